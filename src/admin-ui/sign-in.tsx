@@ -1,6 +1,6 @@
-import { renderDocument } from './layout.tsx'
-import { Brand } from './navigation.tsx'
 import { Callout } from './parts/blocks.tsx'
+import { renderDocument } from './shell/layout.tsx'
+import { Brand } from './shell/navigation.tsx'
 
 type SignInPage = { root: string; csrfToken: string; problem: string | undefined }
 

@@ -1,9 +1,9 @@
 import type { Hono } from 'hono'
 import type { Addon } from '../checkout-ui/page.tsx'
 import type { SharedStore } from '../gateways/redis.ts'
-import { createApp } from '../server/app.ts'
 import { healthRoutes } from '../server/health.ts'
 import type { Context } from '../services/context.ts'
+import { createApp } from './app.ts'
 import type { Config } from './config/schema.ts'
 
 /** More routes, and more content on the checkout page. Only the demo has one. */

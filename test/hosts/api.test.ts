@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test } from 'vitest'
+import { formIn, newVisitor } from '../admin-ui/setup.ts'
 import { redisForTest } from '../jobs/setup.ts'
-import { formIn, newVisitor } from '../server/dashboard-setup.ts'
 import { rowsOf } from '../services/webhooks/setup.ts'
 import { useChain } from '../support/chain.ts'
 import { startTillwatch } from '../support/server.ts'

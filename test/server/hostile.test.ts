@@ -2,16 +2,16 @@ import { once } from 'node:events'
 import { request } from 'node:http'
 import Stripe from 'stripe'
 import { expect, test } from 'vitest'
-import { SECTIONS } from '../../src/server/dashboard/sections/all.ts'
+import { SECTIONS } from '../../src/admin-ui/screens/all.ts'
 import { raiseAlert } from '../../src/services/alerts.ts'
 import { inTransaction } from '../../src/services/context.ts'
+import { signedIn } from '../admin-ui/setup.ts'
 import { useChain } from '../support/chain.ts'
 import { fundedOperator } from '../support/operator.ts'
 import { startReceiver } from '../support/receiver.ts'
 import { startSmtp } from '../support/smtp.ts'
 import { queryPostgres } from '../support/storage.ts'
 import { everyRow, ROUTES, servedOutsideApi, startFurnished } from './access-setup.ts'
-import { signedIn } from './dashboard-setup.ts'
 
 const KIB = 1024
 const NESTED = `{"a":${'['.repeat(30_000)}${']'.repeat(30_000)}}`

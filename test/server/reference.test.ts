@@ -1,7 +1,7 @@
 import { validate } from '@scalar/openapi-parser'
 import { expect, test } from 'vitest'
 import { z } from 'zod'
-import { createApp } from '../../src/server/app.ts'
+import { createApp } from '../../src/cli/app.ts'
 import { useBrowser } from '../support/browser.ts'
 import { startWithStripe } from '../support/cards.ts'
 import { TREASURY, usd, useChain } from '../support/chain.ts'

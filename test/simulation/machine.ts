@@ -2,8 +2,8 @@ import { existsSync, mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import Sqlite from 'better-sqlite3'
+import { createApp } from '../../src/cli/app.ts'
 import { openDatabase } from '../../src/db/open.ts'
-import { createApp } from '../../src/server/app.ts'
 
 /** A disk in memory makes each commit's sync free. */
 const SCRATCH = existsSync('/dev/shm') ? '/dev/shm' : tmpdir()

@@ -1,6 +1,6 @@
 import uPlot from 'uplot'
 import 'uplot/dist/uPlot.min.css'
-import { formatValue, type Plot, type Unit } from '../charts/plot.ts'
+import { formatValue, type Plot, type Unit } from '../screens/charts/plot.ts'
 
 const FONT = '12px system-ui, sans-serif'
 /** So that colour is not all that tells lines apart. The legend's strokes are the same. */

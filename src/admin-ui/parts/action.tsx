@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto'
 import type { Child, PropsWithChildren } from 'hono/jsx'
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import { type Frame, useFrame } from '../frame.ts'
 import { Callout } from './blocks.tsx'
 import { Checkbox, Field, FormContext } from './fields.tsx'
+import { type Frame, useFrame } from './frame.ts'
 
 type FormProps = PropsWithChildren<{
   /** One of the page's actions. */

@@ -1,6 +1,6 @@
 import type { PropsWithChildren } from 'hono/jsx'
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import { useFrame } from '../frame.ts'
+import { useFrame } from './frame.ts'
 import { Icon } from './icon.tsx'
 
 export type Tone = 'neutral' | 'waiting' | 'attention' | 'success' | 'danger'

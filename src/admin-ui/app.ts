@@ -1,0 +1,104 @@
+import { type Context as Exchange, Hono } from 'hono'
+import { notFound, Refusal } from '../core/errors.ts'
+import type { SharedStore } from '../gateways/redis.ts'
+import type { Gate } from '../server/dispatch.ts'
+import { checkedId } from '../server/perform.ts'
+import type { Context } from '../services/context.ts'
+import { listMerchants, loadMerchant } from '../services/merchants/accounts.ts'
+import { readSignIn, type SignIn } from '../services/sign-in.ts'
+import { type Frame, hrefUnder } from './parts/frame.ts'
+import { SECTIONS } from './screens/all.ts'
+import { csrfTokenFor } from './shell/form.ts'
+import type { NavItem } from './shell/navigation.tsx'
+import { renderFailure } from './shell/problems.tsx'
+import type { DashboardPage, Section } from './shell/section.ts'
+import { serve, statusOf } from './shell/serve.ts'
+import { HEADERS, siteAt } from './shell/site.ts'
+import type { Visit } from './shell/visit.ts'
+import { signInRoutes } from './sign-in-routes.ts'
+
+const MERCHANTS_IN_SWITCHER = 100
+const MISSING: DashboardPage = { path: '/*', show: () => Promise.reject(notFound('page')) }
+
+export function dashboardRoutes(
+  { context, rateLimit }: Gate,
+  store: SharedStore | undefined,
+): Hono {
+  const site = siteAt(context.publicUrl)
+
+  async function enter(
+    exchange: Exchange,
+    page: DashboardPage,
+    section?: Section,
+  ): Promise<Response> {
+    const { pathname, search } = new URL(exchange.req.url)
+    const path = pathname.replace(/^\/dashboard/, '').replace(/\/$/, '')
+    const token = site.cookie(exchange, 'session') ?? ''
+    const signedIn = await readSignIn(context, token)
+    if (!signedIn) {
+      const next = path + search || undefined
+      return exchange.redirect(hrefUnder(site.home)('/sign-in', { next }), 303)
+    }
+    await rateLimit(`dashboard ${signedIn.keyId}`)
+
+    const { visit, merchant } = await visitOf(context, exchange, signedIn)
+    const isAdmin = signedIn.principal.role === 'admin'
+    const others = isAdmin
+      ? await listMerchants(context.db, { limit: MERCHANTS_IN_SWITCHER })
+      : null
+    const frame: Frame = {
+      root: site.root,
+      href: hrefUnder(site.home, isAdmin ? merchant?.id : undefined),
+      path,
+      query: visit.query,
+      now: context.clock(),
+      chains: context.chains,
+      viewer: { name: signedIn.name, isAdmin },
+      merchant,
+      merchants: others?.data ?? [],
+      navigation: navigationFor(isAdmin, section),
+      csrfToken: csrfTokenFor(token),
+    }
+    return serve({ site, exchange, token, visit, frame }, page)
+  }
+
+  const app = new Hono().route('/', signInRoutes(context, site, store))
+  for (const section of SECTIONS) {
+    for (const page of section.pages) {
+      app.on(['GET', 'POST'], page.path, (c) => enter(c, page, section))
+    }
+  }
+  app.get(MISSING.path, (c) =>
+    c.req.path === '/dashboard/' ? c.redirect(site.home, 303) : enter(c, MISSING),
+  )
+  return app.onError((err, c) => {
+    const refusal = err instanceof Refusal ? err : undefined
+    if (!refusal) context.log.error({ err, route: c.req.routePath }, 'Cannot show a page')
+    return c.html(renderFailure(site.root, refusal), refusal ? statusOf(refusal) : 500, HEADERS)
+  })
+}
+
+/** An admin's choice of merchant is in the URL, so that each tab keeps its own. */
+async function visitOf(
+  context: Context,
+  { req }: Exchange,
+  { principal }: SignIn,
+): Promise<{ visit: Visit; merchant: Frame['merchant'] }> {
+  const given = Object.entries(req.query()).filter(([, value]) => value.trim() !== '')
+  const { merchant: chosen, ...query } = Object.fromEntries(given)
+  const merchantId = principal.role === 'merchant' ? principal.id : checkedId(chosen) || undefined
+  const merchant = merchantId ? await loadMerchant(context.db, merchantId) : undefined
+  const reader: Visit['reader'] = merchantId ? { role: 'merchant', id: merchantId } : principal
+  return {
+    visit: { context, principal, merchantId, reader, id: '', query, isReplay: false },
+    merchant,
+  }
+}
+
+function navigationFor(isAdmin: boolean, current?: Section): NavItem[] {
+  return SECTIONS.filter(({ pages }) => isAdmin || pages[0].needs !== 'admin').map((section) => ({
+    ...section,
+    path: section.pages[0].path,
+    isCurrent: section === current,
+  }))
+}

@@ -1,0 +1,53 @@
+import { createContext, useContext } from 'hono/jsx'
+import type { Chain } from '../../core/chain.ts'
+import type { FieldProblem } from '../../core/errors.ts'
+import type { NavItem } from '../shell/navigation.tsx'
+
+type Query = Record<string, string | undefined>
+type Named = { id: string; name: string }
+
+/** What every part of a page may need to know about who is looking, and where. */
+export type Frame = {
+  /** The public URL's path. */
+  root: string
+  /** A link to a path under the dashboard. It keeps an admin's choice of merchant. */
+  href(path: string, query?: Query): string
+  path: string
+  query: Query
+  now: number
+  chains: ReadonlyMap<string, Chain>
+  viewer: { name: string; isAdmin: boolean }
+  /** Nothing while an admin looks at all of them. */
+  merchant: Named | undefined
+  /** Those whom an admin can choose. */
+  merchants: readonly Named[]
+  navigation: readonly NavItem[]
+  csrfToken: string
+  notice?: string
+  secret?: { label: string; value: string }
+  refused?: {
+    action: string
+    subject: string | undefined
+    message: string
+    fields: readonly FieldProblem[]
+    typed(name: string): string[]
+  }
+}
+
+export const FrameContext = createContext<Frame | undefined>(undefined)
+
+export function useFrame(): Frame {
+  const frame = useContext(FrameContext)
+  if (!frame) throw new Error('This part can be rendered only inside a screen.')
+  return frame
+}
+
+export function hrefUnder(home: string, merchant?: string): Frame['href'] {
+  return (path, query = {}) => {
+    const search = new URLSearchParams()
+    for (const [name, value] of Object.entries({ merchant, ...query })) {
+      if (value !== undefined) search.set(name, value)
+    }
+    return `${home}${path === '/' ? '' : path}${search.size > 0 ? `?${search}` : ''}`
+  }
+}

@@ -1,0 +1,57 @@
+import type { AuditView } from '../../services/audit.ts'
+import { Empty, Panel } from '../parts/blocks.tsx'
+import { Field } from '../parts/fields.tsx'
+import { Filters } from '../parts/filters.tsx'
+import { type Column, type Paged, Table } from '../parts/table.tsx'
+import { Link, Short, Time, words } from '../parts/values.tsx'
+import type { Screen } from '../shell/layout.tsx'
+
+const COLUMNS: Column<AuditView>[] = [
+  {
+    label: 'Action',
+    cell: ({ action, details }) => (
+      <>
+        <strong>{words(action.replace(/[A-Z]/g, (capital) => `_${capital.toLowerCase()}`))}</strong>
+        {Object.keys(details).length > 0 && (
+          <details class="more">
+            <summary>Details</summary>
+            <pre>{JSON.stringify(details, null, 2)}</pre>
+          </details>
+        )}
+      </>
+    ),
+  },
+  {
+    label: 'Subject',
+    cell: ({ subjectId }) =>
+      subjectId && (
+        <Link to="/audit" query={{ subjectId }}>
+          <Short value={subjectId} />
+        </Link>
+      ),
+  },
+  { label: 'Reason', cell: (row) => row.reason },
+  { label: 'By', cell: (row) => row.actor },
+  { label: 'Time', cell: (row) => <Time at={row.at} /> },
+]
+
+export function auditScreen(entries: Paged<AuditView>): Screen {
+  return {
+    title: 'Audit log',
+    subtitle: 'What admins have done, for every merchant. An entry cannot be changed or deleted.',
+    body: (
+      <>
+        <Filters>
+          <Field name="subjectId" label="Subject's id" placeholder="inv_…" />
+        </Filters>
+        <Panel>
+          <Table
+            rows={entries}
+            columns={COLUMNS}
+            empty={<Empty icon="audit" title="No entries" />}
+          />
+        </Panel>
+      </>
+    ),
+  }
+}

@@ -1,0 +1,138 @@
+import type { JSX } from 'hono/jsx/jsx-runtime'
+import type { Asset } from '../../core/chain.ts'
+import type { RemovedChainView } from '../../services/chains/removed.ts'
+import type { ChainView, DiscrepancyView } from '../../services/chains/status.ts'
+import { ActionDialog } from '../parts/action.tsx'
+import { Callout, Details, Empty, Panel } from '../parts/blocks.tsx'
+import { Checkbox } from '../parts/fields.tsx'
+import { useFrame } from '../parts/frame.ts'
+import { type Column, type Paged, Table } from '../parts/table.tsx'
+import { Badge, grouped, Link, Short, Time } from '../parts/values.tsx'
+import type { Screen } from '../shell/layout.tsx'
+
+type Health = {
+  chains: Paged<ChainView>
+  removed: Paged<RemovedChainView>
+  discrepancies: Paged<DiscrepancyView>
+  /** A chain that last advanced before this is behind. */
+  stalledBefore: number
+}
+
+const COLUMNS: Column<DiscrepancyView>[] = [
+  {
+    label: 'Invoice',
+    cell: ({ invoiceId }) => (
+      <Link to={`/invoices/${invoiceId}`}>
+        <Short value={invoiceId} />
+      </Link>
+    ),
+  },
+  { label: 'Asset', cell: (row) => `${row.asset} on ${row.chain}` },
+  { label: 'Recorded', kind: 'number', cell: (row) => grouped(row.recordedBaseUnits) },
+  { label: 'On the chain', kind: 'number', cell: (row) => grouped(row.actualBaseUnits) },
+  { label: 'Found', cell: (row) => <Time at={row.createdAt} /> },
+]
+
+export function chainScreen({ chains, removed, discrepancies, stalledBefore }: Health): Screen {
+  return {
+    title: 'Chain health',
+    body: (
+      <>
+        {chains.data.length === 0 && <Empty icon="chain" title="No chain is configured" />}
+        {chains.data.map((chain) => (
+          <ChainPanel chain={chain} stalledBefore={stalledBefore} />
+        ))}
+        {removed.data.map((chain) => (
+          <RemovedPanel chain={chain} />
+        ))}
+        <Panel title="Discrepancies" hint="Balances that differed from the records, in base units.">
+          <Table
+            rows={discrepancies}
+            columns={COLUMNS}
+            empty={<Empty icon="check" title="None has been found" />}
+          />
+        </Panel>
+      </>
+    ),
+  }
+}
+
+function ChainPanel(props: { chain: ChainView; stalledBefore: number }): JSX.Element {
+  const { id, name, chainId, confirmations, blockNumber, blockTime, advancedAt } = props.chain
+  const assets = useFrame().chains.get(id)?.assets ?? []
+  const isOld = (time: string | null): boolean => Date.parse(time ?? '') < props.stalledBefore
+  let badge = <Badge status="up_to_date" tone="success" />
+  if (!advancedAt) badge = <Badge status="not_read_yet" tone="attention" />
+  else if (isOld(advancedAt)) badge = <Badge status="stalled" tone="danger" />
+  else if (isOld(blockTime)) badge = <Badge status="behind" tone="attention" />
+  return (
+    <Panel title={name} hint={`Chain id ${chainId}`} actions={badge}>
+      <Details
+        items={{
+          'Read up to block': blockNumber !== null && grouped(`${blockNumber}`),
+          'Time of that block': blockTime && <Time at={blockTime} />,
+          'Last advanced': advancedAt && <Time at={advancedAt} />,
+          'A payment is final at':
+            typeof confirmations === 'number'
+              ? `${confirmations} confirmations`
+              : `The ${confirmations} block`,
+          Assets: symbolsOf(assets.filter(({ isRetired }) => !isRetired)),
+          'Watched for older invoices': symbolsOf(assets.filter(({ isRetired }) => isRetired)),
+        }}
+      />
+      {props.chain.rescans.map(({ lastError }) => (
+        <Callout tone={lastError ? 'danger' : 'waiting'}>
+          {lastError ? `A rescan is failing: ${lastError}` : 'A rescan is under way.'}
+        </Callout>
+      ))}
+    </Panel>
+  )
+}
+
+function symbolsOf(assets: readonly Asset[]): string | false {
+  return assets.length > 0 && assets.map(({ symbol }) => symbol).join(', ')
+}
+
+function RemovedPanel({ chain }: { chain: RemovedChainView }): JSX.Element {
+  const { id, chainId, configuredAs, closed, openRefunds } = chain
+  const actions = (
+    <>
+      {closed ? <Badge status="closed" /> : <Badge status="removed" tone="danger" />}
+      <ActionDialog
+        action="close"
+        subject={id}
+        label="End its invoices"
+        title={`End the invoices of ${id}`}
+        explanation="Payments on it that are not final are given up, and their invoices cancelled, as are those that cannot be paid another way. The rest expire without it. Balance holds are released, and unsent refunds cancelled. If the chain is put back, its payments are found again."
+        submit="End invoices"
+        tone="danger"
+        reason
+        confirm="I am not about to put this chain back"
+      >
+        {openRefunds > 0 && (
+          <Checkbox
+            name="completeSentRefunds"
+            label="A block explorer shows that the refunds being sent have been paid"
+          />
+        )}
+      </ActionDialog>
+    </>
+  )
+  return (
+    <Panel
+      title={id}
+      hint={`Chain id ${chainId}. It is not in the configuration.`}
+      actions={actions}
+    >
+      <Details
+        items={{
+          'Now configured as': configuredAs,
+          'Open invoices': grouped(`${chain.openInvoices}`),
+          'With a payment confirming': grouped(`${chain.confirmingInvoices}`),
+          'With unswept money': grouped(`${chain.unsweptInvoices}`),
+          'With an open refund': grouped(`${openRefunds}`),
+        }}
+      />
+    </Panel>
+  )
+}

@@ -1,0 +1,54 @@
+import type { JSX } from 'hono/jsx/jsx-runtime'
+import type { CustomerView } from '../../../services/customers/customers.ts'
+import { Empty, Panel } from '../../parts/blocks.tsx'
+import { Field } from '../../parts/fields.tsx'
+import { Filters } from '../../parts/filters.tsx'
+import { type Column, type Paged, Table } from '../../parts/table.tsx'
+import { Link, Money, Short, Time } from '../../parts/values.tsx'
+import type { Screen } from '../../shell/layout.tsx'
+
+export function CustomerLink({
+  id,
+  reference,
+}: Pick<CustomerView, 'id' | 'reference'>): JSX.Element {
+  return <Link to={`/customers/${id}`}>{reference ?? <Short value={id} />}</Link>
+}
+
+const COLUMNS: Column<CustomerView>[] = [
+  { label: 'Customer', cell: (row) => <CustomerLink {...row} /> },
+  { label: 'E-mail', cell: (row) => row.email },
+  {
+    label: 'Balance',
+    kind: 'number',
+    cell: ({ balances }) =>
+      balances.map(({ available, currency }) => (
+        <p>
+          <Money amount={available} unit={currency} />
+        </p>
+      )),
+  },
+  { label: 'Created', cell: (row) => <Time at={row.createdAt} /> },
+]
+
+export function customerListScreen(customers: Paged<CustomerView>, reference?: string): Screen {
+  const empty = reference ? (
+    <Empty icon="search" title="No customer has this reference" />
+  ) : (
+    <Empty icon="customer" title="No customers yet">
+      Create one through the API to give them a balance or a subscription.
+    </Empty>
+  )
+  return {
+    title: 'Customers',
+    body: (
+      <>
+        <Filters>
+          <Field name="reference" label="Reference" maxlength={200} />
+        </Filters>
+        <Panel>
+          <Table rows={customers} columns={COLUMNS} empty={empty} />
+        </Panel>
+      </>
+    ),
+  }
+}

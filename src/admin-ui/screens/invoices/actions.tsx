@@ -1,0 +1,56 @@
+import type { JSX } from 'hono/jsx/jsx-runtime'
+import { wantsMoney } from '../../../core/invoice/machine.ts'
+import type { InvoiceStory } from '../../../services/dashboard/timeline.ts'
+import { ActionDialog } from '../../parts/action.tsx'
+import { useFrame } from '../../parts/frame.ts'
+import { grouped } from '../../parts/values.tsx'
+import { RefundFields } from '../refunds/fields.tsx'
+
+export function InvoiceActions({ invoice, sources }: InvoiceStory): JSX.Element {
+  const { isAdmin } = useFrame().viewer
+  const { status, currency } = invoice
+  const received = `${grouped(invoice.amountReceived)} ${currency}`
+  const isRefundable = sources.length > 0 && ['paid', 'cancelled', 'refunded'].includes(status)
+  return (
+    <>
+      {wantsMoney(status) && (
+        <ActionDialog
+          action="cancel"
+          label="Cancel invoice"
+          explanation={
+            status === 'partial'
+              ? `A refund is opened for the ${received} that has arrived.`
+              : 'Its link stops asking for money.'
+          }
+          reason
+          confirm="I know that this cannot be undone"
+          submit="Cancel it"
+          tone="danger"
+        />
+      )}
+      {isAdmin && status === 'partial' && (
+        <ActionDialog
+          action="forceComplete"
+          label="Force-complete"
+          isProminent
+          explanation={`The missing ${grouped(invoice.amountDue)} ${currency} is waived, and the shop is told that the invoice is paid.`}
+          reason
+          confirm={`Accept ${received} as full payment`}
+          submit="Mark as paid"
+        />
+      )}
+      {isAdmin && isRefundable && (
+        <ActionDialog
+          action="refund"
+          label="Refund"
+          explanation="Money goes back the way it came. A card or a balance is refunded at once, and crypto when you send it."
+          reason
+          confirm="Return this money to the customer"
+          submit="Open refund"
+        >
+          <RefundFields sources={sources} currency={currency} />
+        </ActionDialog>
+      )}
+    </>
+  )
+}

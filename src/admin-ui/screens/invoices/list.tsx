@@ -1,0 +1,64 @@
+import type { JSX } from 'hono/jsx/jsx-runtime'
+import { INVOICE_STATUSES } from '../../../core/invoice/machine.ts'
+import type { InvoiceLine } from '../../../services/dashboard/invoices.ts'
+import { Empty, Panel } from '../../parts/blocks.tsx'
+import { Field } from '../../parts/fields.tsx'
+import { Filters, Tabs } from '../../parts/filters.tsx'
+import { type Column, type Paged, Table } from '../../parts/table.tsx'
+import { Badge, Link, Money, Short, Time } from '../../parts/values.tsx'
+import type { Screen } from '../../shell/layout.tsx'
+
+const COLUMNS: Column<InvoiceLine>[] = [
+  { label: 'Invoice', cell: (invoice) => <InvoiceName invoice={invoice} /> },
+  {
+    label: 'Amount',
+    kind: 'number',
+    cell: (row) => <Money amount={row.amount} unit={row.currency} />,
+  },
+  { label: 'Status', cell: ({ status }) => <Badge status={status} /> },
+  { label: 'Customer', cell: ({ customerEmail }) => customerEmail },
+  { label: 'Created', cell: ({ createdAt }) => <Time at={createdAt} /> },
+]
+
+export function InvoiceName({ invoice }: { invoice: InvoiceLine }): JSX.Element {
+  const { id, reference, description } = invoice
+  return (
+    <div class="name">
+      <Link to={`/invoices/${id}`}>{reference ?? <Short value={id} />}</Link>
+      {description && <small>{description}</small>}
+    </div>
+  )
+}
+
+export function InvoiceTable({ rows }: { rows: Paged<InvoiceLine> }): JSX.Element {
+  const empty = (
+    <Empty icon="invoice" title="No invoices here">
+      Change the filters, or create a payment link.
+    </Empty>
+  )
+  return <Table rows={rows} columns={COLUMNS} merchantOf={(row) => row.merchantId} empty={empty} />
+}
+
+export function invoiceListScreen(invoices: Paged<InvoiceLine>): Screen {
+  return {
+    title: 'Invoices',
+    actions: (
+      <Link class="button primary" to="/invoices/new">
+        New payment link
+      </Link>
+    ),
+    body: (
+      <>
+        <Tabs name="status" values={INVOICE_STATUSES} />
+        <Filters keep={['status']}>
+          <Field name="createdFrom" label="From (UTC)" type="date" />
+          <Field name="createdBefore" label="Before (UTC)" type="date" />
+          <Field name="reference" label="Reference" maxlength={200} />
+        </Filters>
+        <Panel>
+          <InvoiceTable rows={invoices} />
+        </Panel>
+      </>
+    ),
+  }
+}

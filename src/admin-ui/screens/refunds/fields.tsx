@@ -1,0 +1,42 @@
+import type { JSX } from 'hono/jsx/jsx-runtime'
+import type { Source } from '../../../services/dashboard/exceptions.ts'
+import { useChainName } from '../../parts/chain.tsx'
+import { Field, Select } from '../../parts/fields.tsx'
+import { grouped } from '../../parts/values.tsx'
+
+type Props = { sources: readonly Source[] }
+
+export function RefundFields({ sources, currency }: Props & { currency: string }): JSX.Element {
+  return (
+    <>
+      <SourceField sources={sources} />
+      <Field
+        name="amount"
+        label={`Amount in ${currency}`}
+        hint="Leave it blank to refund all that is left."
+        inputmode="decimal"
+      />
+      {sources.some(({ isCrypto }) => isCrypto) && <DestinationField />}
+    </>
+  )
+}
+
+export function SourceField({ sources }: Props): JSX.Element {
+  const options = sources.map(({ chain, asset, pick, amount }) => [
+    `${chain} ${pick}`,
+    `${grouped(amount)} ${asset} · ${useChainName(chain)}${pick === asset ? '' : ` · ${pick}`}`,
+  ])
+  return <Select name="asset" label="Taken from" options={Object.fromEntries(options)} />
+}
+
+export function DestinationField(): JSX.Element {
+  return (
+    <Field
+      name="destination"
+      label="Destination"
+      hint="Leave it blank, and the customer gives one through a claim link."
+      placeholder="0x…"
+      spellcheck={false}
+    />
+  )
+}

@@ -1,0 +1,57 @@
+import type { JSX } from 'hono/jsx/jsx-runtime'
+import { REFUND_STATUSES } from '../../../core/refund/machine.ts'
+import type { RefundView } from '../../../services/refunds/present.ts'
+import { Empty, Panel } from '../../parts/blocks.tsx'
+import { ChainName } from '../../parts/chain.tsx'
+import { Tabs } from '../../parts/filters.tsx'
+import { type Column, type Paged, Table } from '../../parts/table.tsx'
+import { Badge, Link, Money, Short, Time } from '../../parts/values.tsx'
+import type { Screen } from '../../shell/layout.tsx'
+
+const COLUMNS: Column<RefundView>[] = [
+  {
+    label: 'Refund',
+    cell: ({ id, reason }) => (
+      <div class="name">
+        <Link to={`/refunds/${id}`}>
+          <Short value={id} />
+        </Link>
+        <small>{reason}</small>
+      </div>
+    ),
+  },
+  {
+    label: 'Amount',
+    kind: 'number',
+    cell: (row) => <Money amount={row.assetAmount} unit={row.asset} />,
+  },
+  { label: 'Status', cell: ({ status }) => <Badge status={status} /> },
+  {
+    label: 'By way of',
+    cell: ({ method, chain }) => <ChainName id={method === 'crypto' ? chain : method} />,
+  },
+  { label: 'Opened', cell: ({ createdAt }) => <Time at={createdAt} /> },
+]
+
+export function RefundTable({ rows }: { rows: RefundView[] | Paged<RefundView> }): JSX.Element {
+  const empty = (
+    <Empty icon="refund" title="No refunds here">
+      An admin opens one from a paid invoice or an exception.
+    </Empty>
+  )
+  return <Table rows={rows} columns={COLUMNS} empty={empty} />
+}
+
+export function refundListScreen(refunds: Paged<RefundView>): Screen {
+  return {
+    title: 'Refunds',
+    body: (
+      <>
+        <Tabs name="status" values={REFUND_STATUSES} />
+        <Panel>
+          <RefundTable rows={refunds} />
+        </Panel>
+      </>
+    ),
+  }
+}

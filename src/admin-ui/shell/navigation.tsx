@@ -1,0 +1,108 @@
+import type { JSX } from 'hono/jsx/jsx-runtime'
+import { KeepMerchant } from '../parts/filters.tsx'
+import { useFrame } from '../parts/frame.ts'
+import { Icon, type IconName } from '../parts/icon.tsx'
+
+const GROUPS = ['Overview', 'Payments', 'Customers', 'Developers', 'Manage'] as const
+
+export type NavItem = {
+  label: string
+  icon: IconName
+  group: (typeof GROUPS)[number]
+  path: string
+  isCurrent: boolean
+}
+
+export function Brand(): JSX.Element {
+  return (
+    <p class="brand">
+      <Icon name="brand" />
+      Tillwatch
+    </p>
+  )
+}
+
+/** A popover, so that on a phone it opens with no script. On a wide screen it is always shown. */
+export function Sidebar(): JSX.Element {
+  const { navigation, href, viewer, csrfToken } = useFrame()
+  const groups = GROUPS.filter((group) => navigation.some((item) => item.group === group))
+  return (
+    <nav id="sidebar" class="sidebar" popover="auto" aria-label="Sections">
+      <Brand />
+      {groups.map((group) => (
+        <div>
+          {group !== 'Overview' && <p class="group">{group}</p>}
+          {navigation
+            .filter((item) => item.group === group)
+            .map(({ label, icon, path, isCurrent }) => (
+              <a href={href(path)} aria-current={isCurrent ? 'page' : undefined}>
+                <Icon name={icon} />
+                {label}
+              </a>
+            ))}
+        </div>
+      ))}
+      <form class="account" method="post" action={href('/sign-out')}>
+        <input type="hidden" name="_csrf" value={csrfToken} />
+        <p>
+          <strong>{viewer.name}</strong>
+          <small>{viewer.isAdmin ? 'Admin' : 'Merchant'}</small>
+        </p>
+        <button type="submit">Sign out</button>
+      </form>
+    </nav>
+  )
+}
+
+export function TopBar(): JSX.Element {
+  const { href, path, query, viewer, merchant } = useFrame()
+  return (
+    <header class="top">
+      <button type="button" class="menu" popovertarget="sidebar" aria-label="Menu">
+        <Icon name="menu" />
+      </button>
+      <search>
+        <form action={href('/search')}>
+          <KeepMerchant />
+          <Icon name="search" />
+          <input
+            type="search"
+            name="q"
+            value={path === '/search' ? query.q : undefined}
+            aria-label="Search"
+            placeholder="Search by id, reference, address or hash"
+            maxlength={200}
+            required
+          />
+        </form>
+      </search>
+      {viewer.isAdmin && (
+        <details class="switcher">
+          <summary>
+            <span>{merchant?.name ?? 'All merchants'}</span>
+          </summary>
+          <MerchantLinks withAll />
+        </details>
+      )}
+    </header>
+  )
+}
+
+/** The switcher, `withAll`, leads to the section's first page, since an object belongs to one merchant only. */
+export function MerchantLinks({ withAll }: { withAll?: boolean }): JSX.Element {
+  const { href, navigation, merchants, merchant: chosen, path: here } = useFrame()
+  const path = withAll ? (navigation.find((item) => item.isCurrent)?.path ?? '/') : here
+  const sorted = merchants.toSorted((a, b) => a.name.localeCompare(b.name))
+  const choices = withAll ? [{ id: undefined, name: 'All merchants' }, ...sorted] : sorted
+  return (
+    <ul class="choices">
+      {choices.map(({ id, name }) => (
+        <li>
+          <a class="choice" href={href(path, { merchant: id })} aria-current={id === chosen?.id}>
+            {name}
+          </a>
+        </li>
+      ))}
+    </ul>
+  )
+}
