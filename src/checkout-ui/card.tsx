@@ -1,6 +1,6 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import { type CardStatus, isUnfinished } from '../core/card/machine.ts'
-import type { CardPaymentView } from '../services/cards/present.ts'
+import type { CardPaymentView } from '../services/payments/records/card-payment.ts'
 import type { Reader } from './reader.ts'
 import type { View } from './view.ts'
 

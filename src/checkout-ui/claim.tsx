@@ -1,6 +1,6 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import type { RefundStatus } from '../core/refund/machine.ts'
-import type { Claim } from '../services/refunds/claim.ts'
+import type { Claim } from '../services/payments/refunds/claim.ts'
 import { Amount } from './amount.tsx'
 import { type Page, renderDocument } from './document.tsx'
 import { Icon } from './icons.tsx'

@@ -1,5 +1,5 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import type { PaymentOptionView } from '../services/invoices/present.ts'
+import type { PaymentOptionView } from '../services/payments/records/present-invoice.ts'
 import { Amount } from './amount.tsx'
 import { Icon } from './icons.tsx'
 import { Row } from './parts.tsx'

@@ -1,5 +1,5 @@
 import type { Child } from 'hono/jsx'
-import type { Branding } from '../services/merchants/branding.ts'
+import type { Branding } from '../services/accounts/branding.ts'
 import { accentStyle } from './accent.ts'
 import { Status, type Tone } from './parts.tsx'
 import type { Reader } from './reader.ts'

@@ -1,6 +1,6 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import { MINUTE_MS } from '../core/time.ts'
-import type { PaymentOptionView } from '../services/invoices/present.ts'
+import type { PaymentOptionView } from '../services/payments/records/present-invoice.ts'
 import { formatCountdown } from './browser/countdown.ts'
 import { CardStep } from './card.tsx'
 import { CryptoStep } from './crypto.tsx'

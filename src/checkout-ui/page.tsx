@@ -1,5 +1,5 @@
 import type { Child } from 'hono/jsx'
-import type { Checkout } from '../services/invoices/checkout.ts'
+import type { Checkout } from '../services/payments/invoices/checkout.ts'
 import { CardForm } from './card.tsx'
 import { type Page, renderDocument } from './document.tsx'
 import { Icon } from './icons.tsx'

@@ -1,6 +1,6 @@
 import type { Child } from 'hono/jsx'
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import type { Branding } from '../services/merchants/branding.ts'
+import type { Branding } from '../services/accounts/branding.ts'
 import { Icon, type IconName } from './icons.tsx'
 
 export type Tone = 'waiting' | 'attention' | 'success' | 'ended'

@@ -1,6 +1,6 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import { wasCharged } from '../core/card/machine.ts'
-import type { TransferView } from '../services/invoices/present.ts'
+import type { TransferView } from '../services/payments/records/present-invoice.ts'
 import { Amount } from './amount.tsx'
 import { CardBadge } from './card.tsx'
 import { CoinIcon, Icon } from './icons.tsx'

@@ -1,5 +1,5 @@
-import type { Checkout } from '../services/invoices/checkout.ts'
-import type { PaymentOptionView } from '../services/invoices/present.ts'
+import type { Checkout } from '../services/payments/invoices/checkout.ts'
+import type { PaymentOptionView } from '../services/payments/records/present-invoice.ts'
 import type { Reader } from './reader.ts'
 
 /** One customer's sight of a checkout. What they have picked is in the page's query. */

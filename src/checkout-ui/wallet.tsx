@@ -1,6 +1,6 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import { walletChain } from '../core/chain.ts'
-import type { PaymentOptionView } from '../services/invoices/present.ts'
+import type { PaymentOptionView } from '../services/payments/records/present-invoice.ts'
 import type { SeenTransfer, WalletOffer } from './browser/offer.ts'
 import { Icon } from './icons.tsx'
 import { shownTransfers } from './transfers.tsx'

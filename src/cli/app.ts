@@ -15,7 +15,7 @@ import { createRateLimit, RateLimited } from '../server/rate-limit.ts'
 import { referenceRoutes } from '../server/reference.ts'
 import { routesByTag } from '../server/routes/all.ts'
 import { stripeRoutes } from '../server/stripe.ts'
-import type { Context } from '../services/context.ts'
+import type { Context } from '../services/kernel/context.ts'
 
 export type AppOptions = CheckoutOptions & {
   requestsPerMinute: number

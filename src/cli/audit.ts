@@ -1,7 +1,7 @@
 import { InvalidArgumentError, Option } from 'commander'
 import { reason } from '../server/schemas/common.ts'
-import { audit, type Deed } from '../services/audit.ts'
-import { type Context, inTransaction, type Work } from '../services/context.ts'
+import { audit, type Deed } from '../services/kernel/audit.ts'
+import { type Context, inTransaction, type Work } from '../services/kernel/context.ts'
 
 export function reasonOption(): Option {
   return new Option('--reason <text>', 'why, for the audit log').argParser((text) => {

@@ -6,7 +6,7 @@ import { sdkOptionsFor } from '../gateways/stripe/gateway.ts'
 import { PLANS } from '../sandbox/shop/catalogue.ts'
 import type { Sandbox } from '../sandbox/shop/records.ts'
 import type { SimulatedAccount } from '../sandbox/stripe/controls.ts'
-import type { StripeKeys } from '../services/stripe/account.ts'
+import type { StripeKeys } from '../services/rails/stripe/account.ts'
 
 /** Stripe cannot send events to this machine, so they are fetched. */
 const RECONCILE_SECONDS = 2

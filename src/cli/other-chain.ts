@@ -1,10 +1,10 @@
 import { setTimeout as delay } from 'node:timers/promises'
 import { SetupError } from '../core/errors.ts'
-import { type ChainAccess, createChainAccess } from '../gateways/evm/endpoints.ts'
+import { type ChainAccess, createChainAccess } from '../gateways/evm/client.ts'
 import { createReader } from '../gateways/evm/reader.ts'
 import { connectRpc } from '../gateways/evm/rpc.ts'
-import { compareWithStored } from '../services/chains/compare.ts'
-import type { Context } from '../services/context.ts'
+import { compareWithStored } from '../services/back-office/chains/compare.ts'
+import type { Context } from '../services/kernel/context.ts'
 import { httpUrl } from './config/chains.ts'
 
 /** The chain behind a URL. If it is a configured one, that is used, so that its nonces are shared. */

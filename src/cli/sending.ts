@@ -2,12 +2,12 @@ import { setTimeout as delay } from 'node:timers/promises'
 import { MINUTE_MS } from '../core/time.ts'
 import { openOperatorTransactions } from '../db/queries/money-out.ts'
 import { displayAddress } from '../gateways/evm/address.ts'
-import type { ChainAccess } from '../gateways/evm/endpoints.ts'
+import type { ChainAccess } from '../gateways/evm/client.ts'
 import { RpcError } from '../gateways/evm/rpc.ts'
-import type { Context } from '../services/context.ts'
-import { drive, failureIn, type Headway } from '../services/operator/drive.ts'
-import { passedOverIn } from '../services/sweeps/aftermath.ts'
-import type { UnsignedView } from '../services/sweeps/present.ts'
+import type { Context } from '../services/kernel/context.ts'
+import { drive, failureIn, type Headway } from '../services/rails/evm/operator/drive.ts'
+import { passedOverIn } from '../services/rails/evm/operator/sweep-result.ts'
+import type { UnsignedView } from '../services/rails/evm/sweeps/present.ts'
 
 const PATIENCE_MS = 15 * MINUTE_MS
 const LONGEST_POLL_MS = 2_000

@@ -2,7 +2,7 @@ import type { Hono } from 'hono'
 import type { Addon } from '../checkout-ui/page.tsx'
 import type { SharedStore } from '../gateways/redis.ts'
 import { healthRoutes } from '../server/health.ts'
-import type { Context } from '../services/context.ts'
+import type { Context } from '../services/kernel/context.ts'
 import { createApp } from './app.ts'
 import type { Config } from './config/schema.ts'
 

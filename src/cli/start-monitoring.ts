@@ -1,7 +1,7 @@
-import type { Context } from '../services/context.ts'
-import { startLoop } from '../services/loop.ts'
-import { checkAlerts, RULE_GROUPS } from '../services/monitoring/check.ts'
-import { storeCounts } from '../services/monitoring/report.ts'
+import { checkAlerts, RULE_GROUPS } from '../services/back-office/monitoring/check.ts'
+import { storeCounts } from '../services/back-office/monitoring/report.ts'
+import type { Context } from '../services/kernel/context.ts'
+import { startLoop } from '../services/kernel/loop.ts'
 
 const STORE_COUNTS_MS = 1_000
 

@@ -1,7 +1,7 @@
 import { Command, InvalidArgumentError, Option } from 'commander'
 import type { Hex } from '../core/chain.ts'
 import { txHash } from '../server/schemas/chains.ts'
-import type { Context } from '../services/context.ts'
+import type { Context } from '../services/kernel/context.ts'
 import { DEFAULT_CONFIG_FILE, loadConfig } from './config/load.ts'
 import { type InstallOptions, openInstall } from './install.ts'
 

@@ -6,7 +6,7 @@ import {
   leaseJobs,
   type Ticket,
 } from '../db/queries/outbox.ts'
-import type { Context } from '../services/context.ts'
+import type { Context } from '../services/kernel/context.ts'
 
 /** A job that a dead process or an emptied Redis had is run again after this long. */
 export const LEASE_MS = 10_000

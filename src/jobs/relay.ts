@@ -1,5 +1,5 @@
-import type { Context } from '../services/context.ts'
-import { startLoop } from '../services/loop.ts'
+import type { Context } from '../services/kernel/context.ts'
+import { startLoop } from '../services/kernel/loop.ts'
 import { leaseDueJobs } from './lease.ts'
 import { runJob } from './run-job.ts'
 import type { Runner, RunTicket } from './runner.ts'

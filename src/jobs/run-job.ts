@@ -4,7 +4,7 @@ import type { Again, JobPayloads, JobType } from '../core/jobs.ts'
 import { claimJob, deleteHeldJob, type Ticket, updateHeldJob } from '../db/queries/outbox.ts'
 import type { Row } from '../db/schema/tables.ts'
 import { redact } from '../gateways/log.ts'
-import type { Context } from '../services/context.ts'
+import type { Context } from '../services/kernel/context.ts'
 import { handlers } from './handlers.ts'
 import { LEASE_MS } from './lease.ts'
 

@@ -4,9 +4,9 @@ import type { Addon } from '../checkout-ui/page.tsx'
 import { chosenOption } from '../checkout-ui/view.ts'
 import { lowerHex } from '../core/chain.ts'
 import { messageOf } from '../core/errors.ts'
-import type { Context } from '../services/context.ts'
-import type { InvoiceView } from '../services/invoices/present.ts'
-import { readInvoice } from '../services/invoices/read.ts'
+import type { Context } from '../services/kernel/context.ts'
+import { readInvoice } from '../services/payments/invoices/read.ts'
+import type { InvoiceView } from '../services/payments/records/present-invoice.ts'
 import type { LocalChain } from './chain.ts'
 
 const UNDERPAY_PERCENT = 40n

@@ -3,9 +3,16 @@ import { renderExpiredLink, renderHandOver } from '../checkout-ui/billing/notice
 import { type Problem, renderBilling, type View } from '../checkout-ui/billing/page.tsx'
 import { type ErrorCode, Refusal } from '../core/errors.ts'
 import { isId } from '../core/ids.ts'
-import { type BillingGrant, readBillingToken } from '../services/subscriptions/billing-link.ts'
-import { actOnBilling, readBilling, readShop } from '../services/subscriptions/billing-page.ts'
-import { syncNow } from '../services/subscriptions/manage.ts'
+import {
+  type BillingGrant,
+  readBillingToken,
+} from '../services/rails/stripe/subscriptions/billing-link.ts'
+import {
+  actOnBilling,
+  readBilling,
+  readShop,
+} from '../services/rails/stripe/subscriptions/billing-page.ts'
+import { syncNow } from '../services/rails/stripe/subscriptions/manage.ts'
 import { readLimited } from './body.ts'
 import { clientAddress } from './client-address.ts'
 import type { Gate } from './dispatch.ts'

@@ -1,5 +1,5 @@
 import { invalidField, Refusal } from '../core/errors.ts'
-import { fieldName } from '../services/validation.ts'
+import { fieldName } from '../services/kernel/validation.ts'
 
 export const MAX_BODY_BYTES = 64 * 1024
 const MAX_DEPTH = 8

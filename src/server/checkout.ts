@@ -4,10 +4,14 @@ import { type Addon, renderPage, renderRegions } from '../checkout-ui/page.tsx'
 import { showsCard, type View } from '../checkout-ui/view.ts'
 import { notFound } from '../core/errors.ts'
 import { isId } from '../core/ids.ts'
-import { requestCardCancel, requestCardCheck, startCardPayment } from '../services/cards/start.ts'
-import { inTransaction } from '../services/context.ts'
-import { readCheckout } from '../services/invoices/checkout.ts'
-import { createCheckoutFeed } from '../services/invoices/feed.ts'
+import { inTransaction } from '../services/kernel/context.ts'
+import { readCheckout } from '../services/payments/invoices/checkout.ts'
+import { createCheckoutFeed } from '../services/payments/invoices/checkout-feed.ts'
+import {
+  requestCardCancel,
+  requestCardCheck,
+  startCardPayment,
+} from '../services/rails/stripe/cards/start.ts'
 import { clientAddress } from './client-address.ts'
 import type { Gate } from './dispatch.ts'
 import { errorPage, pageResponse, readerFor } from './pages.ts'

@@ -2,7 +2,7 @@ import { Counter, Gauge, Registry } from 'prom-client'
 import { ALERTS } from '../core/monitoring/alerts.ts'
 import type { Metrics } from '../core/monitoring/metrics.ts'
 import type { CounterName } from '../gateways/metrics.ts'
-import type { Vitals } from '../services/monitoring/vitals.ts'
+import type { Vitals } from '../services/back-office/monitoring/vitals.ts'
 
 type Labels = Record<string, string>
 

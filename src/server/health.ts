@@ -1,7 +1,7 @@
 import { Hono } from 'hono'
 import type { Redis } from 'ioredis'
-import type { Context } from '../services/context.ts'
-import { checkReadiness, type Readiness } from '../services/readiness.ts'
+import { checkReadiness, type Readiness } from '../services/back-office/readiness.ts'
+import type { Context } from '../services/kernel/context.ts'
 
 /** Anyone may ask and each check writes, so one answer serves for this long. */
 const REUSE_MS = 250

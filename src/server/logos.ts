@@ -1,7 +1,7 @@
 import { Hono } from 'hono'
 import { notFound } from '../core/errors.ts'
 import { isId } from '../core/ids.ts'
-import { readLogo } from '../services/merchants/branding.ts'
+import { readLogo } from '../services/accounts/branding.ts'
 import { clientAddress } from './client-address.ts'
 import type { Gate } from './dispatch.ts'
 

@@ -1,10 +1,10 @@
 import { findRow } from '../db/queries/rows.ts'
-import type { Context } from '../services/context.ts'
+import type { Context } from '../services/kernel/context.ts'
 import {
   examineAbandoned,
   type Purpose,
   refuseIfAbandonedPaid,
-} from '../services/refunds/abandoned.ts'
+} from '../services/payments/refunds/abandoned.ts'
 import { type Route, route } from './route.ts'
 
 /**

@@ -4,7 +4,7 @@ import { type Page, renderNotice } from '../checkout-ui/document.tsx'
 import { type Reader, readerOf } from '../checkout-ui/reader.ts'
 import { Refusal } from '../core/errors.ts'
 import { localeOf } from '../core/locale.ts'
-import type { Context } from '../services/context.ts'
+import type { Context } from '../services/kernel/context.ts'
 import { STATUS_BY_CODE } from './problem.ts'
 
 export const PAGE_HEADERS = {

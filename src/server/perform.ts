@@ -2,16 +2,16 @@ import { z } from '@hono/zod-openapi'
 import type { Principal } from '../core/actor.ts'
 import { invalidFields, notFound, Refusal } from '../core/errors.ts'
 import { isId } from '../core/ids.ts'
-import { audit, type Deed } from '../services/audit.ts'
-import { type Context, inTransaction } from '../services/context.ts'
+import { audit, type Deed } from '../services/kernel/audit.ts'
+import { type Context, inTransaction } from '../services/kernel/context.ts'
 import {
   type Answer,
   earlierAnswer,
   hashRequest,
   type KeyedRequest,
   keepAnswer,
-} from '../services/idempotency.ts'
-import { fieldProblems, WORDING } from '../services/validation.ts'
+} from '../services/kernel/idempotency.ts'
+import { fieldProblems, WORDING } from '../services/kernel/validation.ts'
 import { problemAnswer } from './problem.ts'
 import type { Route } from './route.ts'
 

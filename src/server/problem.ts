@@ -1,6 +1,6 @@
 import { STATUS_CODES } from 'node:http'
 import type { ErrorCode, Refusal } from '../core/errors.ts'
-import type { Answer } from '../services/idempotency.ts'
+import type { Answer } from '../services/kernel/idempotency.ts'
 
 export const STATUS_BY_CODE: Record<ErrorCode | 'internal_error' | 'database_busy', number> = {
   malformed_json: 400,

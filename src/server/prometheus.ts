@@ -1,7 +1,7 @@
 import type { Context as Exchange, Hono } from 'hono'
 import { Histogram, Registry } from 'prom-client'
-import { createVitalsReader } from '../services/monitoring/vitals.ts'
-import { isSameToken } from '../services/tokens.ts'
+import { createVitalsReader } from '../services/back-office/monitoring/vitals.ts'
+import { isSameToken } from '../services/kernel/tokens.ts'
 import { admit, type Gate } from './dispatch.ts'
 import { registryOf } from './exposition.ts'
 

@@ -1,6 +1,6 @@
 import type { z } from '@hono/zod-openapi'
 import type { Principal } from '../core/actor.ts'
-import type { Context, Work } from '../services/context.ts'
+import type { Context, Work } from '../services/kernel/context.ts'
 
 export type Call<Query, Body, Result> = {
   context: Context

@@ -1,7 +1,7 @@
 import { Hono } from 'hono'
 import { renderNotice } from '../checkout-ui/document.tsx'
-import type { Context } from '../services/context.ts'
-import { receiveEvent } from '../services/stripe/inbox.ts'
+import type { Context } from '../services/kernel/context.ts'
+import { receiveEvent } from '../services/rails/stripe/inbox.ts'
 import { readLimited } from './body.ts'
 import { pageResponse, readerFor } from './pages.ts'
 

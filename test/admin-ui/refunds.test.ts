@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest'
-import { CUSTOMER, startRefunding } from '../services/refunds/setup.ts'
+import { CUSTOMER, startRefunding } from '../services/payments/refunds/setup.ts'
 import { usd, useChain } from '../support/chain.ts'
 import { DATABASES } from '../support/storage.ts'
 import { signedIn } from './setup.ts'

@@ -1,7 +1,7 @@
 import { copyFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
-import { csv, paying, startImporting } from '../services/import/setup.ts'
+import { csv, paying, startImporting } from '../services/back-office/import/setup.ts'
 import { newInstall } from './install.ts'
 
 test('import subscribers prints problems and exits with 1, or prints its counts', async () => {

@@ -1,13 +1,13 @@
 import { expect, test } from 'vitest'
-import { drive } from '../../src/services/operator/drive.ts'
-import { accountsIn, problemsIn } from '../services/ledger/setup.ts'
+import { drive } from '../../src/services/rails/evm/operator/drive.ts'
+import { accountsIn, problemsIn } from '../services/back-office/ledger/setup.ts'
 import {
   operatorTransactions,
   payInvoices,
   sendUnsigned,
   stablecoin,
   startSweeping,
-} from '../services/sweeps/setup.ts'
+} from '../services/rails/evm/sweeps/setup.ts'
 import { TREASURY, usd, useChain } from '../support/chain.ts'
 import { balanceOf, STRANGER, write } from '../support/contracts.ts'
 import { runToDepth } from '../support/operator.ts'

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
 import { findRow } from '../../src/db/queries/rows.ts'
-import { startRefunding } from '../services/refunds/setup.ts'
+import { startRefunding } from '../services/payments/refunds/setup.ts'
 import { expectAccessible, expectHeading, useBrowser } from '../support/browser.ts'
 import { usd, useChain } from '../support/chain.ts'
 import { MINUTE_MS, startPaying } from '../support/paying.ts'

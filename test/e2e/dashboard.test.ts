@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
-import { startShop } from '../services/exceptions/setup.ts'
-import { CUSTOMER, startRefunding } from '../services/refunds/setup.ts'
+import { startShop } from '../services/payments/exceptions/setup.ts'
+import { CUSTOMER, startRefunding } from '../services/payments/refunds/setup.ts'
 import { expectAccessible, expectHeading, useBrowser } from '../support/browser.ts'
 import { TREASURY, usd, useChain } from '../support/chain.ts'
 import { balanceOf, STRANGER } from '../support/contracts.ts'

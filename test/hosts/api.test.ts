@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test } from 'vitest'
 import { formIn, newVisitor } from '../admin-ui/setup.ts'
 import { redisForTest } from '../jobs/setup.ts'
-import { rowsOf } from '../services/webhooks/setup.ts'
+import { rowsOf } from '../services/back-office/webhooks/setup.ts'
 import { useChain } from '../support/chain.ts'
 import { startTillwatch } from '../support/server.ts'
 import { startHost, startLink } from './setup.ts'

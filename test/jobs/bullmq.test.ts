@@ -3,7 +3,7 @@ import { Redis } from 'ioredis'
 import { expect, onTestFinished, test } from 'vitest'
 import { findSetting } from '../../src/db/queries/settings.ts'
 import { LEASE_MS } from '../../src/jobs/lease.ts'
-import { emit, rowsOf, subscribe } from '../services/webhooks/setup.ts'
+import { emit, rowsOf, subscribe } from '../services/back-office/webhooks/setup.ts'
 import { startTillwatch } from '../support/server.ts'
 import { expectEmptyOutbox, redisForTest, startWorkerProgram } from './setup.ts'
 

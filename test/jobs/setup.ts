@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import { expect, onTestFinished } from 'vitest'
 import { startServer } from '../../src/cli/start.ts'
 import { createLog } from '../../src/gateways/log.ts'
-import { rowsOf } from '../services/webhooks/setup.ts'
+import { rowsOf } from '../services/back-office/webhooks/setup.ts'
 import { serve } from '../support/cli.ts'
 import { startRedis } from '../support/redis.ts'
 

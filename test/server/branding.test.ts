@@ -3,7 +3,7 @@ import fc from 'fast-check'
 import { PNG } from 'pngjs'
 import { expect, test } from 'vitest'
 import { accentStyle } from '../../src/checkout-ui/accent.ts'
-import { MAX_LOGO_BYTES } from '../../src/services/merchants/branding.ts'
+import { MAX_LOGO_BYTES } from '../../src/services/accounts/branding.ts'
 import { startWithStripe } from '../support/cards.ts'
 import { startTillwatch } from '../support/server.ts'
 

@@ -1,6 +1,6 @@
 import { getAddress } from 'viem'
 import { expect, test } from 'vitest'
-import { CUSTOMER, startRefunding } from '../services/refunds/setup.ts'
+import { CUSTOMER, startRefunding } from '../services/payments/refunds/setup.ts'
 import { expectAccessible, expectHeading, useBrowser } from '../support/browser.ts'
 import { usd, useChain } from '../support/chain.ts'
 import { STRANGER } from '../support/contracts.ts'

@@ -1,7 +1,7 @@
 // What cardholders, their banks and the merchant do at Stripe.
 import Stripe from 'stripe'
 import { startStripeSimulator } from '../../src/sandbox/stripe/simulator.ts'
-import { reconcileWithStripe } from '../../src/services/stripe/inbox.ts'
+import { reconcileWithStripe } from '../../src/services/rails/stripe/inbox.ts'
 import { createRandom } from './random.ts'
 import { createInvoice, lookAtPage } from './shop.ts'
 

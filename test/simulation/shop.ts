@@ -1,5 +1,5 @@
 // What the merchant's shop and its customers do.
-import { readCheckout } from '../../src/services/invoices/checkout.ts'
+import { readCheckout } from '../../src/services/payments/invoices/checkout.ts'
 import { COIN } from './chain.ts'
 import { GRACE_MS, inCents, MINUTE_MS } from './world.ts'
 

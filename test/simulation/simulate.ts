@@ -1,4 +1,4 @@
-import { verifyLedger } from '../../src/services/ledger/verify.ts'
+import { verifyLedger } from '../../src/services/back-office/ledger/verify.ts'
 import { actionsOf } from './actions.ts'
 import { connectStripe, deliverEvents, startStripe } from './cards.ts'
 import { mendConfiguration } from './edits.ts'

@@ -1,4 +1,4 @@
-import { reconcileWithStripe } from '../../src/services/stripe/inbox.ts'
+import { reconcileWithStripe } from '../../src/services/rails/stripe/inbox.ts'
 import { startTillwatch } from './server.ts'
 import { startStripe } from './stripe.ts'
 

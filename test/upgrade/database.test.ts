@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest'
 import { openDatabase } from '../../src/db/open.ts'
-import { verifyLedger } from '../../src/services/ledger/verify.ts'
+import { verifyLedger } from '../../src/services/back-office/ledger/verify.ts'
 import { DATABASES, queryPostgres } from '../support/storage.ts'
 import { databaseOf, expectSameAnswers, serveRelease, storedRows } from './open.ts'
 import { migrationHashes, releases, sha256 } from './releases.ts'

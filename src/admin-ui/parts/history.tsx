@@ -1,5 +1,5 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import type { HistoryView } from '../../services/transition.ts'
+import type { HistoryView } from '../../services/kernel/transition.ts'
 import { Panel } from './blocks.tsx'
 import { type Column, Table } from './table.tsx'
 import { Badge, Time, words } from './values.tsx'

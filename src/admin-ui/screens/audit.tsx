@@ -1,4 +1,4 @@
-import type { AuditView } from '../../services/audit.ts'
+import type { AuditView } from '../../services/kernel/audit.ts'
 import { Empty, Panel } from '../parts/blocks.tsx'
 import { Field } from '../parts/fields.tsx'
 import { Filters } from '../parts/filters.tsx'

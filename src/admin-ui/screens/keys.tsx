@@ -1,5 +1,5 @@
 import type { Principal } from '../../core/actor.ts'
-import type { KeyView } from '../../services/merchants/keys.ts'
+import type { KeyView } from '../../services/accounts/keys.ts'
 import { ActionDialog, ActionForm } from '../parts/action.tsx'
 import { Panel } from '../parts/blocks.tsx'
 import { type Column, type Paged, Table } from '../parts/table.tsx'

@@ -2,7 +2,7 @@ import { createHmac } from 'node:crypto'
 import type { Context as Exchange } from 'hono'
 import { invalidField, Refusal } from '../../core/errors.ts'
 import { readLimited } from '../../server/body.ts'
-import { isSameToken } from '../../services/tokens.ts'
+import { isSameToken } from '../../services/kernel/tokens.ts'
 import type { Site } from './site.ts'
 
 /** Room for a logo that is too large, so that its own limit can be named. */

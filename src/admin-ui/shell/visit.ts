@@ -4,7 +4,7 @@ import { isId } from '../../core/ids.ts'
 import type { PageRequest } from '../../db/queries/paging.ts'
 import { checkedId, checkRole, perform } from '../../server/perform.ts'
 import { routesByTag } from '../../server/routes/all.ts'
-import type { Context } from '../../services/context.ts'
+import type { Context } from '../../services/kernel/context.ts'
 
 const PAGE_SIZE = 25
 const ROUTES = new Map(

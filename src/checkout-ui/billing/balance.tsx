@@ -1,5 +1,5 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import type { TransactionView } from '../../services/customers/transactions.ts'
+import type { TransactionView } from '../../services/payments/balances/transactions.ts'
 import { Amount } from '../amount.tsx'
 import type { Reader } from '../reader.ts'
 import type { Shown } from './parts.tsx'

@@ -1,4 +1,4 @@
-import type { Shop } from '../../services/subscriptions/billing-page.ts'
+import type { Shop } from '../../services/rails/stripe/subscriptions/billing-page.ts'
 import { type Page, renderDocument } from '../document.tsx'
 import { Status } from '../parts.tsx'
 import type { Reader } from '../reader.ts'

@@ -1,7 +1,7 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import { isRunning, type SubscriberStatus } from '../../core/subscription/machine.ts'
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../core/time.ts'
-import type { Billing } from '../../services/subscriptions/billing-page.ts'
+import type { Billing } from '../../services/rails/stripe/subscriptions/billing-page.ts'
 import type { Page } from '../document.tsx'
 import { Icon } from '../icons.tsx'
 import { Status, type Tone } from '../parts.tsx'

@@ -1,7 +1,11 @@
 import type { Child } from 'hono/jsx'
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import type { Billing, BillingAction, Shop } from '../../services/subscriptions/billing-page.ts'
-import type { PlanView } from '../../services/subscriptions/plans.ts'
+import type {
+  Billing,
+  BillingAction,
+  Shop,
+} from '../../services/rails/stripe/subscriptions/billing-page.ts'
+import type { PlanView } from '../../services/rails/stripe/subscriptions/plans.ts'
 import { type Page, renderDocument } from '../document.tsx'
 import { Icon } from '../icons.tsx'
 import { Brand } from '../parts.tsx'

@@ -1,6 +1,6 @@
 import { Command, InvalidArgumentError } from 'commander'
 import { accountName } from '../../server/schemas/accounts.ts'
-import { createAdmin, createMerchant } from '../../services/merchants/accounts.ts'
+import { createAdmin, createMerchant } from '../../services/accounts/merchants.ts'
 import { audited, reasonOption } from '../audit.ts'
 import { dataCommand, type InstallFlags, printFromInstall } from '../terminal.ts'
 

@@ -1,4 +1,4 @@
-import { type Finding, isProblem } from '../../services/doctor/finding.ts'
+import { type Finding, isProblem } from '../../services/back-office/doctor/finding.ts'
 import { diagnose } from '../doctor/diagnose.ts'
 import { dataCommand, type InstallFlags } from '../terminal.ts'
 

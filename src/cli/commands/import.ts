@@ -1,7 +1,10 @@
 import { Command } from 'commander'
 import { placeName } from '../../gateways/import/table.ts'
-import type { ImportReport } from '../../services/import/report.ts'
-import { type ImportRequest, importSubscribers } from '../../services/import/subscribers.ts'
+import type { ImportReport } from '../../services/back-office/import/report.ts'
+import {
+  type ImportRequest,
+  importSubscribers,
+} from '../../services/back-office/import/subscribers.ts'
 import { dataCommand, type InstallFlags, withInstall } from '../terminal.ts'
 
 const PROGRESS_ROWS = 10_000

@@ -1,7 +1,7 @@
 import { Option } from 'commander'
 import type { Hex } from '../../core/chain.ts'
 import { SetupError } from '../../core/errors.ts'
-import { checkTransaction, requestRescan } from '../../services/chains/rescan.ts'
+import { checkTransaction, requestRescan } from '../../watcher/rescan.ts'
 import { audited, reasonOption } from '../audit.ts'
 import { dataCommand, type InstallFlags, parseHash, printFromInstall, upTo } from '../terminal.ts'
 

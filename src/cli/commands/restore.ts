@@ -1,6 +1,6 @@
 import { SetupError } from '../../core/errors.ts'
 import { isPostgresUrl } from '../../db/open.ts'
-import { noteRestore } from '../../services/restore/notice.ts'
+import { noteRestore } from '../../services/back-office/restore.ts'
 import { audited } from '../audit.ts'
 import { loadConfig } from '../config/load.ts'
 import { dataCommand, type InstallFlags, withInstall } from '../terminal.ts'

@@ -1,5 +1,5 @@
 import { Command, InvalidArgumentError } from 'commander'
-import { testnetDanger } from '../../services/doctor/settings.ts'
+import { testnetDanger } from '../../services/back-office/doctor/settings.ts'
 import { loadConfig } from '../config/load.ts'
 import type { Config } from '../config/schema.ts'
 import { ROLES, type ServerRole, startServer } from '../start.ts'

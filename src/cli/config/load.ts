@@ -3,7 +3,7 @@ import { dirname, resolve } from 'node:path'
 import { parse, printParseErrorCode, visit } from 'jsonc-parser'
 import { messageOf, SetupError } from '../../core/errors.ts'
 import { isPostgresUrl } from '../../db/open.ts'
-import { fieldProblems, WORDING } from '../../services/validation.ts'
+import { fieldProblems, WORDING } from '../../services/kernel/validation.ts'
 import { type Config, configSchema } from './schema.ts'
 
 export const DEFAULT_CONFIG_FILE = 'tillwatch.json'

@@ -1,16 +1,25 @@
 import { existsSync } from 'node:fs'
 import type { Database } from '../../db/database.ts'
 import { isPostgresUrl, openDatabase } from '../../db/open.ts'
-import type { ChainAccess } from '../../gateways/evm/endpoints.ts'
+import type { ChainAccess } from '../../gateways/evm/client.ts'
 import { createStripeGateway } from '../../gateways/stripe/gateway.ts'
-import { createSweepability } from '../../services/chains/sweepability.ts'
-import type { Context } from '../../services/context.ts'
-import { checkWatcher } from '../../services/doctor/chain.ts'
-import { type Finding, ok, type RunCheck, warning } from '../../services/doctor/finding.ts'
-import { checkTransactions } from '../../services/doctor/operator.ts'
-import { checkDiscrepancies, checkMerchants, NO_MERCHANT } from '../../services/doctor/records.ts'
-import { checkStored } from '../../services/doctor/stored.ts'
-import { checkStripeKeys } from '../../services/doctor/stripe.ts'
+import { checkWatcher } from '../../services/back-office/doctor/evm/chain.ts'
+import { checkTransactions } from '../../services/back-office/doctor/evm/operator.ts'
+import {
+  type Finding,
+  ok,
+  type RunCheck,
+  warning,
+} from '../../services/back-office/doctor/finding.ts'
+import {
+  checkDiscrepancies,
+  checkMerchants,
+  NO_MERCHANT,
+} from '../../services/back-office/doctor/records.ts'
+import { checkStored } from '../../services/back-office/doctor/stored.ts'
+import { checkStripeKeys } from '../../services/back-office/doctor/stripe.ts'
+import type { Context } from '../../services/kernel/context.ts'
+import { createSweepability } from '../../services/rails/evm/sweepability.ts'
 import type { Config } from '../config/schema.ts'
 import { openSecrets } from '../secret-key.ts'
 import { compareChains } from '../stored-chains.ts'

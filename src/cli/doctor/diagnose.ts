@@ -1,16 +1,21 @@
 import { existsSync } from 'node:fs'
 import { messageOf } from '../../core/errors.ts'
-import { createChainAccess } from '../../gateways/evm/endpoints.ts'
+import { createChainAccess } from '../../gateways/evm/client.ts'
 import { connectRpc } from '../../gateways/evm/rpc.ts'
 import { localUrl } from '../../gateways/http-server.ts'
 import { createLog, redact } from '../../gateways/log.ts'
 import { createRateSource } from '../../gateways/rates/source.ts'
-import { checkFactory } from '../../services/doctor/chain.ts'
-import { checkEndpoints } from '../../services/doctor/endpoints.ts'
-import { createCheckRunner, type Finding, ok, problem } from '../../services/doctor/finding.ts'
-import { impatientRpc } from '../../services/doctor/impatient-rpc.ts'
-import { checkRates } from '../../services/doctor/rates.ts'
-import { checkChainList, checkPublicUrl } from '../../services/doctor/settings.ts'
+import { checkFactory } from '../../services/back-office/doctor/evm/chain.ts'
+import { checkEndpoints } from '../../services/back-office/doctor/evm/endpoints.ts'
+import { impatientRpc } from '../../services/back-office/doctor/evm/impatient-rpc.ts'
+import {
+  createCheckRunner,
+  type Finding,
+  ok,
+  problem,
+} from '../../services/back-office/doctor/finding.ts'
+import { checkRates } from '../../services/back-office/doctor/rates.ts'
+import { checkChainList, checkPublicUrl } from '../../services/back-office/doctor/settings.ts'
 import { DEFAULT_CONFIG_FILE, loadConfig } from '../config/load.ts'
 import type { Config } from '../config/schema.ts'
 import { checkDatabase } from './database.ts'

@@ -1,5 +1,5 @@
-import { within } from '../../services/deadline.ts'
-import { type Outcome, ok } from '../../services/doctor/finding.ts'
+import { type Outcome, ok } from '../../services/back-office/doctor/finding.ts'
+import { within } from '../../services/kernel/timeout.ts'
 
 export async function checkRedis(url: string, timeoutMs: number): Promise<Outcome> {
   const { Redis } = await import('ioredis')

@@ -1,5 +1,5 @@
 import type { Ratio } from '../ratio.ts'
-import type { Books } from './books.ts'
+import type { Books } from './cashflows.ts'
 import { canExpire } from './machine.ts'
 import type { Position } from './position.ts'
 import { crumbOf } from './surplus.ts'

@@ -2,7 +2,7 @@ import { assetKey } from '../chain.ts'
 import { groupBy } from '../group-by.ts'
 import { baseUnitsWorth, smaller, worth } from '../money.ts'
 import { Ratio } from '../ratio.ts'
-import type { Money, Payment } from './books.ts'
+import type { Money, Payment } from './cashflows.ts'
 
 /** A payment, and how much of it is in hand. */
 export type Lot = {

@@ -2,7 +2,7 @@ import { currencyPlaces } from '../currencies.ts'
 import { larger, smaller } from '../money.ts'
 import { Ratio } from '../ratio.ts'
 import { total as sumOfUnits } from '../refund/amounts.ts'
-import { type Books, hasGone, type Payout, type Treatment } from './books.ts'
+import { type Books, hasGone, type Payout, type Treatment } from './cashflows.ts'
 import {
   assetOf,
   averageQuotes,

@@ -1,4 +1,4 @@
-import type { Books } from './books.ts'
+import type { Books } from './cashflows.ts'
 import type { InvoiceEvent } from './machine.ts'
 import { type Position, position } from './position.ts'
 import { crumbOf } from './surplus.ts'

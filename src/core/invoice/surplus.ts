@@ -1,7 +1,7 @@
 import { currencyPlaces } from '../currencies.ts'
 import { baseUnitsWorth, larger, smaller, worth } from '../money.ts'
 import { Ratio } from '../ratio.ts'
-import type { Books, Payment, Terms } from './books.ts'
+import type { Books, Payment, Terms } from './cashflows.ts'
 import { assetOf, type Funds, type Lot, split } from './funds.ts'
 
 /** The part of a transfer that pays nothing: an excess, or all of one that is not counted. */

@@ -1,7 +1,7 @@
 import { currencyPlaces } from '../currencies.ts'
 import { worth } from '../money.ts'
 import { Ratio } from '../ratio.ts'
-import type { Payment, Terms, Treatment } from './books.ts'
+import type { Payment, Terms, Treatment } from './cashflows.ts'
 import { canExpire, hasEnded } from './machine.ts'
 
 /**

@@ -1,4 +1,4 @@
-import type { Money } from '../invoice/books.ts'
+import type { Money } from '../invoice/cashflows.ts'
 import { worth } from '../money.ts'
 import { Ratio } from '../ratio.ts'
 

@@ -1,5 +1,5 @@
 import { currencyPlaces } from '../currencies.ts'
-import { type Books, hasGone, type Payout } from '../invoice/books.ts'
+import { type Books, hasGone, type Payout } from '../invoice/cashflows.ts'
 import { assetOf, countedWorth, type Lot, marketWorth, split } from '../invoice/funds.ts'
 import { hasEnded } from '../invoice/machine.ts'
 import { type Position, position } from '../invoice/position.ts'

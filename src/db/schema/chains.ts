@@ -1,5 +1,5 @@
 import type { Hex, StoredSweepCheck } from '../../core/chain.ts'
-import type { TransferState } from '../../core/invoice/books.ts'
+import type { TransferState } from '../../core/invoice/cashflows.ts'
 import type { InvoiceTables } from './invoices.ts'
 import { type Kit, textColumns } from './kit.ts'
 

@@ -1,6 +1,6 @@
 import { type Column, isNotNull, isNull, type SQL, sql } from 'drizzle-orm'
 import type { Hex } from '../../core/chain.ts'
-import type { TransferState, Treatment } from '../../core/invoice/books.ts'
+import type { TransferState, Treatment } from '../../core/invoice/cashflows.ts'
 import type { ExceptionKind, Resolution } from '../../core/invoice/exceptions.ts'
 import type { InvoiceStatus } from '../../core/invoice/machine.ts'
 import type { Offer, Quote } from '../../core/invoice/quotes.ts'

@@ -1,12 +1,12 @@
 import { encodeFunctionData, erc20Abi } from 'viem'
 import type { Asset, Chain, Hex, Sighting } from '../../core/chain.ts'
+import { remembering } from '../ancestry.ts'
 import { branchesDiffer, type Receipt } from './answers.ts'
-import type { Endpoint } from './endpoints.ts'
+import type { Endpoint } from './client.ts'
+import { sightingsOfCoin } from './coin-transfers.ts'
+import { type AddressBook, sightingsInLogs } from './log-transfers.ts'
 import type { Reader } from './reader.ts'
 import { isFault } from './rpc.ts'
-import { remembering } from './scan/ancestry.ts'
-import { sightingsOfCoin } from './scan/coin.ts'
-import { type AddressBook, sightingsInLogs } from './scan/sightings.ts'
 
 type Source = { reader: Endpoint; chain: Chain }
 

@@ -1,6 +1,7 @@
 import { toHex } from 'viem'
 import { z } from 'zod'
 import type { Hex } from '../../core/chain.ts'
+import { mapInParallel } from '../parallel.ts'
 import * as answers from './answers.ts'
 import {
   type Block,
@@ -11,7 +12,6 @@ import {
   type RawLog,
   type Receipt,
 } from './answers.ts'
-import { mapInParallel } from './parallel.ts'
 import { type Fault, isFault, type Rpc, RpcError } from './rpc.ts'
 
 /** The waits before a call is made again. Behind a load balancer, another node may then answer. */

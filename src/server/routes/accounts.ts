@@ -1,12 +1,12 @@
+import { issueKey, listKeys, revokeKey } from '../../services/accounts/keys.ts'
 import {
   createMerchant,
   listMerchants,
   loadMerchant,
   readMerchant,
   updateMerchant,
-} from '../../services/merchants/accounts.ts'
-import { issueKey, listKeys, revokeKey } from '../../services/merchants/keys.ts'
-import { changeTreasury } from '../../services/merchants/treasury.ts'
+} from '../../services/accounts/merchants.ts'
+import { changeTreasury } from '../../services/accounts/treasury.ts'
 import { type Route, route } from '../route.ts'
 import {
   apiKey,

@@ -1,5 +1,5 @@
 import { z } from '@hono/zod-openapi'
-import { changeBranding, MAX_LOGO_BYTES, readBranding } from '../../services/merchants/branding.ts'
+import { changeBranding, MAX_LOGO_BYTES, readBranding } from '../../services/accounts/branding.ts'
 import { type Route, route } from '../route.ts'
 
 const branding = z

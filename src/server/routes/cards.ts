@@ -1,5 +1,5 @@
-import { requestCardCancel, startCardPayment } from '../../services/cards/start.ts'
-import { checkKeys, readStripeAccount, saveKeys } from '../../services/stripe/account.ts'
+import { checkKeys, readStripeAccount, saveKeys } from '../../services/rails/stripe/account.ts'
+import { requestCardCancel, startCardPayment } from '../../services/rails/stripe/cards/start.ts'
 import { type Route, route } from '../route.ts'
 import { cardPayment, newCardPayment, stripeAccount, stripeKeys } from '../schemas/stripe.ts'
 

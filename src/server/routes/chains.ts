@@ -1,7 +1,7 @@
-import { requestClosure } from '../../services/chains/close.ts'
-import { listRemovedChains } from '../../services/chains/removed.ts'
-import { checkTransaction, requestRescan } from '../../services/chains/rescan.ts'
-import { listChains, listDiscrepancies } from '../../services/chains/status.ts'
+import { requestClosure } from '../../services/back-office/chains/close.ts'
+import { listRemovedChains } from '../../services/back-office/chains/removed.ts'
+import { listChains, listDiscrepancies } from '../../services/back-office/chains/status.ts'
+import { checkTransaction, requestRescan } from '../../watcher/rescan.ts'
 import { type Route, route } from '../route.ts'
 import {
   chain,

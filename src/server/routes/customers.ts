@@ -4,7 +4,7 @@ import {
   listTransactions,
   readCustomer,
   updateCustomer,
-} from '../../services/customers/customers.ts'
+} from '../../services/accounts/customers.ts'
 import { type Route, route } from '../route.ts'
 import { pageOf, paging, text } from '../schemas/common.ts'
 import { customer, customerFields, transaction } from '../schemas/customers.ts'

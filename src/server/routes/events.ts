@@ -1,5 +1,10 @@
 import { z } from '@hono/zod-openapi'
-import { listAttempts, listEvents, readEvent, resendEvent } from '../../services/webhooks/events.ts'
+import {
+  listAttempts,
+  listEvents,
+  readEvent,
+  resendEvent,
+} from '../../services/back-office/webhooks/events.ts'
 import { type Route, route } from '../route.ts'
 import { id as anId, pageOf, paging } from '../schemas/common.ts'
 import { attempt, event } from '../schemas/webhooks.ts'

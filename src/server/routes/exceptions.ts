@@ -2,8 +2,12 @@ import { z } from '@hono/zod-openapi'
 import { notFound } from '../../core/errors.ts'
 import { EXCEPTION_KINDS } from '../../core/invoice/exceptions.ts'
 import { findRow } from '../../db/queries/rows.ts'
-import { listExceptions, prepareResolution, resolve } from '../../services/exceptions/queue.ts'
-import { checkDestinationFor } from '../../services/refunds/destination.ts'
+import {
+  listExceptions,
+  prepareResolution,
+  resolve,
+} from '../../services/payments/exceptions/queue.ts'
+import { checkDestinationFor } from '../../services/rails/evm/addresses.ts'
 import { moneyRoute } from '../money-route.ts'
 import { type Route, route } from '../route.ts'
 import { id as anId, pageOf, paging } from '../schemas/common.ts'

@@ -1,6 +1,6 @@
 import type { Principal } from '../../core/actor.ts'
-import type { Context } from '../../services/context.ts'
-import { readHistory } from '../../services/transition.ts'
+import type { Context } from '../../services/kernel/context.ts'
+import { readHistory } from '../../services/kernel/transition.ts'
 import { type Route, route } from '../route.ts'
 import { historyRow, pageOf } from '../schemas/common.ts'
 

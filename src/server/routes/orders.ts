@@ -5,8 +5,12 @@ import {
   finishOrder,
   listOrders,
   readOrder,
-} from '../../services/orders/orders.ts'
-import { endDeclinedSession, preparePayment, startPayment } from '../../services/orders/pay.ts'
+} from '../../services/rails/stripe/orders/orders.ts'
+import {
+  endDeclinedSession,
+  preparePayment,
+  startPayment,
+} from '../../services/rails/stripe/orders/pay.ts'
 import { type Route, route } from '../route.ts'
 import { pageOf, paging, reason } from '../schemas/common.ts'
 import { newOrder, order } from '../schemas/stripe.ts'

@@ -3,8 +3,8 @@ import {
   listPlans,
   lookUpPrice,
   updatePlan,
-} from '../../services/subscriptions/plans.ts'
-import { changeSettings, readSettings } from '../../services/subscriptions/settings.ts'
+} from '../../services/rails/stripe/subscriptions/plans.ts'
+import { changeSettings, readSettings } from '../../services/rails/stripe/subscriptions/settings.ts'
 import { type Route, route } from '../route.ts'
 import { pageOf } from '../schemas/common.ts'
 import { newPlan, plan, planChanges, subscriptionSettings } from '../schemas/subscriptions.ts'

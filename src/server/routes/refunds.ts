@@ -4,10 +4,10 @@ import {
   examineClaimed,
   examineCurrent,
   sendRefund,
-} from '../../services/refunds/actions.ts'
-import { checkDestination, checkDestinationFor } from '../../services/refunds/destination.ts'
-import { listRefunds, readRefund } from '../../services/refunds/read.ts'
-import { refundInvoice } from '../../services/refunds/request.ts'
+} from '../../services/payments/refunds/actions.ts'
+import { listRefunds, readRefund } from '../../services/payments/refunds/read.ts'
+import { refundInvoice } from '../../services/payments/refunds/request.ts'
+import { checkDestination, checkDestinationFor } from '../../services/rails/evm/addresses.ts'
 import { moneyRoute } from '../money-route.ts'
 import { type Route, route } from '../route.ts'
 import { pageOf, reason } from '../schemas/common.ts'

@@ -1,19 +1,22 @@
 import { z } from '@hono/zod-openapi'
-import type { Context } from '../../services/context.ts'
+import type { Context } from '../../services/kernel/context.ts'
 import {
   readSubscription,
   readSubscriptionHistory,
   startTrial,
-} from '../../services/subscriptions/access.ts'
-import { createBillingLink } from '../../services/subscriptions/billing-link.ts'
-import { prepareCheckout, recordCheckout } from '../../services/subscriptions/checkout.ts'
+} from '../../services/rails/stripe/subscriptions/access.ts'
+import { createBillingLink } from '../../services/rails/stripe/subscriptions/billing-link.ts'
+import {
+  prepareCheckout,
+  recordCheckout,
+} from '../../services/rails/stripe/subscriptions/checkout.ts'
 import {
   cancelSubscription,
   changePlan,
   type Managed,
   resumeSubscription,
   syncNow,
-} from '../../services/subscriptions/manage.ts'
+} from '../../services/rails/stripe/subscriptions/manage.ts'
 import { type Route, route } from '../route.ts'
 import { id, pageOf, time, webUrl } from '../schemas/common.ts'
 import {

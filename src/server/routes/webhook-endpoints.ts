@@ -6,8 +6,8 @@ import {
   readEndpoint,
   rotateSecret,
   updateEndpoint,
-} from '../../services/webhooks/endpoints.ts'
-import { listAttempts } from '../../services/webhooks/events.ts'
+} from '../../services/back-office/webhooks/endpoints.ts'
+import { listAttempts } from '../../services/back-office/webhooks/events.ts'
 import { type Route, route } from '../route.ts'
 import { pageOf, paging } from '../schemas/common.ts'
 import {

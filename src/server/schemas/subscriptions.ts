@@ -1,6 +1,6 @@
 import { z } from '@hono/zod-openapi'
 import { SUBSCRIBER_STATUSES } from '../../core/subscription/machine.ts'
-import { MAX_TRIAL_DAYS } from '../../services/subscriptions/checkout.ts'
+import { MAX_TRIAL_DAYS } from '../../services/rails/stripe/subscriptions/checkout.ts'
 import { filledText, historyRow, id, time, webUrl, wholeNumber } from './common.ts'
 
 const role = z

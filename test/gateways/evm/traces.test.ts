@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { createReader } from '../../../src/gateways/evm/reader.ts'
 import { connectRpc } from '../../../src/gateways/evm/rpc.ts'
-import { createTracer } from '../../../src/gateways/evm/scan/traces.ts'
+import { createTracer } from '../../../src/gateways/evm/traces.ts'
 import { useChain } from '../../support/chain.ts'
 import { STRANGER } from '../../support/contracts.ts'
 import { httpError, rpcError, startRpcProxy, TRACES } from '../../support/rpc-proxy.ts'

@@ -1,5 +1,5 @@
 import { parseConfig } from '../../../src/cli/config/load.ts'
-import { createChainAccess } from '../../../src/gateways/evm/endpoints.ts'
+import { createChainAccess } from '../../../src/gateways/evm/client.ts'
 import { connectRpc } from '../../../src/gateways/evm/rpc.ts'
 import { createLog } from '../../../src/gateways/log.ts'
 import { createRateSource } from '../../../src/gateways/rates/source.ts'

@@ -1,7 +1,7 @@
 import type { Child } from 'hono/jsx'
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import type { Metrics } from '../../../core/monitoring/metrics.ts'
-import type { Bucket } from '../../../services/monitoring/metrics.ts'
+import type { Bucket } from '../../../services/back-office/monitoring/metrics.ts'
 import { Empty, Figures, Panel } from '../../parts/blocks.tsx'
 import { Tabs } from '../../parts/filters.tsx'
 import { Money } from '../../parts/values.tsx'

@@ -1,5 +1,5 @@
 import { invalidField } from '../../../core/errors.ts'
-import { readMetricSeries, readMetrics } from '../../../services/monitoring/metrics.ts'
+import { readMetricSeries, readMetrics } from '../../../services/back-office/monitoring/metrics.ts'
 import type { Section } from '../../shell/section.ts'
 import { PERIODS } from './periods.ts'
 import { chartScreen } from './screen.tsx'

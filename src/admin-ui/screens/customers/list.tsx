@@ -1,5 +1,5 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import type { CustomerView } from '../../../services/customers/customers.ts'
+import type { CustomerView } from '../../../services/accounts/customers.ts'
 import { Empty, Panel } from '../../parts/blocks.tsx'
 import { Field } from '../../parts/fields.tsx'
 import { Filters } from '../../parts/filters.tsx'

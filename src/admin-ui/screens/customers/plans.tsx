@@ -1,5 +1,5 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import type { PlanView } from '../../../services/subscriptions/plans.ts'
+import type { PlanView } from '../../../services/rails/stripe/subscriptions/plans.ts'
 import { ActionDialog, ActionForm } from '../../parts/action.tsx'
 import { Empty, Panel } from '../../parts/blocks.tsx'
 import { Field } from '../../parts/fields.tsx'

@@ -1,6 +1,6 @@
 import { invalidField } from '../../../core/errors.ts'
 import { SUBSCRIBER_STATUSES } from '../../../core/subscription/machine.ts'
-import { listSubscribers } from '../../../services/subscriptions/list.ts'
+import { listSubscribers } from '../../../services/rails/stripe/subscriptions/list.ts'
 import type { Action, Section } from '../../shell/section.ts'
 import { api, pageRequest } from '../../shell/visit.ts'
 import { subscriberScreen } from './subscribers.tsx'

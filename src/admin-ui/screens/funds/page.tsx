@@ -1,6 +1,6 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import type { Unswept } from '../../../services/dashboard/funds.ts'
-import type { OperatorTransactionView } from '../../../services/operator/read.ts'
+import type { Unswept } from '../../../services/back-office/dashboard/funds.ts'
+import type { OperatorTransactionView } from '../../../services/rails/evm/operator-read.ts'
 import { ActionDialog } from '../../parts/action.tsx'
 import { Empty, Panel } from '../../parts/blocks.tsx'
 import { ChainName, TxLink } from '../../parts/chain.tsx'

@@ -1,5 +1,5 @@
 import { Refusal } from '../../../core/errors.ts'
-import { listUnswept, planWalletSweep } from '../../../services/dashboard/funds.ts'
+import { listUnswept, planWalletSweep } from '../../../services/back-office/dashboard/funds.ts'
 import type { Action, Section } from '../../shell/section.ts'
 import { api } from '../../shell/visit.ts'
 import { fundsScreen } from './page.tsx'

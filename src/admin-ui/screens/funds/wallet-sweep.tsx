@@ -1,4 +1,4 @@
-import type { WalletSweep } from '../../../services/dashboard/funds.ts'
+import type { WalletSweep } from '../../../services/back-office/dashboard/funds.ts'
 import { Callout, Details, Empty, Panel } from '../../parts/blocks.tsx'
 import { WalletButtons } from '../../parts/chain.tsx'
 import { Badge, Copyable } from '../../parts/values.tsx'

@@ -4,7 +4,7 @@ import {
   type ExceptionKind,
   hasMoneyToReturn,
 } from '../../../core/invoice/exceptions.ts'
-import type { OpenException } from '../../../services/dashboard/exceptions.ts'
+import type { OpenException } from '../../../services/back-office/dashboard/exceptions.ts'
 import { Empty, Panel } from '../../parts/blocks.tsx'
 import { Tabs } from '../../parts/filters.tsx'
 import { type Column, type Paged, Table } from '../../parts/table.tsx'

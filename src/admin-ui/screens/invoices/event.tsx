@@ -1,4 +1,4 @@
-import type { AttemptView, EventView } from '../../../services/webhooks/events.ts'
+import type { AttemptView, EventView } from '../../../services/back-office/webhooks/events.ts'
 import { ActionForm } from '../../parts/action.tsx'
 import { Empty, Panel } from '../../parts/blocks.tsx'
 import { type Column, type Paged, Table } from '../../parts/table.tsx'

@@ -1,6 +1,6 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import { INVOICE_STATUSES } from '../../../core/invoice/machine.ts'
-import type { InvoiceLine } from '../../../services/dashboard/invoices.ts'
+import type { InvoiceLine } from '../../../services/back-office/dashboard/invoices.ts'
 import { Empty, Panel } from '../../parts/blocks.tsx'
 import { Field } from '../../parts/fields.tsx'
 import { Filters, Tabs } from '../../parts/filters.tsx'

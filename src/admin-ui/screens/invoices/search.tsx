@@ -1,5 +1,5 @@
-import type { InvoiceLine } from '../../../services/dashboard/invoices.ts'
-import type { Hit } from '../../../services/dashboard/locate.ts'
+import type { InvoiceLine } from '../../../services/back-office/dashboard/invoices.ts'
+import type { Hit } from '../../../services/back-office/dashboard/locate.ts'
 import { Empty, Panel } from '../../parts/blocks.tsx'
 import { type Column, type Paged, Table } from '../../parts/table.tsx'
 import { Link, words } from '../../parts/values.tsx'

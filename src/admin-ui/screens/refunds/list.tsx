@@ -1,6 +1,6 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import { REFUND_STATUSES } from '../../../core/refund/machine.ts'
-import type { RefundView } from '../../../services/refunds/present.ts'
+import type { RefundView } from '../../../services/payments/records/refund.ts'
 import { Empty, Panel } from '../../parts/blocks.tsx'
 import { ChainName } from '../../parts/chain.tsx'
 import { Tabs } from '../../parts/filters.tsx'

@@ -1,7 +1,11 @@
 import { checkRole } from '../../../server/perform.ts'
-import { refundMoments } from '../../../services/dashboard/timeline.ts'
-import { holdForWallet, holdKeyOf, releaseHold } from '../../../services/refunds/hold.ts'
-import { readRefund } from '../../../services/refunds/read.ts'
+import { refundMoments } from '../../../services/back-office/dashboard/timeline.ts'
+import { readRefund } from '../../../services/payments/refunds/read.ts'
+import {
+  holdForWallet,
+  holdKeyOf,
+  releaseHold,
+} from '../../../services/payments/refunds/wallet-hold.ts'
 import type { Action, Section } from '../../shell/section.ts'
 import { api } from '../../shell/visit.ts'
 import { refundListScreen } from './list.tsx'

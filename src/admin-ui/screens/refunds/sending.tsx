@@ -1,5 +1,5 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import type { RefundView } from '../../../services/refunds/present.ts'
+import type { RefundView } from '../../../services/payments/records/refund.ts'
 import { ActionDialog, ActionForm } from '../../parts/action.tsx'
 import { Callout, Panel } from '../../parts/blocks.tsx'
 import { useChainName, WalletButtons } from '../../parts/chain.tsx'

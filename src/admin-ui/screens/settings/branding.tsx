@@ -1,5 +1,5 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import { type Branding, MAX_LOGO_BYTES } from '../../../services/merchants/branding.ts'
+import { type Branding, MAX_LOGO_BYTES } from '../../../services/accounts/branding.ts'
 import { ActionForm } from '../../parts/action.tsx'
 import { Panel } from '../../parts/blocks.tsx'
 import { Checkbox, Field } from '../../parts/fields.tsx'

@@ -1,6 +1,6 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import type { MerchantView } from '../../../services/merchants/accounts.ts'
-import type { Branding } from '../../../services/merchants/branding.ts'
+import type { Branding } from '../../../services/accounts/branding.ts'
+import type { MerchantView } from '../../../services/accounts/merchants.ts'
 import { ActionForm } from '../../parts/action.tsx'
 import { Details, Panel } from '../../parts/blocks.tsx'
 import { Field } from '../../parts/fields.tsx'

@@ -1,6 +1,6 @@
 import { invalidField } from '../../../core/errors.ts'
 import { STRIPE_EVENTS } from '../../../gateways/stripe/api.ts'
-import { stripeWebhookUrl, takesCards } from '../../../services/stripe/account.ts'
+import { stripeWebhookUrl, takesCards } from '../../../services/rails/stripe/account.ts'
 import type { Form } from '../../shell/form.ts'
 import type { Section } from '../../shell/section.ts'
 import { api } from '../../shell/visit.ts'

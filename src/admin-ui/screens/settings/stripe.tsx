@@ -1,5 +1,5 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import type { StripeAccountView } from '../../../services/stripe/account.ts'
+import type { StripeAccountView } from '../../../services/rails/stripe/account.ts'
 import { ActionForm } from '../../parts/action.tsx'
 import { Details, Panel } from '../../parts/blocks.tsx'
 import { Field } from '../../parts/fields.tsx'

@@ -1,6 +1,6 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import type { EndpointView } from '../../../services/webhooks/endpoints.ts'
-import type { AttemptView } from '../../../services/webhooks/events.ts'
+import type { EndpointView } from '../../../services/back-office/webhooks/endpoints.ts'
+import type { AttemptView } from '../../../services/back-office/webhooks/events.ts'
 import { ActionDialog, ActionForm } from '../../parts/action.tsx'
 import { Details, Empty, Panel } from '../../parts/blocks.tsx'
 import { type Column, type Paged, Table } from '../../parts/table.tsx'

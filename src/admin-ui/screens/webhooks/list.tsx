@@ -1,5 +1,5 @@
 import { DEFAULT_EVENT_TYPES } from '../../../core/events.ts'
-import type { EndpointView } from '../../../services/webhooks/endpoints.ts'
+import type { EndpointView } from '../../../services/back-office/webhooks/endpoints.ts'
 import { ActionDialog } from '../../parts/action.tsx'
 import { Empty, Panel } from '../../parts/blocks.tsx'
 import { type Column, type Paged, Table } from '../../parts/table.tsx'

@@ -1,5 +1,5 @@
 import type { Page } from '../../../db/queries/paging.ts'
-import type { AttemptView, EventView } from '../../../services/webhooks/events.ts'
+import type { AttemptView, EventView } from '../../../services/back-office/webhooks/events.ts'
 import type { Form } from '../../shell/form.ts'
 import type { Action, DashboardPage, Outcome, Section } from '../../shell/section.ts'
 import { api, type Visit } from '../../shell/visit.ts'

@@ -1,0 +1,69 @@
+import type { Header } from './evm/answers.ts'
+import type { Reader } from './evm/reader.ts'
+import { CALLS_AT_ONCE, mapInParallel } from './parallel.ts'
+
+/** Further down than this, a block is taken by its number: nodes do not differ so far back. */
+export const MAX_WALK = 128
+
+export type HeaderSource = Pick<Reader, 'header'>
+
+/** The block at some height on the branch that leads to one block. */
+export type Ancestry = (number: number) => Promise<Header>
+
+/**
+ * Follows parent hashes down from `top`, so that a node on another branch cannot mislead it.
+ * It reads ahead, but no lower than `floor`.
+ */
+export function ancestryOf(source: HeaderSource, top: Header, floor = top.number): Ancestry {
+  const linked = new Map([[top.number, top]])
+  let lowest = top
+
+  return async (number) => {
+    if (lowest.number - number > MAX_WALK) return source.header(number)
+    while (lowest.number > number) {
+      const ahead = Math.min(linked.size, lowest.number - floor)
+      const length = Math.min(CALLS_AT_ONCE, Math.max(lowest.number - number, ahead))
+      const numbers = Array.from({ length }, (_, index) => lowest.number - 1 - index)
+      for (const guess of await mapInParallel(numbers, source.header)) {
+        lowest = guess.hash === lowest.parentHash ? guess : await source.header(lowest.parentHash)
+        linked.set(lowest.number, lowest)
+      }
+    }
+    return linked.get(number) ?? source.header(number)
+  }
+}
+
+type Place = Pick<Header, 'number' | 'hash'>
+
+export async function areOnOneBranch(source: HeaderSource, a: Place, b: Place): Promise<boolean> {
+  const [low, high] = a.number <= b.number ? [a, b] : [b, a]
+  if (low.number === high.number) return low.hash === high.hash
+  const top = await source.header(high.hash)
+  return top.number === high.number && (await ancestryOf(source, top)(low.number)).hash === low.hash
+}
+
+export type HeaderMemo = HeaderSource & { many(numbers: readonly number[]): Promise<Header[]> }
+
+/** Asks for no header twice, nor for one that is known already. */
+export function remembering(reader: Reader, known: readonly Header[]): HeaderMemo {
+  const headers = new Map<unknown, Header>(known.map((header) => [header.number, header]))
+
+  const header: HeaderSource['header'] = async (at) => {
+    const found = headers.get(at) ?? (await reader.header(at))
+    headers.set(found.number, found)
+    return found
+  }
+
+  return {
+    header,
+    async many(numbers) {
+      const missing = numbers.filter((number) => !headers.has(number))
+      if (missing.length > CALLS_AT_ONCE) {
+        for (const found of await reader.someHeaders(missing)) {
+          if (missing.includes(found.number)) headers.set(found.number, found)
+        }
+      }
+      return mapInParallel(numbers, header)
+    },
+  }
+}

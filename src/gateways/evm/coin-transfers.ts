@@ -1,0 +1,64 @@
+import type { Asset, Sighting } from '../../core/chain.ts'
+import { mapInParallel } from '../parallel.ts'
+import { type Block, branchesDiffer, type Header } from './answers.ts'
+import { type AddressBook, type Move, numbered } from './log-transfers.ts'
+import type { Reader } from './reader.ts'
+import type { InnerPayment, Tracer } from './traces.ts'
+
+export type CoinFindings = {
+  sightings: Sighting[]
+  /** If not, coin that a contract sent may be missing, and only balances can show it. */
+  isFullyTraced: boolean
+}
+
+/** Whole blocks from `from` to the tip, each checked to be the parent of the next. */
+export async function readBlocks(reader: Reader, from: number, tip: Header): Promise<Block[]> {
+  const numbers = Array.from({ length: tip.number - from + 1 }, (_, index) => from + index)
+  const blocks = await mapInParallel(numbers, reader.block)
+  for (const [index, block] of blocks.entries()) {
+    if (block.hash !== (blocks[index + 1]?.parentHash ?? tip.hash))
+      throw branchesDiffer(block.number)
+  }
+  return blocks
+}
+
+/** Native coin sent to deposit addresses, by transactions and, where there are traces, by contracts. */
+export async function sightingsOfCoin(
+  { reader, book, asset }: { reader: Reader & { trace: Tracer }; book: AddressBook; asset: Asset },
+  blocks: readonly Block[],
+): Promise<CoinFindings> {
+  const used = blocks.filter(({ transactions }) => transactions.length > 0)
+  const traces = await mapInParallel(used, reader.trace)
+  const payments = used.map((block, index) => ({
+    block,
+    outer: block.transactions.flatMap(({ hash: txHash, from, to, value }) =>
+      to && value > 0n ? { txHash, from, to, value } : [],
+    ),
+    inner: traces[index] ?? [],
+  }))
+  const recipients = payments.flatMap(({ outer, inner }) =>
+    [...outer, ...inner].map(({ to }) => to),
+  )
+  const deposits = await book.deposits(recipients)
+
+  const isOurs = ({ to }: InnerPayment): boolean => deposits.has(to)
+  const toMove = ({ txHash, from, to, value }: InnerPayment): Move => ({
+    direction: 'in',
+    deposit: to,
+    counterparty: from,
+    asset,
+    amountBaseUnits: value,
+    txHash,
+  })
+
+  const sightings: Sighting[] = []
+  for (const { block, outer, inner } of payments) {
+    for (const payment of outer.filter(isOurs)) {
+      const { status } = await reader.receipt(payment.txHash, block)
+      if (status === 1) sightings.push(...numbered([toMove(payment)], block))
+    }
+    // Ordinal 0 is kept for the transaction itself, so that it is the same with and without traces.
+    sightings.push(...numbered(inner.filter(isOurs).map(toMove), block, 1))
+  }
+  return { sightings, isFullyTraced: traces.every((trace) => trace !== undefined) }
+}

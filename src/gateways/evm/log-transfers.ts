@@ -1,0 +1,105 @@
+import type { Chain, Hex, Sighting } from '../../core/chain.ts'
+import { groupBy } from '../../core/group-by.ts'
+import type { HeaderMemo } from '../ancestry.ts'
+import { branchesDiffer, check, type Header, type Log, log, type RawLog } from './answers.ts'
+import { FACTORY_ADDRESS } from './factory.ts'
+import type { Reader } from './reader.ts'
+import { addressIn, COIN_SWEPT, TRANSFER } from './topics.ts'
+
+/** The addresses that are ours. */
+export type AddressBook = {
+  /** Which of these belong to an invoice. */
+  deposits(addresses: readonly Hex[]): Promise<ReadonlySet<Hex>>
+  /** A forwarder pays nobody else, so only a transfer to one of these can be a sweep. */
+  isTreasury(address: Hex): boolean
+}
+
+type Source = { reader: Reader; headers: HeaderMemo; chain: Chain; book: AddressBook }
+
+export type Move = Omit<Sighting, 'ordinal' | 'block'>
+
+/** Picks out the logs that concern a deposit address. Only those are checked and decoded. */
+export async function sightingsInLogs(source: Source, raw: readonly RawLog[]): Promise<Sighting[]> {
+  const { chain, headers, book } = source
+  const recipients = raw.map(recipientOf)
+  const sweepers = raw.map((entry, index) => sweptAddress(entry, recipients[index], book))
+  const deposits = await book.deposits(
+    [...recipients, ...sweepers].filter((party) => party !== undefined),
+  )
+  const isOurs = (party: Hex | undefined): boolean => party !== undefined && deposits.has(party)
+  const ours = raw.filter((_, index) => isOurs(recipients[index]) || isOurs(sweepers[index]))
+  const transactions = byTransaction(ours.map((entry) => check(log, entry, 'eth_getLogs')))
+
+  const numbers = [...new Set(transactions.map(([{ blockNumber }]) => blockNumber))]
+  const blocks = new Map((await headers.many(numbers)).map((b) => [b.hash, b]))
+
+  const sightings: Sighting[] = []
+  for (const logs of transactions) {
+    const block = blocks.get(logs[0].blockHash)
+    if (!block) throw branchesDiffer(logs[0].blockNumber)
+    const moves = (await inOrder(source, logs, block)).flatMap((entry) => movesIn(entry, chain))
+    sightings.push(
+      ...numbered(
+        moves.filter(({ deposit }) => deposits.has(deposit)),
+        block,
+      ),
+    )
+  }
+  return sightings
+}
+
+/** Gives moves their ordinals. They must be in the order in which they happened. */
+export function numbered(moves: readonly Move[], block: Header, first = 0): Sighting[] {
+  const counts = new Map<string, number>()
+  return moves.map((move) => {
+    const kind = `${move.txHash} ${move.direction} ${move.deposit} ${move.asset.address}`
+    const ordinal = counts.get(kind) ?? first
+    counts.set(kind, ordinal + 1)
+    const { number, hash, timeMs } = block
+    return { ...move, ordinal, block: { number, hash, timeMs } }
+  })
+}
+
+function recipientOf({ topics }: RawLog): Hex | undefined {
+  return topics.length === 3 ? addressIn(topics[2]) : undefined
+}
+
+/** The sender, if the log is the factory's report of a sweep or a transfer to a treasury. */
+function sweptAddress(
+  { topics }: RawLog,
+  recipient: Hex | undefined,
+  book: AddressBook,
+): Hex | undefined {
+  return recipient === undefined || book.isTreasury(recipient) ? addressIn(topics[1]) : undefined
+}
+
+function byTransaction(logs: readonly Log[]): [Log, ...Log[]][] {
+  const sorted = logs.toSorted((a, b) => a.blockNumber - b.blockNumber || a.logIndex - b.logIndex)
+  return [
+    ...groupBy(sorted, ({ blockHash, transactionHash }) => blockHash + transactionHash).values(),
+  ]
+}
+
+/** A repeated index is one log sent twice, or two that a node misnumbered. The receipt tells. */
+async function inOrder({ reader }: Source, logs: [Log, ...Log[]], block: Header): Promise<Log[]> {
+  if (new Set(logs.map(({ logIndex }) => logIndex)).size === logs.length) return logs
+  const receipt = await reader.receipt(logs[0].transactionHash, block)
+  return receipt.logs.map((entry) => check(log, entry, 'eth_getTransactionReceipt'))
+}
+
+function movesIn({ address, topics, data, transactionHash: txHash }: Log, chain: Chain): Move[] {
+  const isCoin = address === FACTORY_ADDRESS && topics[0] === COIN_SWEPT
+  const asset = chain.assets.find((asset) => asset.address === (isCoin ? null : address))
+  const isTransfer = topics[0] === TRANSFER && topics.length === 3
+  if (!asset || !(isCoin || isTransfer) || data.length !== 66) return []
+
+  const amountBaseUnits = BigInt(data)
+  const [from, to] = [addressIn(topics[1]), addressIn(topics[2])]
+  if (amountBaseUnits === 0n || from === to) return []
+  const common = { asset, amountBaseUnits, txHash }
+  if (isCoin) return [{ ...common, direction: 'out', deposit: from, counterparty: null }]
+  return [
+    { ...common, direction: 'in', deposit: to, counterparty: from },
+    { ...common, direction: 'out', deposit: from, counterparty: to },
+  ]
+}

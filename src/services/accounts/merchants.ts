@@ -1,0 +1,98 @@
+import type { Hex } from '../../core/chain.ts'
+import { notFound } from '../../core/errors.ts'
+import { newId } from '../../core/ids.ts'
+import type { Session } from '../../db/database.ts'
+import { addTreasury } from '../../db/queries/accounts.ts'
+import { mapPage, type Page, type PageRequest, pageOf } from '../../db/queries/paging.ts'
+import { findRow, insertRow, updateRow } from '../../db/queries/rows.ts'
+import type { Row } from '../../db/schema/tables.ts'
+import { displayAddress } from '../../gateways/evm/address.ts'
+import type { Work } from '../kernel/context.ts'
+import { isoTime } from '../kernel/time.ts'
+import { checkRecipient } from '../rails/evm/addresses.ts'
+import { issueKey } from './keys.ts'
+
+export type MerchantView = {
+  id: string
+  name: string
+  treasury: string
+  underpaymentToleranceBps: number
+  acceptLatePaymentsForSeconds: number
+  createdAt: string
+}
+
+export async function createMerchant(
+  work: Work,
+  { name, treasury }: { name: string; treasury: string },
+): Promise<MerchantView & { apiKey: string }> {
+  const merchant: Row<'merchants'> = {
+    id: newId('mer'),
+    name,
+    treasury: await adoptTreasury(work, treasury),
+    toleranceBps: 0,
+    acceptLatePaymentsForSeconds: 0,
+    color: null,
+    logoId: null,
+    createdAt: work.now,
+  }
+  await insertRow(work.tx, 'merchants', merchant)
+  const { apiKey } = await issueKey(work, { role: 'merchant', id: merchant.id })
+  return { ...present(merchant), apiKey }
+}
+
+export async function createAdmin(
+  work: Work,
+  { name }: { name: string },
+): Promise<{ id: string; apiKey: string }> {
+  const id = newId('adm')
+  await insertRow(work.tx, 'admins', { id, name, createdAt: work.now })
+  const { apiKey } = await issueKey(work, { role: 'admin', id })
+  return { id, apiKey }
+}
+
+export async function loadMerchant(session: Session, id: string): Promise<Row<'merchants'>> {
+  const merchant = await findRow(session, 'merchants', id)
+  if (!merchant) throw notFound('merchant')
+  return merchant
+}
+
+export async function readMerchant(session: Session, id: string): Promise<MerchantView> {
+  return present(await loadMerchant(session, id))
+}
+
+export async function listMerchants(
+  session: Session,
+  page: PageRequest,
+): Promise<Page<MerchantView>> {
+  return mapPage(await pageOf(session, 'merchants', page), present)
+}
+
+/** Invoices keep the tolerance with which they were made. */
+export async function updateMerchant(
+  { tx }: Work,
+  id: string,
+  { name, underpaymentToleranceBps, acceptLatePaymentsForSeconds }: Partial<MerchantView>,
+): Promise<MerchantView> {
+  const changes = { name, toleranceBps: underpaymentToleranceBps, acceptLatePaymentsForSeconds }
+  if (Object.values(changes).some((value) => value !== undefined))
+    await updateRow(tx, 'merchants', id, changes)
+  return readMerchant(tx, id)
+}
+
+export async function adoptTreasury(work: Work, text: string): Promise<Hex> {
+  const address = await checkRecipient(work, work.tx, 'treasury', text)
+  await addTreasury(work.tx, address)
+  return address
+}
+
+function present(merchant: Row<'merchants'>): MerchantView {
+  const { id, name, treasury, toleranceBps, acceptLatePaymentsForSeconds, createdAt } = merchant
+  return {
+    id,
+    name,
+    treasury: displayAddress(treasury),
+    underpaymentToleranceBps: toleranceBps,
+    acceptLatePaymentsForSeconds,
+    createdAt: isoTime(createdAt),
+  }
+}

@@ -1,0 +1,107 @@
+import { currencyPlaces } from '../../../core/currencies.ts'
+import { type ExceptionKind, isOfSurplus, outstandingIn } from '../../../core/invoice/exceptions.ts'
+import { type Position, position } from '../../../core/invoice/position.ts'
+import { methodOf } from '../../../core/method.ts'
+import { formatFixed, formatTrimmed } from '../../../core/money.ts'
+import { promisedPayouts } from '../../../core/refund/cover.ts'
+import { isUnsent } from '../../../core/refund/machine.ts'
+import type { Database } from '../../../db/database.ts'
+import { type OpenExceptionFilter, pageOfOpenExceptions } from '../../../db/queries/dashboard.ts'
+import { findInvoices } from '../../../db/queries/invoices.ts'
+import type { Page, PageRequest } from '../../../db/queries/paging.ts'
+import type { Row } from '../../../db/schema/tables.ts'
+import { canAccept } from '../../payments/exceptions/accept.ts'
+import { type InvoiceRecord, loadRecords, moneyOf } from '../../payments/records/invoice.ts'
+import { booksOf } from '../../payments/records/position.ts'
+import { nameAmong, type Offer, poolsIn } from '../../payments/refunds/refundable.ts'
+import { type InvoiceLine, lineOf } from './invoices.ts'
+
+/** Money in one asset that a refund can be drawn from. */
+export type Source = {
+  chain: string
+  asset: string
+  pick: string
+  amount: string
+  isCrypto: boolean
+}
+
+export type OpenException = {
+  id: string
+  kind: ExceptionKind
+  createdAt: number
+  invoice: InvoiceLine
+  customerId: string | null
+  money: { amount: string; unit: string }
+  sources: Source[]
+  /** Its money could pay the invoice, or one that replaces it. */
+  isAcceptable: boolean
+  /** A refund of its money that is not finished. */
+  refundId: string | undefined
+}
+
+export function listOpenExceptions(
+  db: Database,
+  filter: OpenExceptionFilter,
+  page: PageRequest,
+): Promise<Page<OpenException>> {
+  return db.snapshot(async (session) => {
+    const { data, nextCursor } = await pageOfOpenExceptions(session, filter, page)
+    const invoices = await findInvoices(
+      session,
+      data.map(({ invoiceId }) => invoiceId),
+    )
+    const open = (await loadRecords(session, invoices)).flatMap(openExceptionsOf)
+    return { data: data.flatMap(({ id }) => open.filter((entry) => entry.id === id)), nextCursor }
+  })
+}
+
+export function openExceptionsOf(record: InvoiceRecord): OpenException[] {
+  const books = booksOf(record)
+  const money = position(books)
+  const free = position(books, { payouts: promisedPayouts(books), onlyConfirmed: true })
+  return record.exceptions
+    .filter(({ resolvedAt }) => resolvedAt === null)
+    .map((exception) => ({
+      id: exception.id,
+      kind: exception.kind,
+      createdAt: exception.createdAt,
+      invoice: lineOf(record.invoice),
+      customerId: record.invoice.customerId,
+      money: sumOf(record, money, exception),
+      sources: sourcesOf(poolsIn(books, free, exception)),
+      isAcceptable: canAccept(record, exception),
+      refundId: record.refunds.find(
+        ({ exceptionId, status }) =>
+          exceptionId === exception.id && (isUnsent(status) || status === 'sending'),
+      )?.id,
+    }))
+}
+
+export function sourcesOf(offers: readonly Offer[]): Source[] {
+  return offers.map((offer) => ({
+    chain: offer.chain,
+    asset: offer.asset,
+    pick: nameAmong(offers, offer),
+    amount: formatTrimmed(offer.amountBaseUnits, offer.decimals),
+    isCrypto: methodOf(offer) === 'crypto',
+  }))
+}
+
+/** What is left of one transfer, or else a sum in the invoice's currency. */
+function sumOf(
+  record: InvoiceRecord,
+  money: Position,
+  { kind, transferId, amountBaseUnits }: Row<'exceptions'>,
+): OpenException['money'] {
+  const transfer = moneyOf(record).find(({ id }) => id === transferId)
+  if (transfer) {
+    const left = isOfSurplus(kind) ? money.surplus.get(transfer.id)?.leftBaseUnits : undefined
+    const baseUnits = left ?? amountBaseUnits ?? transfer.amountBaseUnits
+    return { amount: formatTrimmed(baseUnits, transfer.decimals), unit: transfer.asset }
+  }
+  const unit = record.invoice.currency
+  const places = currencyPlaces(unit)
+  const missing = money.total.minus(money.paid)
+  const value = outstandingIn(kind, money) ?? (kind === 'underpaid' ? money.paid : missing)
+  return { amount: formatFixed(value.floorUnits(places), places), unit }
+}

@@ -1,0 +1,59 @@
+import type { Chain } from '../../../core/chain.ts'
+import { formatTrimmed } from '../../../core/money.ts'
+import { total } from '../../../core/refund/amounts.ts'
+import type { Session } from '../../../db/database.ts'
+import { unsweptInvoiceIds } from '../../../db/queries/dashboard.ts'
+import { findInvoices } from '../../../db/queries/invoices.ts'
+import type { Context } from '../../kernel/context.ts'
+import { loadRecords } from '../../payments/records/invoice.ts'
+import { usingChain } from '../../rails/evm/context.ts'
+import { holdingsOf } from '../../rails/evm/sweeps/holdings.ts'
+import { planSweep } from '../../rails/evm/sweeps/plan.ts'
+import { presentPlan, type UnsignedView } from '../../rails/evm/sweeps/present.ts'
+
+const MAX_ADDRESSES = 500
+
+export type Unswept = {
+  chain: Chain
+  assets: { symbol: string; amount: string; addresses: number }[]
+  /** There are more addresses than were added up. */
+  isPartial: boolean
+}
+
+export type WalletSweep = { chain: Chain; transactions: UnsignedView[]; problems: string[] }
+
+/** What the records say is confirmed and still at deposit addresses. */
+export async function listUnswept(context: Context, merchantId?: string): Promise<Unswept[]> {
+  const all: Unswept[] = []
+  for (const chain of context.chains.values()) {
+    all.push(await context.db.snapshot((session) => unsweptOn(session, chain, merchantId)))
+  }
+  return all
+}
+
+/** It changes nothing here: the watcher records the sweep, whoever sends it. */
+export async function planWalletSweep(
+  context: Context,
+  chain: string,
+  merchantId?: string,
+): Promise<WalletSweep> {
+  const plan = await usingChain(context, chain, (via) =>
+    planSweep(context, via, ({ invoice }) => !merchantId || invoice.merchantId === merchantId),
+  )
+  return { chain: plan.chain, transactions: presentPlan(plan), problems: plan.problems }
+}
+
+async function unsweptOn(session: Session, chain: Chain, merchantId?: string): Promise<Unswept> {
+  const limit = MAX_ADDRESSES + 1
+  const ids = await unsweptInvoiceIds(session, { chain: chain.id, merchantId, limit })
+  const invoices = await findInvoices(session, ids.slice(0, MAX_ADDRESSES))
+  const holdings = (await loadRecords(session, invoices)).flatMap((record) =>
+    holdingsOf(record, chain),
+  )
+  const assets = chain.assets.flatMap((asset) => {
+    const own = holdings.filter((holding) => holding.asset === asset)
+    const amount = formatTrimmed(total(own), asset.decimals)
+    return own.length > 0 ? { symbol: asset.symbol, amount, addresses: own.length } : []
+  })
+  return { chain, assets, isPartial: ids.length > MAX_ADDRESSES }
+}

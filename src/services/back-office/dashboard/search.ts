@@ -1,0 +1,69 @@
+import { lowerHex } from '../../../core/chain.ts'
+import { isId } from '../../../core/ids.ts'
+import type { Session } from '../../../db/database.ts'
+import {
+  customersWithReference,
+  invoiceIdsPaidBy,
+  newestWith,
+  type Scope,
+} from '../../../db/queries/dashboard-search.ts'
+import { findInvoices, invoiceIdsAt } from '../../../db/queries/invoices.ts'
+import type { Page, PageRequest } from '../../../db/queries/paging.ts'
+import { type InvoiceLine, lineOf, listInvoiceLines } from './invoices.ts'
+import { type Hit, locate, type Place } from './locate.ts'
+
+export type Findings = { invoices: Page<InvoiceLine>; others: Hit[] }
+
+/** Exact matches for an id, a reference, a customer's e-mail address, an address or a hash. */
+export async function search(
+  session: Session,
+  text: string,
+  { merchantId, ...page }: { merchantId: string | undefined } & PageRequest,
+): Promise<Findings> {
+  const scope = { merchantId, limit: page.limit }
+  const isOwn = (row: Pick<Hit, 'merchantId'>): boolean =>
+    !merchantId || row.merchantId === merchantId
+  const invoices = await listInvoiceLines(session, { merchantId, reference: text }, page)
+  if (page.cursor) return { invoices, others: [] }
+
+  const onChain = await findInvoices(session, await invoiceIdsOnChain(session, text, scope))
+  const more = onChain.filter((row) => isOwn(row) && row.reference !== text).map(lineOf)
+  return {
+    invoices: { ...invoices, data: [...more, ...invoices.data] },
+    others: (await otherHits(session, text, scope)).filter(isOwn),
+  }
+}
+
+const isAddress = (text: string): boolean => /^0x[0-9a-f]{40}$/i.test(text)
+const isHash = (text: string): boolean => /^0x[0-9a-f]{64}$/i.test(text)
+
+async function invoiceIdsOnChain(session: Session, text: string, scope: Scope): Promise<string[]> {
+  if (isHash(text)) return invoiceIdsPaidBy(session, lowerHex(text), scope)
+  const at = isAddress(text) ? await invoiceIdsAt(session, [lowerHex(text)]) : []
+  return at.map(({ id }) => id)
+}
+
+async function otherHits(session: Session, text: string, scope: Scope): Promise<Hit[]> {
+  const lower = text.toLowerCase()
+  const located = isId(lower) && (await locate(session, lower))
+  if (located) return [located]
+
+  const hits: Hit[] = []
+  const add = (place: Place, rows: Omit<Hit, 'place'>[]): void => {
+    hits.push(...rows.map(({ id, merchantId }) => ({ place, id, merchantId })))
+  }
+  if (isHash(text) || isAddress(text)) {
+    const column = isHash(text) ? 'txHash' : 'destination'
+    add('refund', await newestWith(session, 'refunds', [column, lower], scope))
+  }
+  add('order', await newestWith(session, 'orders', ['reference', text], scope))
+  add('customer', await customersWithReference(session, text, scope))
+  if (text.includes('@')) {
+    const customers = await newestWith(session, 'customers', ['email', text], scope)
+    add(
+      'customer',
+      customers.filter(({ reference }) => reference !== text),
+    )
+  }
+  return hits
+}

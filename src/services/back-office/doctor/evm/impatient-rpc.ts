@@ -1,0 +1,28 @@
+import { type Rpc, RpcError } from '../../../../gateways/evm/rpc.ts'
+import { duration } from '../../../kernel/time.ts'
+import { within } from '../../../kernel/timeout.ts'
+
+/** Gives up on a slow call. An endpoint that has never answered is waited for once, not by each check. */
+export function impatientRpc(rpc: Rpc, timeoutMs: number): Rpc {
+  const late = new RpcError(
+    'unreachable',
+    `${rpc.name} gave no answer within ${duration(timeoutMs)}`,
+  )
+  let hasAnswered = false
+  let isSilent = false
+
+  return {
+    ...rpc,
+    async request(method, params) {
+      if (isSilent) throw late
+      try {
+        const answer = await within(timeoutMs, rpc.request(method, params), late)
+        hasAnswered = true
+        return answer
+      } catch (error) {
+        isSilent ||= error === late && !hasAnswered
+        throw error
+      }
+    },
+  }
+}

@@ -1,0 +1,43 @@
+import { type PostingKind, refundKind, unitOf } from '../../../core/ledger.ts'
+import { outflowKind } from '../../payments/settlement/outflows.ts'
+import { checkDisputeIsBooked } from './check-charge.ts'
+import { checkOldRecords } from './check-old-records.ts'
+import { checkPosition } from './check-position.ts'
+import { checkBalances, checkPostings, type Expected } from './check-postings.ts'
+import type { InvoiceBooks } from './invoice-ledger.ts'
+
+type Money = Parameters<typeof unitOf>[0] & { amountBaseUnits: bigint }
+
+export function checkInvoice(books: InvoiceBooks): string[] {
+  // A recovery has no other record to be compared with.
+  const comparable = books.entries.filter(({ kind }) => kind !== 'recovery')
+  return [
+    ...checkPostings(books.entries),
+    ...checkDisputeIsBooked(books),
+    ...checkBalances(comparable, expectedOf(books)),
+    ...checkPosition(books),
+    ...checkOldRecords(books),
+  ].map((problem) => `${books.invoice.id}: ${problem}`)
+}
+
+function expectedOf({ invoice, transfers, outflows, refunds }: InvoiceBooks): Expected[] {
+  const as = (kind: PostingKind, money: Money): Expected => ({
+    kind,
+    unit: unitOf(money),
+    amountBaseUnits: money.amountBaseUnits,
+  })
+  return [
+    ...transfers
+      .filter(({ state, chain }) => state === 'confirmed' && chain !== 'balance')
+      .map((t) => as(t.chain === 'card' ? 'card_receipt' : 'receipt', t)),
+    ...outflows
+      .filter(({ state }) => state === 'confirmed')
+      .map((outflow) => as(outflowKind(invoice, outflow), outflow)),
+    ...refunds
+      .filter(({ status }) => status === 'completed')
+      .flatMap((refund) => {
+        const kind = refundKind(refund)
+        return kind ? as(kind, refund) : []
+      }),
+  ]
+}

@@ -1,0 +1,29 @@
+import { groupBy } from '../../../core/group-by.ts'
+import type { Account } from '../../../core/ledger.ts'
+import type { Session } from '../../../db/database.ts'
+import { ledgerOfInvoices } from '../../../db/queries/money-out.ts'
+import type { Row } from '../../../db/schema/tables.ts'
+import { type InvoiceRecord, loadRecords } from '../../payments/records/invoice.ts'
+
+export type Entry = Row<'ledger'>
+
+/** An invoice, and what the ledger says about it. */
+export type InvoiceBooks = InvoiceRecord & { entries: Entry[] }
+
+export async function loadBooks(
+  session: Session,
+  invoices: readonly Row<'invoices'>[],
+): Promise<InvoiceBooks[]> {
+  const ids = invoices.map(({ id }) => id)
+  const entries = groupBy(await ledgerOfInvoices(session, ids), ({ invoiceId }) => invoiceId)
+  return (await loadRecords(session, invoices)).map((record) => ({
+    ...record,
+    entries: entries.get(record.invoice.id) ?? [],
+  }))
+}
+
+export function balanceIn(entries: readonly Entry[], account: Account, unit: string): bigint {
+  return entries
+    .filter((entry) => entry.account === account && entry.unit === unit)
+    .reduce((sum, { amount }) => sum + amount, 0n)
+}

@@ -1,0 +1,182 @@
+import { assetKey } from '../../../core/chain.ts'
+import { messageOf, SetupError } from '../../../core/errors.ts'
+import { groupBy } from '../../../core/group-by.ts'
+import type { Session } from '../../../db/database.ts'
+import {
+  ledgerOfCustomers,
+  ledgerOfSources,
+  nextStrayLedgerRows,
+} from '../../../db/queries/ledger.ts'
+import { pageOf } from '../../../db/queries/paging.ts'
+import type { Identified } from '../../../db/queries/rows.ts'
+import type { Row } from '../../../db/schema/tables.ts'
+import { RpcError } from '../../../gateways/evm/rpc.ts'
+import type { Context } from '../../kernel/context.ts'
+import { type ChargeBooks, checkCharge, loadChargeBooks } from './check-charge.ts'
+import { checkCustomer } from './check-customer.ts'
+import { checkInvoice } from './check-invoice.ts'
+import { checkBalances, checkPostings, type Expected } from './check-postings.ts'
+import { checkAbandoned } from './evm/check-abandoned.ts'
+import { checkChain, checkRecordedOnce } from './evm/check-chain.ts'
+import { checkRecoveredOnce, checkRecoveries } from './evm/check-recoveries.ts'
+import { type Entry, type InvoiceBooks, loadBooks } from './invoice-ledger.ts'
+
+const PAGE_SIZE = 250
+const MAX_PROBLEMS = 10_000
+
+export type Verification = { invoices: number; postings: number; problems: string[] }
+
+type Progress = Verification & { unlisted: number }
+
+/**
+ * Checks the ledger against itself, the other tables and, if asked, the chains. Whatever must agree
+ * is written in one transaction and read in one snapshot, so the server may be running.
+ */
+export async function verifyLedger(
+  context: Context,
+  { againstChain = false }: { againstChain?: boolean } = {},
+): Promise<Verification> {
+  const progress: Progress = { invoices: 0, postings: 0, problems: [], unlisted: 0 }
+  await verifyInvoices(context, progress, againstChain)
+  await verifySources(context, progress, 'operatorTransactions', gasOf)
+  await verifySources(context, progress, 'orders', captureOf)
+  await verifyCharges(context, progress)
+  await verifyCustomers(context, progress)
+  await findStrays(context, progress)
+  const { unlisted, ...verification } = progress
+  if (unlisted > 0) verification.problems.push(`There are ${unlisted} more problems`)
+  return verification
+}
+
+async function verifyInvoices(
+  context: Context,
+  progress: Progress,
+  againstChain: boolean,
+): Promise<void> {
+  const chains = new Set(againstChain ? context.access.values() : [])
+  for await (const page of pagesOf<'invoices', InvoiceBooks>(context, 'invoices', loadBooks)) {
+    progress.invoices += page.length
+    for (const books of page) note(progress, checkInvoice(books), books.entries)
+    note(progress, page.flatMap(checkRecoveredOnce))
+    note(progress, page.flatMap(checkRecordedOnce))
+    for (const via of chains) {
+      try {
+        note(progress, await checkChain(via, page))
+        note(progress, await checkAbandoned(context, via, page))
+        note(progress, await checkRecoveries(via, page))
+      } catch (error) {
+        if (!(error instanceof RpcError || error instanceof SetupError)) throw error
+        note(progress, [`${via.chain.id} could not be checked: ${messageOf(error)}`])
+        chains.delete(via)
+      }
+    }
+  }
+}
+
+/** For the things that are booked once, when they have finished: gas, and captured orders. */
+async function verifySources<Name extends 'operatorTransactions' | 'orders'>(
+  context: Context,
+  progress: Progress,
+  name: Name,
+  expectedOf: (row: Row<Name>) => Expected,
+): Promise<void> {
+  for await (const page of pagesOf(context, name, withEntries(ledgerOfSources, 'sourceId'))) {
+    for (const { row, entries } of page) {
+      const problems = [...checkPostings(entries), ...checkBalances(entries, [expectedOf(row)])]
+      note(
+        progress,
+        problems.map((problem) => `${row.id}: ${problem}`),
+        entries,
+      )
+    }
+  }
+}
+
+function gasOf({ chain, fee, finishedAt }: Row<'operatorTransactions'>): Expected {
+  return {
+    kind: 'gas',
+    unit: assetKey(chain, null),
+    amountBaseUnits: finishedAt === null ? 0n : (fee ?? 0n),
+  }
+}
+
+function captureOf({ status, currency, amountMinorUnits }: Row<'orders'>): Expected {
+  return {
+    kind: 'order_capture',
+    unit: `fiat:${currency}`,
+    amountBaseUnits: status === 'completed/paid' ? amountMinorUnits : 0n,
+  }
+}
+
+async function verifyCharges(context: Context, progress: Progress): Promise<void> {
+  const pages = pagesOf<'stripeCharges', ChargeBooks>(context, 'stripeCharges', loadChargeBooks)
+  for await (const page of pages) {
+    for (const books of page) note(progress, checkCharge(books), books.entries)
+  }
+}
+
+async function verifyCustomers(context: Context, progress: Progress): Promise<void> {
+  for await (const page of pagesOf(
+    context,
+    'customers',
+    withEntries(ledgerOfCustomers, 'customerId'),
+  )) {
+    for (const { row, entries } of page) note(progress, checkCustomer({ ...row, entries }), entries)
+  }
+}
+
+function withEntries(
+  query: (session: Session, ids: string[]) => Promise<Entry[]>,
+  key: 'sourceId' | 'customerId',
+) {
+  return async <Item extends { id: string }>(
+    session: Session,
+    rows: Item[],
+  ): Promise<{ row: Item; entries: Entry[] }[]> => {
+    const entries = groupBy(
+      await query(
+        session,
+        rows.map(({ id }) => id),
+      ),
+      (entry) => entry[key],
+    )
+    return rows.map((row) => ({ row, entries: entries.get(row.id) ?? [] }))
+  }
+}
+
+async function findStrays({ db }: Context, progress: Progress): Promise<void> {
+  for (let afterSequence: number | undefined = -1; afterSequence !== undefined; ) {
+    const rows = await nextStrayLedgerRows(db, { afterSequence, limit: PAGE_SIZE })
+    for (const { sequence, invoiceId, sourceId } of rows) {
+      const owner =
+        invoiceId === null
+          ? `${sourceId.startsWith('chg_') ? 'charge' : 'operator transaction'} ${sourceId}`
+          : `invoice ${invoiceId}`
+      note(progress, [`Ledger row ${sequence} names the unknown ${owner}`])
+    }
+    afterSequence = rows.at(-1)?.sequence
+  }
+}
+
+/** Reads each page of a table, and what `load` adds to it, in a snapshot of its own. */
+async function* pagesOf<Name extends Identified, Item>(
+  { db }: Context,
+  name: Name,
+  load: (session: Session, rows: Row<Name>[]) => Promise<Item[]>,
+): AsyncGenerator<Item[]> {
+  let cursor: string | undefined
+  do {
+    yield await db.snapshot(async (session) => {
+      const { data, nextCursor } = await pageOf(session, name, { limit: PAGE_SIZE, cursor })
+      cursor = nextCursor ?? undefined
+      return load(session, data)
+    })
+  } while (cursor)
+}
+
+function note(progress: Progress, problems: string[], checked: readonly Entry[] = []): void {
+  const listed = problems.slice(0, MAX_PROBLEMS - progress.problems.length)
+  progress.problems.push(...listed)
+  progress.unlisted += problems.length - listed.length
+  progress.postings += new Set(checked.map(({ postingId }) => postingId)).size
+}

@@ -1,0 +1,97 @@
+import type { JSX } from 'hono/jsx/jsx-runtime'
+import { formatMoney } from '../../../core/currencies.ts'
+import type { Letter } from '../../../core/jobs.ts'
+import { formatDecimal, type Locale, localeOf } from '../../../core/locale.ts'
+import { transfersOf } from '../../../db/queries/invoices.ts'
+import { findRow } from '../../../db/queries/rows.ts'
+import type { Row } from '../../../db/schema/tables.ts'
+import type { Mail } from '../../../gateways/mail/mailer.ts'
+import { type Branding, readBranding } from '../../accounts/branding.ts'
+import type { Context } from '../../kernel/context.ts'
+import { presentClaimable } from '../../payments/records/refund.ts'
+import { TEXTS, type Wording } from './texts.ts'
+
+type Subject = { amount: string; url: string }
+
+/**
+ * Writes a mail to an invoice's customer, or nothing if it is no longer called for. It is written
+ * as it is sent, so that no claim link is ever stored.
+ */
+export async function composeLetter(
+  context: Context,
+  letter: Letter,
+): Promise<Omit<Mail, 'id'> | undefined> {
+  const invoice = await findRow(context.db, 'invoices', letter.invoiceId)
+  if (!invoice?.customerEmail) return undefined
+  const locale = localeOf(invoice.locale)
+  const subject = await subjectOf(context, letter, invoice, locale)
+  if (!subject) return undefined
+
+  const brand = await readBranding(context, context.db, invoice.merchantId)
+  const words = TEXTS[locale.language][letter.kind](brand.name, subject.amount)
+  const { description } = invoice
+  const lines = [words.subject, description, words.body, `${words.link}:\n${subject.url}`]
+  const html = layOut({ locale, brand, words, description, url: subject.url })
+  return {
+    to: invoice.customerEmail,
+    senderName: brand.name,
+    subject: words.subject,
+    text: lines.filter(Boolean).join('\n\n'),
+    html: `<!doctype html>${html}`,
+  }
+}
+
+async function subjectOf(
+  context: Context,
+  letter: Letter,
+  { id, amountMinorUnits, currency }: Row<'invoices'>,
+  locale: Locale,
+): Promise<Subject | undefined> {
+  // Someone whose late payment is waiting must not be told to ask for a new invoice.
+  if (letter.kind === 'expired' && (await hasLateMoney(context, id))) return undefined
+  if (letter.kind !== 'claim') {
+    const amount = formatDecimal(formatMoney(amountMinorUnits, currency), locale)
+    return { amount: `${amount} ${currency}`, url: `${context.publicUrl}/pay/${id}` }
+  }
+  const refund = await findRow(context.db, 'refunds', letter.refundId)
+  if (refund?.status !== 'awaiting_destination') return undefined
+  const { assetAmount, asset, claimUrl } = presentClaimable(context, refund, currency)
+  return claimUrl
+    ? { amount: `${formatDecimal(assetAmount, locale)} ${asset}`, url: claimUrl }
+    : undefined
+}
+
+async function hasLateMoney({ db }: Context, invoiceId: string): Promise<boolean> {
+  const transfers = await transfersOf(db, [invoiceId])
+  return transfers.some(({ state, treatment }) => state !== 'reorged' && treatment === 'late')
+}
+
+type Layout = {
+  locale: Locale
+  brand: Branding
+  words: Wording
+  description: string | null
+  url: string
+}
+
+/** Mail programs take inline styles only. */
+function layOut({ locale, brand, words, description, url }: Layout): JSX.Element {
+  const card = `max-width:460px;margin:0 auto;padding:28px;background:#fff;border-top:4px solid ${brand.color ?? '#3346d3'};border-radius:8px`
+  const button =
+    'display:inline-block;padding:12px 20px;border-radius:8px;background:#181c27;color:#fff;font-weight:600;text-decoration:none'
+  return (
+    <html lang={locale.language}>
+      <body style="margin:0;padding:24px 12px;background:#f4f5f8;color:#181c27;font:16px/1.5 system-ui,sans-serif">
+        <div style={card}>
+          {brand.logoUrl && <img src={brand.logoUrl} alt="" height="40" />}
+          <h1 style="margin:12px 0;font-size:20px">{words.subject}</h1>
+          {description && <p style="color:#586074;white-space:pre-line">{description}</p>}
+          <p>{words.body}</p>
+          <a href={url} style={button}>
+            {words.link}
+          </a>
+        </div>
+      </body>
+    </html>
+  )
+}

@@ -1,0 +1,103 @@
+import { type AlertKind, nextStep, type Step } from '../../../core/monitoring/alerts.ts'
+import { MINUTE_MS } from '../../../core/time.ts'
+import {
+  beginApplying,
+  causesOf,
+  claimCheck,
+  saveCause,
+  updateFiringAlert,
+} from '../../../db/queries/alerts.ts'
+import { updateMatching } from '../../../db/queries/rows.ts'
+import { clearAlert, raiseAlert } from '../../kernel/alerts.ts'
+import { type Context, inTransaction, type Work } from '../../kernel/context.ts'
+import { newLook } from './check-context.ts'
+import { chainRules } from './rules/chains.ts'
+import { figureRules } from './rules/figures.ts'
+import { healthRules, walletRule } from './rules/health.ts'
+import { moneyRules } from './rules/money.ts'
+import { heldUpRule } from './rules/operator.ts'
+import type { Look, Rule, Trouble } from './rules/rule.ts'
+
+/** Checked apart, so that a week of history or a silent RPC does not delay what is urgent. */
+export const RULE_GROUPS: readonly (readonly Rule[])[] = [
+  [...healthRules, ...chainRules, ...moneyRules, heldUpRule],
+  figureRules.filter(({ everyMs }) => everyMs === MINUTE_MS),
+  figureRules.filter(({ everyMs }) => everyMs !== MINUTE_MS),
+  [walletRule],
+]
+
+type Known = Awaited<ReturnType<typeof causesOf>>[number]
+
+type Case = { kind: AlertKind; subjectId: string; cause?: Known; trouble?: Trouble }
+
+/** Judges the rules that are due, and fires and clears their alerts. Any number may run at once. */
+export async function checkAlerts(
+  context: Context,
+  rules: readonly Rule[] = RULE_GROUPS.flat(),
+  signal?: AbortSignal,
+): Promise<void> {
+  const look = newLook(context, signal)
+  for (const rule of await claimDue(look, rules)) {
+    await checkRule(look, rule).catch((err) => {
+      if (!signal?.aborted) context.log.error({ err, rule: rule.kind }, 'Cannot check an alert')
+    })
+  }
+}
+
+function claimDue({ context, now }: Look, rules: readonly Rule[]): Promise<Rule[]> {
+  return context.db.transaction(async (tx) => {
+    const due: Rule[] = []
+    for (const rule of rules) {
+      const { kind, everyMs } = rule
+      if (!everyMs || (await claimCheck(tx, kind, { now, everyMs }))) due.push(rule)
+    }
+    return due
+  })
+}
+
+async function checkRule(look: Look, rule: Rule): Promise<void> {
+  const { context, now } = look
+  const { kind } = rule
+  // Read first: a cause that is raised while the rule is being judged is not this check's to clear.
+  const known = await causesOf(context.db, { kind })
+  const subjects = known.map(({ subjectId }) => subjectId)
+  const { troubles = [], unchanged = [] } = await rule.judge(look, subjects)
+
+  const cases = new Map<string, Case>()
+  for (const cause of known) cases.set(cause.subjectId, { kind, subjectId: cause.subjectId, cause })
+  for (const subjectId of unchanged) cases.delete(subjectId)
+  for (const trouble of troubles.toReversed()) {
+    const { subjectId } = trouble
+    const cause = known.find((cause) => cause.subjectId === subjectId)
+    cases.set(subjectId, { kind, subjectId, cause, trouble })
+  }
+  const clearAfterMs = rule.canWaver ? context.monitoring.clearAfterSeconds * 1000 : 0
+  const steps = [...cases.values()]
+    .map((one) => ({ ...one, step: nextStep(one.cause, one.trouble, { now, clearAfterMs }) }))
+    .filter(changesSomething)
+  if (steps.length === 0) return
+
+  await inTransaction(context, async (work) => {
+    if (!(await beginApplying(work.tx, kind, { begunAt: now, now: work.now }))) return
+    for (const step of steps) await take(work, step, now)
+  })
+}
+
+function changesSomething({ step, cause, trouble }: Case & { step: Step }): boolean {
+  if (step !== 'refresh') return step !== 'wait'
+  return cause?.calmSince !== null || (!cause.clearedAt && cause.message !== trouble?.message)
+}
+
+async function take(work: Work, one: Case & { step: Step }, seenAt: number): Promise<void> {
+  const { tx } = work
+  const { step, kind, subjectId, cause, trouble } = one
+  const key = { kind, subjectId }
+  if (step === 'note') await saveCause(tx, { ...key, since: seenAt, alertId: null })
+  else if (step === 'fire' && trouble) await raiseAlert(work, { ...trouble, kind })
+  else if (step === 'calm') await updateMatching(tx, 'alertCauses', key, { calmSince: seenAt })
+  else if (step === 'end') await clearAlert(work, kind, subjectId)
+  else if (trouble && cause?.alertId) {
+    await updateMatching(tx, 'alertCauses', key, { calmSince: null })
+    await updateFiringAlert(tx, cause.alertId, { message: trouble.message })
+  }
+}

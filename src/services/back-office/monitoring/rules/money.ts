@@ -1,0 +1,68 @@
+import type { OrderPair } from '../../../../core/order/machine.ts'
+import {
+  failedRefunds,
+  mismatchedHoldings,
+  orderStatuses,
+  refundStatuses,
+  reorgedAfterPaid,
+} from '../../../../db/queries/monitoring.ts'
+import type { Row } from '../../../../db/schema/tables.ts'
+import type { Rule, Trouble } from './rule.ts'
+
+export const moneyRules: Rule[] = [
+  {
+    kind: 'reorg_after_paid',
+    judge: async ({ context }) => ({
+      troubles: (await reorgedAfterPaid(context.db)).map(({ invoiceId, merchantId }) => ({
+        merchantId,
+        subjectId: invoiceId,
+        message: `A reorg took back money of invoice ${invoiceId} after it was paid. Hold the goods, and see its exception.`,
+      })),
+    }),
+  },
+  {
+    kind: 'refund_failed',
+    async judge({ context: { db } }, known) {
+      const mended = (await refundStatuses(db, known)).filter(({ status }) => status !== 'failed')
+      const troubles = (await failedRefunds(db)).map(failedRefund)
+      // An order's refund is no row here, and the order's own job clears its alert.
+      return { troubles, unchanged: known.filter((id) => !mended.some((row) => row.id === id)) }
+    },
+  },
+  {
+    kind: 'ledger_mismatch',
+    judge: async ({ context }) => ({
+      troubles: (await mismatchedHoldings(context.db)).map(({ holding, merchantId }) => ({
+        merchantId,
+        subjectId: holding.invoiceId,
+        message:
+          `The address of invoice ${holding.invoiceId} holds ${holding.actualBaseUnits} base units of ` +
+          `${holding.asset} on ${holding.chain}, and ${holding.recordedBaseUnits} by the records. ` +
+          'Compare its transfers with a block explorer.',
+      })),
+    }),
+  },
+  whileOrderIs('hold_lapsing', 'in_progress/authorized'),
+  whileOrderIs('capture_refused', 'completed/authorized'),
+]
+
+export function failedRefund({
+  id,
+  merchantId,
+  error,
+}: Pick<Row<'refunds'>, 'id' | 'merchantId' | 'error'>): Trouble {
+  const cause = error ? `: ${error.replace(/\.$/, '')}` : ''
+  const message = `Refund ${id} failed${cause}. Send it again, or cancel it.`
+  return { merchantId, subjectId: id, message }
+}
+
+/** For alerts that an order's job raises, and that any move of the order ends. */
+function whileOrderIs(kind: Rule['kind'], pair: OrderPair): Rule {
+  return {
+    kind,
+    async judge({ context }, known) {
+      const orders = await orderStatuses(context.db, known)
+      return { unchanged: orders.filter(({ status }) => status === pair).map(({ id }) => id) }
+    },
+  }
+}

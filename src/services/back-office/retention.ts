@@ -1,0 +1,33 @@
+import { DAY_MS } from '../../core/time.ts'
+import {
+  type Purge,
+  purgeClearedAlerts,
+  purgeIdempotencyKeys,
+  purgeStripeEvents,
+  purgeWebhookAttempts,
+} from '../../db/queries/retention.ts'
+import type { Context } from '../kernel/context.ts'
+
+/** Bounds how long one transaction keeps other writers waiting. */
+const BATCH = 500
+
+const PURGES = {
+  webhookAttemptDays: purgeWebhookAttempts,
+  idempotencyKeyDays: purgeIdempotencyKeys,
+  stripeEventDays: purgeStripeEvents,
+  clearedAlertDays: purgeClearedAlerts,
+} satisfies Record<string, Purge>
+
+export type Retention = Record<keyof typeof PURGES, number | 'forever'>
+
+/** Deletes one batch of each kind of row that is past its time, and says whether more may wait. */
+export async function purgeOldRows({ db, clock }: Context, retention: Retention): Promise<boolean> {
+  let hasMore = false
+  for (const [setting, purge] of Object.entries(PURGES)) {
+    const days = retention[setting as keyof Retention]
+    if (days === 'forever') continue
+    const batch = { before: clock() - days * DAY_MS, limit: BATCH }
+    if ((await db.transaction((tx) => purge(tx, batch))) === BATCH) hasMore = true
+  }
+  return hasMore
+}

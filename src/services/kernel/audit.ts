@@ -1,0 +1,46 @@
+import { newId } from '../../core/ids.ts'
+import type { Session } from '../../db/database.ts'
+import {
+  equalIfGiven,
+  mapPage,
+  type Page,
+  type PageRequest,
+  pageOf,
+} from '../../db/queries/paging.ts'
+import { findRow, insertRow } from '../../db/queries/rows.ts'
+import type { Row } from '../../db/schema/tables.ts'
+import type { Work } from './context.ts'
+import { isoTime } from './time.ts'
+
+export type AuditView = Omit<Row<'auditLog'>, 'at'> & { at: string }
+
+export type Deed = Pick<Row<'auditLog'>, 'action' | 'subjectId' | 'reason' | 'details'> & {
+  /** An admin, or the system user who ran a command. */
+  by: { adminId: string } | { shellUser: string }
+}
+
+/** Written in the transaction of the deed itself. Triggers refuse to change or delete a row. */
+export async function audit({ tx, now }: Work, { by, ...deed }: Deed): Promise<void> {
+  const adminId = 'adminId' in by ? by.adminId : null
+  const name =
+    'adminId' in by
+      ? (await findRow(tx, 'admins', by.adminId))?.name
+      : `${by.shellUser} (command line)`
+  await insertRow(tx, 'auditLog', {
+    ...deed,
+    id: newId('aud'),
+    adminId,
+    actor: name ?? '',
+    at: now,
+  })
+}
+
+export async function listAuditLog(
+  session: Session,
+  { subjectId, ...page }: { subjectId?: string } & PageRequest,
+): Promise<Page<AuditView>> {
+  const rows = await pageOf(session, 'auditLog', page, [
+    equalIfGiven(session.tables.auditLog.subjectId, subjectId),
+  ])
+  return mapPage(rows, (row) => ({ ...row, at: isoTime(row.at) }))
+}

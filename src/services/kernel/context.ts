@@ -1,0 +1,66 @@
+import type { Chain } from '../../core/chain.ts'
+import type { MonitoringSettings } from '../../core/monitoring/settings.ts'
+import type { Database, Transaction } from '../../db/database.ts'
+import type { ChainAccess } from '../../gateways/evm/client.ts'
+import type { Wallet } from '../../gateways/evm/wallet.ts'
+import type { Log } from '../../gateways/log.ts'
+import type { Mailer } from '../../gateways/mail/mailer.ts'
+import type { Counters } from '../../gateways/metrics.ts'
+import type { RateSource } from '../../gateways/rates/source.ts'
+import type { SecretBox } from '../../gateways/secret-box.ts'
+import type { StripeGateway } from '../../gateways/stripe/gateway.ts'
+import type { WebhookSender } from '../../gateways/webhooks/sender.ts'
+import type { Sweepability } from '../rails/evm/sweepability.ts'
+
+/** What is safe to use inside a transaction. */
+export type Setting = {
+  publicUrl: string
+  chains: ReadonlyMap<string, Chain>
+  secrets: SecretBox
+  log: Log
+  operator: { wallet?: Wallet; replaceAfterMs: number; maxFeePerGas: bigint; maxExtraGas: bigint }
+  sendsMail: boolean
+  monitoring: MonitoringSettings
+  /** Dispatches `job` after a commit that added to the outbox. */
+  signals: EventTarget
+}
+
+/** Everything that the services are given. */
+export type Context = Setting & {
+  db: Database
+  /** Milliseconds since 1970. */
+  clock: () => number
+  /** By chain id. */
+  access: ReadonlyMap<string, ChainAccess>
+  mailer: Mailer | undefined
+  rates: RateSource
+  stripe: StripeGateway
+  sweepability: Sweepability
+  webhooks: WebhookSender
+  /** For alerts. The operator chose its URL, so that may be on a private network. */
+  operatorWebhook: WebhookSender
+  counters: Counters
+}
+
+/** One transaction at one moment. It has no gateways, so it cannot wait for the network. */
+export type Work = Setting & { tx: Transaction; now: number }
+
+export function inTransaction<Result>(
+  { db, clock, publicUrl, chains, secrets, operator, sendsMail, monitoring, signals, log }: Context,
+  run: (work: Work) => Promise<Result>,
+): Promise<Result> {
+  return db.transaction((tx) =>
+    run({
+      publicUrl,
+      chains,
+      secrets,
+      operator,
+      sendsMail,
+      monitoring,
+      signals,
+      log,
+      tx,
+      now: clock(),
+    }),
+  )
+}

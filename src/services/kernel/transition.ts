@@ -1,0 +1,160 @@
+import type { Actor, Role } from '../../core/actor.ts'
+import { Refusal } from '../../core/errors.ts'
+import { decide, type Machine } from '../../core/machine.ts'
+import type { Session } from '../../db/database.ts'
+import { historyOf, type Stateful } from '../../db/queries/lifecycles.ts'
+import { insertRow, updateMatching } from '../../db/queries/rows.ts'
+import type { Row } from '../../db/schema/tables.ts'
+import type { Work } from './context.ts'
+import { emitEvent } from './emit.ts'
+import { isoTime } from './time.ts'
+
+export type Lifecycle<Name extends Stateful, Event extends string, Facts> = {
+  table: Name
+  machine: Machine<Row<Name>['status'], Event, Facts>
+}
+
+export type Cause = { actor: Actor; reason: string }
+
+export type Transition<Name extends Stateful, Event, Facts> = Cause & {
+  on: Event
+  facts: Facts
+  /** Other columns that change with the status. */
+  changes?: Partial<Omit<Row<Name>, 'id' | 'status' | 'version'>>
+  /** Writes whatever else follows, and returns the object as the event is to show it. */
+  follow: (after: Row<Name>) => Promise<object>
+}
+
+/**
+ * The only writer of a status. In the caller's transaction, which must hold the row's lock, it
+ * checks the move against the lifecycle's table and writes the new status, the history row, the
+ * event and its outbox rows. A move that the table lacks throws a `Refusal` and writes nothing.
+ */
+export async function applyTransition<Name extends Stateful, Event extends string, Facts>(
+  work: Work,
+  { table, machine }: Lifecycle<Name, Event, Facts>,
+  before: Row<Name>,
+  { on, facts, changes, follow, ...cause }: Transition<Name, Event, Facts>,
+): Promise<void> {
+  const edge = decide(machine, { from: before.status, on, by: cause.actor.role, facts })
+  if (edge instanceof Refusal) throw edge
+
+  const after = await revise(work, table, before, { ...changes, status: edge.to })
+  await appendHistory(work, machine.name, before.status, after, cause)
+  const type = edge.announce ?? `${machine.name}.${edge.to}`
+  await emitEvent(work, after.merchantId, type, await follow(after), invoiceIdOf(table, after))
+}
+
+/** Inserts a row in its lifecycle's first status, with its first history row and event. */
+export async function beginLifecycle<
+  Name extends Stateful,
+  Event extends string,
+  Facts,
+  View extends object,
+>(
+  work: Work,
+  { table, machine }: Lifecycle<Name, Event, Facts>,
+  fields: Omit<Row<Name>, 'status' | 'version'> & Partial<Pick<Row<Name>, 'status'>>,
+  { follow, ...cause }: Cause & { follow: (row: Row<Name>) => Promise<View> },
+): Promise<View> {
+  const { status = machine.initial[0] } = fields
+  refuseStart(machine, status)
+  const row = Object.assign({}, fields, { status, version: 1 }) as Row<Name>
+  await insertRow(work.tx, table, row)
+  await appendHistory(work, machine.name, null, row, cause)
+  const view = await follow(row)
+  const type = machine.announceStart ?? `${machine.name}.${status}`
+  await emitEvent(work, row.merchantId, type, view, invoiceIdOf(table, row))
+  return view
+}
+
+/** Begins a row's lifecycle anew, in a status that it can start in, with a history row and no event. */
+export async function restate<Name extends Stateful, Event extends string, Facts>(
+  work: Work,
+  { table, machine }: Lifecycle<Name, Event, Facts>,
+  before: Row<Name>,
+  changes: Partial<Row<Name>> & Pick<Row<Name>, 'status'>,
+  cause: Cause,
+): Promise<Row<Name>> {
+  refuseStart(machine, changes.status)
+  const after = await revise(work, table, before, changes)
+  await appendHistory(work, machine.name, null, after, cause)
+  return after
+}
+
+/** Records a change that leaves the status as it is. */
+export function amend<Name extends Stateful>(
+  work: Work,
+  table: Name,
+  before: Row<Name>,
+  changes: Partial<Omit<Row<Name>, 'id' | 'status' | 'version'>> = {},
+): Promise<Row<Name>> {
+  return revise(work, table, before, changes)
+}
+
+export type HistoryView = {
+  from: string | null
+  to: string
+  reason: string
+  actor: Role
+  actorId: string | null
+  at: string
+}
+
+export async function readHistory(session: Session, subjectId: string): Promise<HistoryView[]> {
+  const rows = await historyOf(session, subjectId)
+  return rows.map(({ fromStatus, toStatus, reason, actor, actorId, at }) => ({
+    from: fromStatus,
+    to: toStatus,
+    reason,
+    actor,
+    actorId,
+    at: isoTime(at),
+  }))
+}
+
+function invoiceIdOf(table: Stateful, row: Row<Stateful>): string | null {
+  if (table === 'invoices') return row.id
+  return 'invoiceId' in row ? row.invoiceId : null
+}
+
+function refuseStart(
+  { name, initial }: { name: string; initial: readonly string[] },
+  status: string,
+): void {
+  if (!initial.includes(status)) throw new Error(`No ${name} starts as ${status}.`)
+}
+
+async function revise<Name extends Stateful>(
+  { tx }: Work,
+  table: Name,
+  before: Row<Name>,
+  changes: object,
+): Promise<Row<Name>> {
+  const written = { ...changes, version: before.version + 1 } as Partial<Row<Name>>
+  const { id, status, version } = before
+  if (!(await updateMatching(tx, table, { id, status, version }, written))) {
+    throw new Error(`${before.id} changed after it was read: it must be locked first.`)
+  }
+  return { ...before, ...written }
+}
+
+async function appendHistory(
+  { tx, now }: Work,
+  machine: string,
+  fromStatus: string | null,
+  after: Row<Stateful>,
+  { actor, reason }: Cause,
+): Promise<void> {
+  await insertRow(tx, 'history', {
+    machine,
+    subjectId: after.id,
+    merchantId: after.merchantId,
+    fromStatus,
+    toStatus: after.status,
+    reason,
+    actor: actor.role,
+    actorId: 'id' in actor ? actor.id : null,
+    at: now,
+  })
+}

@@ -1,0 +1,161 @@
+import { isUnfinished, wasCharged } from '../../../core/card/machine.ts'
+import { hasGone } from '../../../core/invoice/cashflows.ts'
+import { hasEnded } from '../../../core/invoice/machine.ts'
+import { larger, smaller } from '../../../core/money.ts'
+import { isFunding } from '../../../core/transaction.ts'
+import { transactionsOf } from '../../../db/queries/stripe.ts'
+import type { Work } from '../../kernel/context.ts'
+import { amend } from '../../kernel/transition.ts'
+import type { InvoiceRecord } from '../records/invoice.ts'
+import { booksOf } from '../records/position.ts'
+import { moveBalance, type Purse } from './balance.ts'
+import { type Shares, shares } from './shares.ts'
+import {
+  addCompleted,
+  type BalanceTransaction,
+  moveTransaction,
+  openTransaction,
+} from './transactions.ts'
+
+type Paying = { work: Work; record: InvoiceRecord; purse: Purse; own: BalanceTransaction[] }
+
+const METHODS = ['crypto', 'stripe'] as const
+
+/**
+ * Brings a customer's transactions into line with their invoice. Money from outside is a pending
+ * credit until the invoice is paid, so it cannot be spent on anything else meanwhile.
+ */
+export async function syncTransactions(work: Work, record: InvoiceRecord): Promise<void> {
+  const { id, customerId, currency, status, purpose } = record.invoice
+  if (!customerId || status === 'refunded') return
+  const paying = {
+    work,
+    record,
+    purse: { customerId, currency },
+    own: await transactionsOf(work.tx, [id]),
+  }
+  if (hasEnded(status)) await undo(paying)
+  else if (status !== 'paid') await followCredits(paying)
+  else if (purpose === 'top_up') await concludeTopUp(paying)
+  else await concludeSale(paying)
+}
+
+async function followCredits(paying: Paying): Promise<void> {
+  const { work, record, purse } = paying
+  const { cardPayment: card, invoice } = record
+  const received = shares(record, 'received')
+  const isUncounted =
+    card && wasCharged(card.status) && !record.transfers.some(({ chain }) => chain === 'card')
+  const amounts = {
+    crypto: received.crypto,
+    stripe:
+      card && (isUnfinished(card.status) || isUncounted) ? card.amountMinorUnits : received.stripe,
+  }
+
+  for (const method of METHODS) {
+    const [pending, amountMinorUnits] = [pendingCredit(paying, method), amounts[method]]
+    if (!pending && amountMinorUnits > 0n) {
+      await openTransaction(
+        work,
+        invoice,
+        { customerId: purse.customerId, purpose: 'funds', method, amountMinorUnits },
+        'Payment begun',
+      )
+    } else if (pending && amountMinorUnits === 0n) {
+      const on = method === 'stripe' && card?.status === 'canceled' ? 'cancel' : 'fail'
+      await moveTransaction(work, pending, {
+        on,
+        reason: method === 'stripe' ? 'The card has not paid' : 'A reorg took the payment',
+      })
+    } else if (pending && pending.amountMinorUnits !== amountMinorUnits) {
+      await amend(work, 'transactions', pending, { amountMinorUnits })
+    }
+  }
+}
+
+/** A top-up that was forced, or was within the tolerance, is credited the rest if that still comes. */
+async function concludeTopUp(paying: Paying): Promise<void> {
+  const { record, own } = paying
+  const withdrawn = booksOf(record)
+    .refunds.filter((refund) => hasGone(refund) && refund.method !== 'balance')
+    .reduce((sum, { balanceMinorUnits }) => sum + balanceMinorUnits, 0n)
+  const { stripe, crypto } = shares(record, 'confirmed')
+  const rest = larger(stripe + crypto - (record.fundedMinorUnits - withdrawn), 0n)
+  const hasCard = own.some((credit) => isFunding(credit) && credit.method === 'stripe')
+  const byCard = hasCard ? 0n : smaller(stripe, rest)
+  await completeCredits(paying, { stripe: byCard, crypto: rest - byCard })
+  record.fundedMinorUnits += rest
+}
+
+async function completeCredits(paying: Paying, amounts: Omit<Shares, 'held'>): Promise<void> {
+  const { work, record, purse } = paying
+  for (const method of METHODS) {
+    const [pending, amountMinorUnits] = [pendingCredit(paying, method), amounts[method]]
+    if (amountMinorUnits === 0n) {
+      if (pending)
+        await moveTransaction(work, pending, { on: 'cancel', reason: 'Paid another way' })
+      continue
+    }
+    const fields = {
+      customerId: purse.customerId,
+      purpose: 'funds',
+      method,
+      amountMinorUnits,
+    } as const
+    const credit = pending ?? (await openTransaction(work, record.invoice, fields, 'Payment begun'))
+    const changes = { amountMinorUnits }
+    await moveTransaction(work, credit, { on: 'complete', reason: 'Confirmed', changes })
+    await moveBalance(work, purse, { kind: 'balance_credit', ...changes, sourceId: credit.id })
+  }
+}
+
+async function concludeSale(paying: Paying): Promise<void> {
+  const { work, record, purse, own } = paying
+  const { invoice } = record
+  const { customerId } = purse
+  if (own.some(({ purpose }) => purpose === 'sale')) return
+  const { held, ...amounts } = shares(record, 'confirmed')
+  await completeCredits(paying, amounts)
+
+  const external = amounts.crypto + amounts.stripe
+  const sale = {
+    customerId,
+    purpose: 'sale',
+    method: 'balance',
+    amountMinorUnits: held + external,
+  } as const
+  const sourceId = await addCompleted(work, invoice, sale, 'The invoice is paid')
+  // A payment wholly from the balance was never held.
+  const wasHeld = own.some(({ purpose }) => purpose === 'hold') ? held : 0n
+  await moveBalance(work, purse, { kind: 'held_spend', amountMinorUnits: wasHeld, sourceId })
+  await moveBalance(work, purse, {
+    kind: 'balance_spend',
+    amountMinorUnits: sale.amountMinorUnits - wasHeld,
+    sourceId,
+  })
+}
+
+async function undo({ work, record, purse, own }: Paying): Promise<void> {
+  const reason = `The invoice is ${record.invoice.status}`
+  for (const transaction of own) {
+    const { id: sourceId, status, purpose, amountMinorUnits } = transaction
+    if (status === 'pending') await moveTransaction(work, transaction, { on: 'cancel', reason })
+    if (purpose !== 'hold' || status !== 'completed') continue
+    await moveTransaction(work, transaction, { on: 'refund', reason })
+    await moveBalance(work, purse, {
+      kind: 'balance_hold',
+      amountMinorUnits,
+      sourceId,
+      isReversal: true,
+    })
+  }
+}
+
+function pendingCredit(
+  { own }: Paying,
+  method: BalanceTransaction['method'],
+): BalanceTransaction | undefined {
+  return own.find(
+    (transaction) => transaction.status === 'pending' && transaction.method === method,
+  )
+}

@@ -1,0 +1,115 @@
+import { formatMoney } from '../../../core/currencies.ts'
+import { hasGone } from '../../../core/invoice/cashflows.ts'
+import { smaller } from '../../../core/money.ts'
+import { withdrawalsOf } from '../../../core/refund/cover.ts'
+import type { RefundEvent } from '../../../core/refund/machine.ts'
+import { isFunding } from '../../../core/transaction.ts'
+import { updateRow } from '../../../db/queries/rows.ts'
+import { transactionsOf } from '../../../db/queries/stripe.ts'
+import type { Row } from '../../../db/schema/tables.ts'
+import { raiseAlert } from '../../kernel/alerts.ts'
+import type { Work } from '../../kernel/context.ts'
+import type { InvoiceRecord } from '../records/invoice.ts'
+import { booksOf, payoutOf } from '../records/position.ts'
+import { lockAvailable, moveBalance, type Purse } from './balance.ts'
+import { addCompleted, markRefunded } from './transactions.ts'
+
+type Refund = Row<'refunds'>
+
+/**
+ * Refunding a top-up's price takes it back out of the balance, so each open refund holds what it
+ * would take. That changes as other refunds come and go. One that cannot hold it all takes what is
+ * there, and is not sent, unless Stripe has made it already.
+ *
+ * @param completing A refund that has just completed, and is about to take what it holds.
+ */
+export async function syncTopUpHolds(
+  work: Work,
+  record: InvoiceRecord,
+  completing?: Refund,
+): Promise<void> {
+  const { id: invoiceId, customerId, merchantId, currency } = record.invoice
+  if (!customerId || record.fundedMinorUnits === 0n) return
+  const purse = { customerId, currency }
+  const holders = new Map(
+    record.refunds.filter((r) => r === completing || isOpen(r)).map((r) => [r.id, r]),
+  )
+  const wants = [...withdrawalsOf(booksOf(record))].flatMap(([id, due]) => {
+    const refund = holders.get(id)
+    return refund ? { refund, due } : []
+  })
+
+  // What one refund no longer needs is what another must have.
+  for (const { refund, due } of wants) {
+    if (due < refund.balanceMinorUnits) await hold(work, purse, refund, due)
+  }
+  for (const { refund, due } of wants.filter((want) => want.refund.balanceMinorUnits < want.due)) {
+    const there = refund.balanceMinorUnits + (await lockAvailable(work, purse))
+    await hold(work, purse, refund, smaller(due, there))
+    const payout = payoutOf(record, refund)
+    if (there >= due || !(payout.isFromStripe && hasGone(payout))) continue
+    const fact = `the balance has ${formatMoney(there, currency)} of the ${formatMoney(due, currency)} ${currency} to return`
+    const message = `Top-up ${invoiceId} was refunded at Stripe after it was spent: ${fact}. Settle the rest with the customer.`
+    await raiseAlert(work, { kind: 'balance_short', merchantId, subjectId: refund.id, message })
+  }
+}
+
+function isOpen({ method, status }: Refund): boolean {
+  return method !== 'balance' && status !== 'completed' && status !== 'canceled'
+}
+
+async function hold(work: Work, purse: Purse, refund: Refund, wanted: bigint): Promise<void> {
+  const more = wanted - refund.balanceMinorUnits
+  if (more === 0n) return
+  const isReversal = more < 0n
+  const amountMinorUnits = isReversal ? -more : more
+  await moveBalance(work, purse, {
+    kind: 'balance_hold',
+    amountMinorUnits,
+    sourceId: refund.id,
+    isReversal,
+  })
+  const share = { customerId: purse.customerId, balanceMinorUnits: wanted }
+  Object.assign(refund, share)
+  await updateRow(work.tx, 'refunds', refund.id, share)
+}
+
+export async function followTopUpRefund(
+  work: Work,
+  record: InvoiceRecord,
+  refund: Refund,
+  on: RefundEvent,
+): Promise<void> {
+  if (on === 'complete') await syncTopUpHolds(work, record, refund)
+  const { invoice, fundedMinorUnits } = record
+  const { id: sourceId, customerId, balanceMinorUnits: amountMinorUnits, reason } = refund
+  if (!customerId || amountMinorUnits === 0n) return
+  const purse: Purse = { customerId, currency: invoice.currency }
+  const movement = { amountMinorUnits, sourceId }
+  const method = refund.method === 'card' ? 'stripe' : 'crypto'
+  const fields = { customerId, method, amountMinorUnits } as const
+  const own = await transactionsOf(work.tx, [invoice.id])
+
+  if (on === 'cancel') {
+    await moveBalance(work, purse, { ...movement, kind: 'balance_hold', isReversal: true })
+  } else if (on === 'complete') {
+    await moveBalance(work, purse, { ...movement, kind: 'held_withdrawal' })
+    const funds = own.filter(isFunding)
+    const isWhole =
+      amountMinorUnits === fundedMinorUnits && funds.every((t) => t.status === 'completed')
+    if (isWhole) await markRefunded(work, funds, reason)
+    else await addCompleted(work, invoice, { ...fields, purpose: 'withdrawal' }, reason)
+  } else if (on === 'reorg' || on === 'bounce') {
+    await moveBalance(work, purse, { ...movement, kind: 'held_withdrawal', isReversal: true })
+    const debit = own.findLast(
+      (t) =>
+        t.purpose === 'withdrawal' &&
+        t.status === 'completed' &&
+        t.amountMinorUnits === amountMinorUnits,
+    )
+    // A credit that is `refunded` stays so, and a new one shows that its money is back.
+    if (debit) await markRefunded(work, [debit], 'The refund was undone')
+    else
+      await addCompleted(work, invoice, { ...fields, purpose: 'refund' }, 'The refund was undone')
+  }
+}

@@ -1,0 +1,56 @@
+import { type Principal, SYSTEM } from '../../../core/actor.ts'
+import type { Hex } from '../../../core/chain.ts'
+import { type Locale, writeLocale } from '../../../core/locale.ts'
+import { updateRow } from '../../../db/queries/rows.ts'
+import { type Context, inTransaction, type Work } from '../../kernel/context.ts'
+import { type InvoiceRecord, lockRecord } from '../records/invoice.ts'
+import { type InvoiceView, isAskingForMoney, presentInvoice } from '../records/present-invoice.ts'
+import { issueRefund } from '../refunds/issue.ts'
+import { refundable } from '../refunds/refundable.ts'
+import { freshWindow, moveInvoice } from '../settlement/move.ts'
+import { settle } from '../settlement/settle.ts'
+
+type Order = {
+  on: 'cancel' | 'force_complete'
+  actor: Principal
+  reason: string
+  destination?: Hex
+}
+
+export async function decideInvoice(work: Work, id: string, order: Order): Promise<InvoiceView> {
+  const record = await lockRecord(work.tx, id, order.actor)
+  await decide(work, record, order)
+  return presentInvoice(work, record, work.now)
+}
+
+/** Carries out a merchant's or an admin's decision. Cancelling opens a refund for each asset paid. */
+export async function decide(
+  work: Work,
+  record: InvoiceRecord,
+  { on, destination, ...cause }: Order,
+): Promise<void> {
+  await moveInvoice(work, record, { on, ...cause })
+  await settle(work, record)
+  const due = record.exceptions.find(({ kind, resolvedAt }) => kind === 'refund_due' && !resolvedAt)
+  for (const offer of due ? refundable(record, due, { onlyConfirmed: false }) : []) {
+    await issueRefund(work, record, offer, { ...cause, destination })
+  }
+}
+
+/**
+ * The first view starts the time to pay, unless the time to view has already run out. Its locale is
+ * kept for the customer's mail.
+ */
+export function markViewed(context: Context, id: string, locale?: Locale): Promise<void> {
+  return inTransaction(context, async (work) => {
+    const record = await lockRecord(work.tx, id)
+    if (locale && !record.invoice.locale) {
+      record.invoice.locale = writeLocale(locale)
+      await updateRow(work.tx, 'invoices', id, { locale: record.invoice.locale })
+    }
+    if (record.invoice.status !== 'created' || !isAskingForMoney(record.invoice, work.now)) return
+    const changes = freshWindow(record, work.now)
+    await moveInvoice(work, record, { on: 'open', actor: SYSTEM, reason: 'First viewed', changes })
+    await settle(work, record)
+  })
+}

@@ -1,0 +1,116 @@
+import { isUnfinished, wasCharged } from '../../../core/card/machine.ts'
+import { currencyPlaces, formatMoney } from '../../../core/currencies.ts'
+import { canExpire } from '../../../core/invoice/machine.ts'
+import type { Locale } from '../../../core/locale.ts'
+import { findRow } from '../../../db/queries/rows.ts'
+import { type Branding, readBranding } from '../../accounts/branding.ts'
+import type { Context } from '../../kernel/context.ts'
+import { cardAmount } from '../../rails/stripe/card-payment.ts'
+import type { InvoiceRecord } from '../records/invoice.ts'
+import { positionOf } from '../records/position.ts'
+import {
+  type ExceptionView,
+  type InvoiceView,
+  isAskingForMoney,
+  presentInvoice,
+} from '../records/present-invoice.ts'
+import { markViewed } from './actions.ts'
+import { readInvoice, readRecord } from './read.ts'
+
+/** What the hosted page is drawn from. */
+export type Checkout = {
+  invoice: InvoiceView
+  branding: Branding
+  chains: Context['chains']
+  now: number
+  /** The deadline has passed, and the chains are still being read up to it. */
+  isChecking: boolean
+  /** When the amounts shown stop being good: at the deadline, or at the end of a quote. */
+  validUntil: number | undefined
+  /** When the time to pay ends, if it does. */
+  deadline: number | undefined
+  /** What has been paid from outside, and has not been taken back. */
+  amountPaid: string
+  stripeJsUrl: string
+  /** Set while a card can pay. The secret is there once the intent is for this very amount. */
+  card?: { amount: string; publishableKey: string; clientSecret?: string; isCanceling: boolean }
+}
+
+/** The link of an invoice that has been replaced shows the replacement. */
+export async function readCheckout(
+  context: Context,
+  linkId: string,
+  { isView, locale }: { isView: boolean; locale?: Locale },
+): Promise<Checkout> {
+  let record = await readRecord(context, linkId)
+  while (record.invoice.replacedBy) record = await readRecord(context, record.invoice.replacedBy)
+  const { id } = record.invoice
+  if (isView && (record.invoice.status === 'created' || (locale && !record.invoice.locale))) {
+    await markViewed(context, id, locale)
+    record = await readRecord(context, id)
+  }
+  const { status, merchantId, expiresAt, quotes, offers, currency } = record.invoice
+  const { paid, fromBalance } = positionOf(record)
+  const branding = await readBranding(context, context.db, merchantId)
+  const now = context.clock()
+  const invoice = await withWaitingMoney(context, presentInvoice(context, record, now))
+  const isWaiting = record.invoice.replaces !== null && invoice.exceptions.some(isOpenLatePayment)
+  const isAsking = isAskingForMoney(record.invoice, now)
+  const ends = [
+    canExpire(status) ? expiresAt : undefined,
+    offers.length > 0 ? quotes.at(-1)?.endsAt : undefined,
+  ].filter((end): end is number => end !== undefined && end >= now)
+  return {
+    invoice: isWaiting ? { ...invoice, paymentOptions: [] } : invoice,
+    branding,
+    chains: context.chains,
+    now,
+    stripeJsUrl: context.stripe.jsUrl,
+    card: isWaiting ? undefined : await cardOffer(context, record, now),
+    deadline: isAsking && canExpire(status) ? expiresAt : undefined,
+    amountPaid: formatMoney(paid.minus(fromBalance).floorUnits(currencyPlaces(currency)), currency),
+    isChecking: canExpire(status) && !isAsking,
+    validUntil: isAsking && ends.length > 0 ? Math.min(...ends) : undefined,
+  }
+}
+
+/** Adds the late money that waits for an admin at the invoices which this one replaces. */
+async function withWaitingMoney(context: Context, view: InvoiceView): Promise<InvoiceView> {
+  const [transfers, exceptions] = [[...view.transfers], [...view.exceptions]]
+  for (let id = view.replaces; id; ) {
+    const earlier = await readInvoice(context, id)
+    const waiting = earlier.exceptions.filter(isOpenLatePayment)
+    const ids = new Set(waiting.map(({ transferId }) => transferId))
+    transfers.push(...earlier.transfers.filter((transfer) => ids.has(transfer.id)))
+    exceptions.push(...waiting)
+    id = earlier.replaces
+  }
+  return { ...view, transfers, exceptions }
+}
+
+function isOpenLatePayment({ kind, resolved }: ExceptionView): boolean {
+  return kind === 'late_payment' && !resolved
+}
+
+async function cardOffer(
+  { db, secrets }: Context,
+  record: InvoiceRecord,
+  now: number,
+): Promise<Checkout['card']> {
+  const { invoice, cardPayment: payment } = record
+  const due = cardAmount(record, now)
+  if (typeof due === 'string' || (payment && wasCharged(payment.status))) return undefined
+  const account = await findRow(db, 'stripeAccounts', invoice.merchantId)
+  const isReady =
+    payment?.status === 'pending' && !payment.isCancelRequested && payment.amountMinorUnits === due
+  const clientSecret =
+    isReady && payment.sealedClientSecret ? secrets.open(payment.sealedClientSecret) : undefined
+  return (
+    account && {
+      amount: formatMoney(due, invoice.currency),
+      publishableKey: account.publishableKey,
+      clientSecret,
+      isCanceling: payment !== null && isUnfinished(payment.status) && payment.isCancelRequested,
+    }
+  )
+}

@@ -1,0 +1,71 @@
+import type { Hex } from '../../../core/chain.ts'
+import { newId } from '../../../core/ids.ts'
+import { POSTINGS, type PostingKind, unitOf } from '../../../core/ledger.ts'
+import { methodOf } from '../../../core/method.ts'
+import type { Ratio } from '../../../core/ratio.ts'
+import { insertRow } from '../../../db/queries/rows.ts'
+import type { Row } from '../../../db/schema/tables.ts'
+import type { Work } from '../../kernel/context.ts'
+
+/** A movement of money on a chain, as the row that records it has it. */
+export type Source = {
+  id: string
+  chain: string
+  asset: string
+  tokenAddress: Hex | null
+  decimals: number
+  amountBaseUnits: bigint
+  txHash: Hex | null
+  price?: Ratio | null
+}
+
+/** Whose money it is: an invoice's, a customer's, a merchant's, or for some gas nobody's. */
+export type Owner =
+  | Pick<Row<'invoices'>, 'id' | 'merchantId' | 'currency'>
+  | { merchantId: string | null; customerId?: string }
+
+export type Posting = { kind: PostingKind; source: Source; owner: Owner; isReversal?: boolean }
+
+/** Appends a debit and its credit. A mistake or a reorg is undone by a reversal, never by an edit. */
+export async function post(
+  { tx, now }: Work,
+  { kind, source, owner, isReversal = false }: Posting,
+): Promise<void> {
+  const amount = isReversal ? -source.amountBaseUnits : source.amountBaseUnits
+  const invoice = 'id' in owner ? owner : undefined
+  const line = {
+    postingId: newId('pst'),
+    kind,
+    isReversal,
+    unit: unitOf(source),
+    symbol: source.asset,
+    decimals: source.decimals,
+    price: source.price ?? null,
+    currency: invoice?.currency ?? (methodOf(source) === 'crypto' ? null : source.asset),
+    merchantId: owner.merchantId,
+    invoiceId: invoice?.id ?? null,
+    customerId: 'id' in owner ? null : (owner.customerId ?? null),
+    sourceId: source.id,
+    txHash: source.txHash,
+    at: now,
+  }
+  await insertRow(tx, 'ledger', { ...line, account: POSTINGS[kind].debit, amount })
+  await insertRow(tx, 'ledger', { ...line, account: POSTINGS[kind].credit, amount: -amount })
+}
+
+type Movement = Source & { state: string }
+
+/** The ledger holds a movement exactly while it is confirmed. */
+export async function postChange(
+  work: Work,
+  { kind, owner }: Pick<Posting, 'kind' | 'owner'>,
+  before: Movement | undefined,
+  after: Movement,
+): Promise<void> {
+  const booked = (movement?: Movement): bigint =>
+    movement?.state === 'confirmed' ? movement.amountBaseUnits : 0n
+  if (booked(before) === booked(after)) return
+  if (before && booked(before) > 0n)
+    await post(work, { kind, owner, source: before, isReversal: true })
+  if (booked(after) > 0n) await post(work, { kind, owner, source: after })
+}

@@ -1,0 +1,91 @@
+import { paymentsRecordedTwice } from '../../../core/former-ids.ts'
+import type { Books, Kept, Payment, Payout } from '../../../core/invoice/cashflows.ts'
+import { isOfSurplus } from '../../../core/invoice/exceptions.ts'
+import { type Outlook, type Position, position } from '../../../core/invoice/position.ts'
+import { findOffer } from '../../../core/invoice/quotes.ts'
+import { methodOf } from '../../../core/method.ts'
+import { Ratio } from '../../../core/ratio.ts'
+import { total, worthOfAll } from '../../../core/refund/amounts.ts'
+import type { Row } from '../../../db/schema/tables.ts'
+import { type InvoiceRecord, moneyOf } from './invoice.ts'
+
+/** Who is on record for a refund that was made in Stripe's dashboard. */
+export const STRIPE_DASHBOARD = { role: 'admin', id: 'stripe-dashboard' } as const
+
+export function positionOf(record: InvoiceRecord, outlook?: Outlook): Position {
+  return position(booksOf(record), outlook)
+}
+
+/** An invoice's rows, as `position` reads them. */
+export function booksOf(record: InvoiceRecord): Books {
+  const { invoice, exceptions, cardPayment, fundedMinorUnits } = record
+  // A dispute whose outcome has not been asked for is taken to stand.
+  const known = exceptions.find(({ kind }) => kind === 'dispute')?.amountBaseUnits
+  const copies = paymentsRecordedTwice(record)
+  return {
+    terms: invoice,
+    payments: moneyOf(record).map((transfer) =>
+      paymentOf(invoice, copies.has(transfer) ? { ...transfer, state: 'reorged' } : transfer),
+    ),
+    refunds: record.refunds.map((refund) => payoutOf(record, refund)),
+    kept: exceptions.flatMap((exception) => keptOf(record, exception)),
+    disputedMinorUnits: cardPayment?.disputedMinorUnits ?? known ?? 0n,
+    inquiredMinorUnits: cardPayment?.inquiredMinorUnits ?? 0n,
+    fundedMinorUnits,
+  }
+}
+
+function paymentOf(invoice: Row<'invoices'>, transfer: Row<'transfers'>): Payment {
+  const method = methodOf(transfer)
+  const isAccepted = transfer.acceptedBy !== null
+  const { state, firstConfirmedAt, chain, tokenAddress } = transfer
+  const marketPrice = method === 'crypto' ? transfer.marketPrice : Ratio.ONE
+  return {
+    ...transfer,
+    method,
+    isAccepted,
+    marketPrice,
+    // Accepted money had no quote, and is worth what it was on arrival.
+    price: isAccepted ? marketPrice : transfer.price,
+    offered: method !== 'crypto' || findOffer(invoice, chain, tokenAddress) !== undefined,
+    lostAfterPaid:
+      transfer.invoiceId === invoice.id
+        ? transfer.lostAfterPaid
+        : state === 'reorged' && firstConfirmedAt !== null && invoice.paidAt !== null,
+  }
+}
+
+export function payoutOf({ invoice, exceptions }: InvoiceRecord, refund: Row<'refunds'>): Payout {
+  const origin = refund.exceptionId
+    ? exceptions.find(({ id }) => id === refund.exceptionId)
+    : undefined
+  const scope = scopeOf(refund, origin)
+  const isFromStripe = refund.sentBy === STRIPE_DASHBOARD.id
+  // With no figure on record, money that has gone from a finished invoice returned its price.
+  const hasGone = refund.status === 'completed' || (isFromStripe && refund.status === 'sending')
+  const wasFinished =
+    invoice.status === 'cancelled' || refund.createdAt >= (invoice.paidAt ?? Number.NaN)
+  const isPrice = hasGone && wasFinished && (scope === 'counted' || scope === 'price')
+  return {
+    ...refund,
+    scope,
+    isFromStripe,
+    transferId: refund.transferId ?? origin?.transferId ?? null,
+    isHeld: refund.holdKey !== null,
+    priceReturned: refund.priceReturned ?? (isPrice ? worthOfAll([refund]) : Ratio.ZERO),
+  }
+}
+
+function scopeOf({ transferId }: Row<'refunds'>, origin?: Row<'exceptions'>): Payout['scope'] {
+  if (transferId) return 'uncounted'
+  if (!origin) return 'counted'
+  return origin.kind === 'refund_due' ? 'price' : 'excess'
+}
+
+function keptOf({ refunds }: InvoiceRecord, exception: Row<'exceptions'>): Kept[] {
+  const { id, kind, resolution, transferId, keptBaseUnits } = exception
+  if (resolution !== 'kept' || !transferId || !isOfSurplus(kind)) return []
+  const returned = refunds.filter((r) => r.exceptionId === id && r.status === 'completed')
+  const amountBaseUnits = keptBaseUnits ?? (exception.amountBaseUnits ?? 0n) - total(returned)
+  return [{ transferId, amountBaseUnits, isExcess: kind === 'overpaid' }]
+}

@@ -1,0 +1,245 @@
+import { currencyPlaces } from '../../../core/currencies.ts'
+import type { TransferState } from '../../../core/invoice/cashflows.ts'
+import {
+  type ExceptionKind,
+  isOfSurplus,
+  type Resolution,
+} from '../../../core/invoice/exceptions.ts'
+import { canExpire, type InvoiceStatus, wantsMoney } from '../../../core/invoice/machine.ts'
+import type { Position } from '../../../core/invoice/position.ts'
+import { quotedPrice } from '../../../core/invoice/quotes.ts'
+import { methodOf } from '../../../core/method.ts'
+import { amountToAsk, formatFixed, formatTrimmed } from '../../../core/money.ts'
+import { worthOfAll } from '../../../core/refund/amounts.ts'
+import type { Row } from '../../../db/schema/tables.ts'
+import { displayAddress, paymentUri } from '../../../gateways/evm/address.ts'
+import type { Setting } from '../../kernel/context.ts'
+import { isoTime } from '../../kernel/time.ts'
+import { type CardPaymentView, presentCardPayment } from './card-payment.ts'
+import type { InvoiceRecord } from './invoice.ts'
+import { positionOf } from './position.ts'
+import { presentRefund, type RefundView } from './refund.ts'
+
+export type PaymentOptionView = {
+  chain: string
+  chainId: number
+  asset: string
+  tokenAddress: string | null
+  address: string
+  amount: string
+  amountBaseUnits: string
+  uri: string
+}
+
+export type TransferView = {
+  id: string
+  chain: string
+  asset: string
+  txHash: string | null
+  explorerUrl: string | null
+  from: string | null
+  amount: string
+  amountBaseUnits: string
+  status: TransferState | 'ignored'
+  counted: boolean
+  confirmations: number
+  blockNumber: number
+  blockTime: string
+}
+
+export type ExceptionView = {
+  id: string
+  kind: ExceptionKind
+  resolved: boolean
+  resolution: Resolution | null
+  transferId: string | null
+  amountBaseUnits: string | null
+  remainingBaseUnits: string | null
+  createdAt: string
+}
+
+export type InvoiceView = {
+  id: string
+  merchantId: string
+  status: InvoiceStatus
+  version: number
+  amount: string
+  currency: string
+  amountReceived: string
+  amountFromBalance: string
+  amountDue: string
+  amountOverpaid: string
+  amountRefunded: string
+  forced: boolean
+  purpose: Row<'invoices'>['purpose']
+  methods: ('crypto' | 'card')[]
+  customerId: string | null
+  reference: string | null
+  description: string | null
+  metadata: Record<string, unknown>
+  customerEmail: string | null
+  successUrl: string | null
+  cancelUrl: string | null
+  checkoutUrl: string
+  depositAddress: string | null
+  createdAt: string
+  expiresAt: string
+  paidAt: string | null
+  paymentOptions: PaymentOptionView[]
+  transfers: TransferView[]
+  cardPayment: CardPaymentView | null
+  exceptions: ExceptionView[]
+  refunds: RefundView[]
+  replaces: string | null
+  replacedBy: string | null
+  abridged?: true
+}
+
+/** The invoice as the API, the webhooks and the checkout page all show it. */
+export function presentInvoice(
+  { publicUrl, chains }: Setting,
+  record: InvoiceRecord,
+  now: number,
+): InvoiceView {
+  const { invoice } = record
+  const money = positionOf(record)
+  return {
+    id: invoice.id,
+    merchantId: invoice.merchantId,
+    status: invoice.status,
+    version: invoice.version,
+    currency: invoice.currency,
+    ...presentAmounts(record, money),
+    forced: invoice.forced,
+    purpose: invoice.purpose,
+    methods: [
+      ...(invoice.offers.length > 0 ? (['crypto'] as const) : []),
+      ...(invoice.acceptsCard ? (['card'] as const) : []),
+    ],
+    customerId: invoice.customerId,
+    reference: invoice.reference,
+    description: invoice.description,
+    metadata: invoice.metadata,
+    customerEmail: invoice.customerEmail,
+    successUrl: invoice.successUrl,
+    cancelUrl: invoice.cancelUrl,
+    checkoutUrl: `${publicUrl}/pay/${invoice.id}`,
+    depositAddress: invoice.offers.length > 0 ? displayAddress(invoice.address) : null,
+    createdAt: isoTime(invoice.createdAt),
+    expiresAt: isoTime(invoice.expiresAt),
+    paidAt: isoTime(invoice.paidAt),
+    paymentOptions: presentOptions(chains, invoice, money, now),
+    transfers: [...record.inherited, ...record.transfers]
+      .filter((transfer) => methodOf(transfer) === 'crypto')
+      .map((transfer) => presentTransfer(chains, transfer, record, money)),
+    cardPayment: record.cardPayment && presentCardPayment(record.cardPayment),
+    exceptions: record.exceptions.map((exception) => presentException(exception, money)),
+    refunds: record.refunds.map((refund) => presentRefund(refund, invoice.currency)),
+    replaces: invoice.replaces,
+    replacedBy: invoice.replacedBy,
+  }
+}
+
+/** Past the deadline a payment would be late, even though the invoice has not expired yet. */
+export function isAskingForMoney({ status, expiresAt }: Row<'invoices'>, now: number): boolean {
+  return wantsMoney(status) && !(canExpire(status) && now > expiresAt)
+}
+
+function presentAmounts(
+  { invoice: { status, currency, amountMinorUnits }, refunds }: InvoiceRecord,
+  money: Position,
+): Pick<InvoiceView, keyof InvoiceView & `amount${string}`> {
+  const places = currencyPlaces(currency)
+  const received = money.received.floorUnits(places)
+  const returned = worthOfAll(
+    refunds.filter((r) => r.status === 'completed' && r.transferId === null),
+  )
+  const refunded = returned.roundUnits(places)
+  const overpaid = money.overpaid.floorUnits(places)
+  const fromBalance = money.fromBalance.floorUnits(places)
+  const isSettled = status === 'confirming' || status === 'paid' || status === 'refunded'
+  const due = isSettled ? 0n : amountMinorUnits - money.paid.floorUnits(places)
+  return {
+    amount: formatFixed(amountMinorUnits, places),
+    amountReceived: formatFixed(isSettled ? received : received - fromBalance, places),
+    amountFromBalance: formatFixed(fromBalance, places),
+    amountDue: formatFixed(due, places),
+    amountOverpaid: formatFixed(overpaid, places),
+    // What was received is rounded down, and returning all of it must not seem to be more.
+    amountRefunded: formatFixed(refunded === received + 1n ? received : refunded, places),
+  }
+}
+
+function presentOptions(
+  chains: Setting['chains'],
+  invoice: Row<'invoices'>,
+  money: Position,
+  now: number,
+): PaymentOptionView[] {
+  if (!isAskingForMoney(invoice, now)) return []
+  const due = money.total.minus(money.paid)
+  return invoice.offers.flatMap((offer) => {
+    const { chain, chainId, asset, tokenAddress: token, decimals } = offer
+    const price = quotedPrice(invoice, offer, now)
+    // What has been taken out of the configuration must not be asked for.
+    const isWanted = chains.get(chain)?.assets.some((a) => a.address === token && !a.isRetired)
+    if (!price || !isWanted) return []
+    const amountBaseUnits = amountToAsk(due, decimals, price)
+    return {
+      chain,
+      chainId,
+      asset,
+      tokenAddress: token && displayAddress(token),
+      address: displayAddress(invoice.address),
+      amount: formatTrimmed(amountBaseUnits, decimals),
+      amountBaseUnits: `${amountBaseUnits}`,
+      uri: paymentUri({ chainId, token, to: invoice.address, amountBaseUnits }),
+    }
+  })
+}
+
+function presentTransfer(
+  chains: Setting['chains'],
+  transfer: Row<'transfers'>,
+  { invoice, cursors }: InvoiceRecord,
+  money: Position,
+): TransferView {
+  const treatment = money.treatments.get(transfer.id)
+  const explorer = chains.get(transfer.chain)?.explorerUrl
+  const place =
+    transfer.invoiceId === invoice.id
+      ? `address/${invoice.address}`
+      : `block/${transfer.blockNumber}`
+  const page = transfer.txHash ? `tx/${transfer.txHash}` : place
+  const tip = cursors.get(transfer.chain)?.number ?? transfer.blockNumber
+  return {
+    id: transfer.id,
+    chain: transfer.chain,
+    asset: transfer.asset,
+    txHash: transfer.txHash,
+    explorerUrl: explorer ? `${explorer}/${page}` : null,
+    from: transfer.sender && displayAddress(transfer.sender),
+    amount: formatTrimmed(transfer.amountBaseUnits, transfer.decimals),
+    amountBaseUnits: `${transfer.amountBaseUnits}`,
+    status: treatment === 'dust' ? 'ignored' : transfer.state,
+    counted: treatment === 'counted',
+    confirmations: transfer.state === 'reorged' ? 0 : tip - transfer.blockNumber + 1,
+    blockNumber: transfer.blockNumber,
+    blockTime: isoTime(transfer.blockTimeMs),
+  }
+}
+
+export function presentException(exception: Row<'exceptions'>, money: Position): ExceptionView {
+  const { kind, transferId, resolvedAt } = exception
+  const remaining = resolvedAt ? 0n : (money.surplus.get(transferId ?? '')?.leftBaseUnits ?? 0n)
+  return {
+    id: exception.id,
+    kind: exception.kind,
+    resolved: exception.resolvedAt !== null,
+    resolution: exception.resolution,
+    transferId: exception.transferId,
+    amountBaseUnits: exception.amountBaseUnits?.toString() ?? null,
+    remainingBaseUnits: isOfSurplus(kind) ? `${remaining}` : null,
+    createdAt: isoTime(exception.createdAt),
+  }
+}

@@ -1,0 +1,72 @@
+import { currencyPlaces } from '../../../core/currencies.ts'
+import { formatFixed, formatTrimmed } from '../../../core/money.ts'
+import { worthOfAll } from '../../../core/refund/amounts.ts'
+import type { RefundStatus } from '../../../core/refund/machine.ts'
+import type { Row } from '../../../db/schema/tables.ts'
+import { displayAddress } from '../../../gateways/evm/address.ts'
+import type { Setting } from '../../kernel/context.ts'
+import { isoTime } from '../../kernel/time.ts'
+
+export type Refund = Row<'refunds'>
+
+export type RefundView = {
+  id: string
+  invoiceId: string
+  exceptionId: string | null
+  status: RefundStatus
+  version: number
+  reason: string
+  method: Refund['method']
+  amount: string | null
+  currency: string
+  chain: string
+  asset: string
+  tokenAddress: string | null
+  assetAmount: string
+  amountBaseUnits: string
+  destination: string | null
+  txHash: string | null
+  error: string | null
+  createdAt: string
+}
+
+/** With the secret link, which is kept out of events and off the invoice. */
+export type ClaimableRefund = RefundView & { claimUrl: string | null }
+
+export function presentRefund(refund: Refund, currency: string): RefundView {
+  const places = currencyPlaces(currency)
+  return {
+    id: refund.id,
+    invoiceId: refund.invoiceId,
+    exceptionId: refund.exceptionId,
+    status: refund.status,
+    version: refund.version,
+    reason: refund.reason,
+    method: refund.method,
+    amount: refund.price && formatFixed(worthOfAll([refund]).roundUnits(places), places),
+    currency,
+    chain: refund.chain,
+    asset: refund.asset,
+    tokenAddress: refund.tokenAddress && displayAddress(refund.tokenAddress),
+    assetAmount: formatTrimmed(refund.amountBaseUnits, refund.decimals),
+    amountBaseUnits: `${refund.amountBaseUnits}`,
+    destination: refund.destination && displayAddress(refund.destination),
+    txHash: refund.txHash,
+    error: refund.error,
+    createdAt: isoTime(refund.createdAt),
+  }
+}
+
+export function presentClaimable(
+  setting: Setting,
+  refund: Refund,
+  currency: string,
+): ClaimableRefund {
+  const link = `${setting.publicUrl}/refund/${claimToken(setting, refund.id)}`
+  return { ...presentRefund(refund, currency), claimUrl: refund.method === 'crypto' ? link : null }
+}
+
+/** Derived from the secret key and stored nowhere, so a copy of the database cannot claim a refund. */
+export function claimToken({ secrets }: Setting, refundId: string): string {
+  return `${refundId}-${secrets.sign(`claim ${refundId}`)}`
+}

@@ -1,0 +1,153 @@
+import type { Principal } from '../../../core/actor.ts'
+import type { Hex } from '../../../core/chain.ts'
+import { invalidField, notFound, Refusal } from '../../../core/errors.ts'
+import { isOperatorsTransaction } from '../../../db/queries/money-out.ts'
+import { findRow } from '../../../db/queries/rows.ts'
+import { paymentOrder } from '../../../gateways/evm/sending.ts'
+import { clearAlert } from '../../kernel/alerts.ts'
+import type { Context, Work } from '../../kernel/context.ts'
+import { enqueue } from '../../kernel/outbox.ts'
+import { askChain } from '../../rails/evm/context.ts'
+import {
+  queueTransaction,
+  requireWallet,
+  withdrawTransaction,
+} from '../../rails/evm/operator-queue.ts'
+import { type ClaimableRefund, presentClaimable, type Refund } from '../records/refund.ts'
+import {
+  abandon,
+  abandonedHashesOf,
+  hasPaid,
+  lastGiven,
+  MAX_ABANDONED,
+  paidAlready,
+  withoutHash,
+} from './abandoned.ts'
+import { type Held, lockRefund, moveRefund } from './move.ts'
+import { claimProof, type Evidence, earliestBlockOf, examine } from './proof.ts'
+
+export type Decision = { actor: Principal; reason: string }
+
+type Change = Decision &
+  (
+    | { on: 'cancel' }
+    | { on: 'redirect'; destination: Hex }
+    /** `evidence` is what `examineCurrent` found. */
+    | { on: 'fail'; evidence?: Evidence }
+  )
+
+export async function changeRefund(
+  work: Work,
+  id: string,
+  change: Change,
+): Promise<ClaimableRefund> {
+  const held = await lockRefund(work, id)
+  const { on, actor, reason } = change
+  const changes = await changesFor(work, held.refund, change)
+  const refund = await moveRefund(work, held, { on, actor, reason, changes })
+  return presentClaimable(work, refund, held.record.invoice.currency)
+}
+
+async function changesFor(work: Work, refund: Refund, change: Change): Promise<Partial<Refund>> {
+  const { operatorTransactionId, method, status } = refund
+  if (change.on === 'cancel') return {}
+  if (change.on === 'redirect') {
+    if (method !== 'crypto')
+      throw new Refusal('conflict', `This refund goes back to the ${method}.`)
+    const abandonedHashes = abandonedHashesOf(refund, work.now)
+    return { destination: change.destination, error: null, abandonedHashes }
+  }
+  const [given] = lastGiven(refund)
+  if (given && status === 'sending' && (await hasPaid(work, refund, change.evidence))) {
+    throw paidAlready(refund, given.txHash, 'Wait for full depth.')
+  }
+  if (operatorTransactionId) await withdrawTransaction(work, operatorTransactionId)
+  return { error: change.reason, proof: null, abandonedHashes: await abandon(work, refund, given) }
+}
+
+/** Looks up the hash that a refund is waiting for, which may be mined by now. */
+export async function examineCurrent(context: Context, id: string): Promise<Evidence | undefined> {
+  const refund = await findRow(context.db, 'refunds', id)
+  if (refund?.status !== 'sending' || !context.access.has(refund.chain)) return undefined
+  const [given] = lastGiven(refund)
+  if (!given) return undefined
+  return askChain(context, refund.chain, (reader, via) =>
+    examine(reader, via, refund, given.txHash),
+  )
+}
+
+/** Looks at the admin's own transaction, ahead of the database transaction that records it. */
+export async function examineClaimed(
+  context: Context,
+  id: string,
+  txHash: Hex,
+): Promise<Evidence | undefined> {
+  const refund = await findRow(context.db, 'refunds', id)
+  if (!refund) throw notFound('refund')
+  if (refund.method !== 'crypto')
+    throw invalidField('txHash', `must be left out of a refund to a ${refund.method}`)
+  if (await isOperatorsTransaction(context.db, txHash)) {
+    throw invalidField('txHash', 'was sent by the operator wallet, for something else')
+  }
+  return askChain(context, refund.chain, (reader, via) => examine(reader, via, refund, txHash))
+}
+
+/** With a hash, the admin has paid from their own wallet. Without, the operator wallet is to pay. */
+export async function sendRefund(
+  work: Work,
+  id: string,
+  { actor, reason, txHash, evidence }: Decision & { txHash?: Hex; evidence?: Evidence },
+): Promise<ClaimableRefund> {
+  const held = await lockRefund(work, id)
+  const { status, method } = held.refund
+  const isSendable = method === 'crypto' && (status === 'awaiting_send' || status === 'failed')
+  const way =
+    isSendable &&
+    (txHash ? await byAdmin(work, held, txHash, evidence) : await byOperator(work, held.refund))
+  const cleared = { txHash: null, proof: null, operatorTransactionId: null, error: null }
+  const abandonedHashes = abandonedHashesOf(held.refund, work.now)
+  const changes = { ...cleared, abandonedHashes, ...way, sentBy: actor.id }
+  const refund = await moveRefund(work, held, { on: 'send', actor, reason, changes })
+  return presentClaimable(work, refund, held.record.invoice.currency)
+}
+
+async function byAdmin(
+  work: Work,
+  { record, refund }: Held,
+  txHash: Hex,
+  evidence?: Evidence,
+): Promise<Partial<Refund>> {
+  const { destination } = refund
+  if (!destination) throw new Error(`${refund.id} has no destination.`)
+  const abandonedHashes = withoutHash(refund, { txHash, destination }, work.now)
+  if (abandonedHashes.length >= MAX_ABANDONED) {
+    const full = `${MAX_ABANDONED} transactions of this refund have been given up on.`
+    throw new Refusal('conflict', `${full} Cancel it, and open another.`)
+  }
+  // Evidence about a destination that has just been changed says nothing, and the job looks again.
+  const claim =
+    evidence?.destination === destination ? await claimProof(work, refund, evidence) : undefined
+  if (claim && 'problem' in claim) throw invalidField('txHash', claim.problem)
+  await enqueue(work, { type: 'refund.confirm', payload: { refundId: refund.id }, runAt: work.now })
+  if (claim) await clearAlert(work, 'abandoned_refund_paid', refund.id)
+  const earliestBlock = earliestBlockOf(record, refund)
+  return { txHash, holdKey: null, abandonedHashes, earliestBlock, ...claim }
+}
+
+async function byOperator(work: Work, refund: Refund): Promise<Partial<Refund>> {
+  requireWallet(work)
+  const { id, chain, merchantId, tokenAddress, destination, amountBaseUnits } = refund
+  if (!destination) throw new Error(`${id} has no destination.`)
+  if (!work.chains.has(chain))
+    throw new Refusal('conflict', `The chain ${chain} is not configured.`)
+  const order = paymentOrder(tokenAddress, destination, amountBaseUnits)
+  const intent = {
+    chain,
+    purpose: 'refund' as const,
+    merchantId,
+    subjectIds: [id],
+    tokenAddress,
+    ...order,
+  }
+  return { operatorTransactionId: await queueTransaction(work, intent) }
+}

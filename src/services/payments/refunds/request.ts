@@ -1,0 +1,47 @@
+import type { Hex } from '../../../core/chain.ts'
+import { Refusal } from '../../../core/errors.ts'
+import type { Row } from '../../../db/schema/tables.ts'
+import type { Work } from '../../kernel/context.ts'
+import { type InvoiceRecord, lockRecord } from '../records/invoice.ts'
+import { type ClaimableRefund, presentClaimable } from '../records/refund.ts'
+import type { Decision } from './actions.ts'
+import { issueRefund } from './issue.ts'
+import { chooseRefund, type RefundRequest } from './refundable.ts'
+
+/** Returns all or part of the money that was counted towards a paid or cancelled invoice. */
+export async function refundInvoice(
+  work: Work,
+  invoiceId: string,
+  { actor, reason, destination, ...request }: Decision & RefundRequest & { destination?: Hex },
+): Promise<ClaimableRefund> {
+  const record = await lockRecord(work.tx, invoiceId)
+  const { status, currency } = record.invoice
+  if (status !== 'paid' && status !== 'refunded' && status !== 'cancelled') {
+    const advice = {
+      partial: ' Cancelling it opens a refund.',
+      expired: ' Late money is refunded by resolving its exception.',
+    }
+    const hint = status === 'partial' || status === 'expired' ? advice[status] : ''
+    throw new Refusal('invalid_transition', `Cannot refund this invoice: it is ${status}.${hint}`)
+  }
+  const refund = await issueRefund(
+    work,
+    record,
+    chooseRefund(record, dueOnCancelling(record), request),
+    {
+      actor,
+      reason,
+      destination,
+    },
+  )
+  return presentClaimable(work, refund, currency)
+}
+
+/** A refund of a cancelled invoice is put down to the exception that its cancelling opened. */
+export function dueOnCancelling({
+  invoice,
+  exceptions,
+}: InvoiceRecord): Row<'exceptions'> | undefined {
+  if (invoice.status !== 'cancelled') return undefined
+  return exceptions.find(({ kind, resolvedAt }) => kind === 'refund_due' && !resolvedAt)
+}

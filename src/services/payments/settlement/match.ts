@@ -1,0 +1,136 @@
+import {
+  type Asset,
+  type BlockRef,
+  type CoinBalance,
+  identityOf,
+  type Sighting,
+} from '../../../core/chain.ts'
+import { type Movements, recordedBalance } from '../../../core/holdings.ts'
+import { newId } from '../../../core/ids.ts'
+import type { Row } from '../../../db/schema/tables.ts'
+
+type Transfer = Row<'transfers'>
+
+/** What has been learnt about one deposit address on one chain. */
+export type Findings = {
+  chain: string
+  sightings: readonly Sighting[]
+  /** Oldest first. Coin that no transfer explains becomes a transfer with no transaction. */
+  balances: readonly CoinBalance[]
+  /** After a reorg: transfers in later blocks than this are gone, unless they are found again. */
+  forkNumber?: number
+  confirmedThrough: number
+}
+
+type Target = {
+  invoiceId: string
+  transfers: readonly Transfer[]
+  outflows: Movements['outflows']
+  now: number
+}
+
+/** An invoice's transfers as the findings leave them: its own in their order, then any new ones. */
+export function matchFindings(
+  { invoiceId, transfers, outflows, now }: Target,
+  findings: Findings,
+): Transfer[] {
+  const { chain, forkNumber = Number.POSITIVE_INFINITY, confirmedThrough } = findings
+  const all = transfers.map((transfer) => ({ ...transfer }))
+  const onChain = (): Transfer[] => all.filter((transfer) => transfer.chain === chain)
+
+  function add(asset: Asset): Transfer {
+    const fields = { id: newId('trf'), invoiceId, position: all.length, chain, createdAt: now }
+    const transfer = { ...fields, ...unplaced(asset) } as Transfer
+    all.push(transfer)
+    return transfer
+  }
+
+  for (const transfer of onChain()) {
+    if (transfer.blockNumber > forkNumber) transfer.state = 'reorged'
+  }
+
+  const byIdentity = new Map(onChain().map((transfer) => [transfer.identity, transfer]))
+  for (const sighting of findings.sightings.filter(({ direction }) => direction === 'in')) {
+    const identity = identityOf(chain, sighting)
+    const known = byIdentity.get(identity)
+    if (known && known.state !== 'reorged') {
+      // It can differ only if a provider left out an earlier log of the transaction the first time.
+      known.amountBaseUnits = sighting.amountBaseUnits
+      continue
+    }
+    const standIn = sighting.asset.address
+      ? undefined
+      : balanceThatCovers(onChain(), sighting.block)
+    // The balance has counted this coin already. Only an exact match can be given its transaction.
+    if (standIn && (known || standIn.amountBaseUnits !== sighting.amountBaseUnits)) continue
+    const lost = sighting.asset.address
+      ? undefined
+      : onChain().find((t) => t.txHash === null && isLostTwinOf(t, sighting))
+    const transfer = known ?? standIn ?? lost ?? add(sighting.asset)
+    place(transfer, sighting, { identity, txHash: sighting.txHash, sender: sighting.counterparty })
+    byIdentity.set(identity, transfer)
+  }
+
+  for (const balance of findings.balances) {
+    if (balanceThatCovers(onChain(), { number: balance.block.number + 1 })) continue
+    const at = { chain, tokenAddress: null, blockNumber: balance.block.number }
+    const recorded = recordedBalance({ transfers: all, outflows }, at)
+    const surplus = { ...balance, amountBaseUnits: balance.amountBaseUnits - recorded }
+    if (surplus.amountBaseUnits <= 0n) continue
+    const transfer = onChain().find((t) => isLostTwinOf(t, surplus)) ?? add(balance.asset)
+    place(transfer, surplus, { identity: transfer.id, txHash: null, sender: null })
+  }
+
+  for (const transfer of onChain()) {
+    if (transfer.state !== 'confirming' || transfer.blockNumber > confirmedThrough) continue
+    transfer.state = 'confirmed'
+    transfer.firstConfirmedAt ??= now
+  }
+  return all
+}
+
+/** The transfer, known only from a balance, that includes any unrecorded coin up to a block. */
+function balanceThatCovers(transfers: Transfer[], block: { number: number }): Transfer | undefined {
+  return transfers
+    .filter((t) => t.txHash === null && t.state !== 'reorged' && t.blockNumber >= block.number)
+    .sort((a, b) => a.blockNumber - b.blockNumber)[0]
+}
+
+type Arrival = { asset: Asset; amountBaseUnits: bigint; block: BlockRef }
+
+/** With no transaction to go by, the same amount on the new branch is taken for the same payment. */
+function isLostTwinOf(transfer: Transfer, { asset, amountBaseUnits }: Arrival): boolean {
+  const isCoin = transfer.tokenAddress === null && asset.address === null
+  return isCoin && transfer.state === 'reorged' && transfer.amountBaseUnits === amountBaseUnits
+}
+
+/** Even the amount can differ when a transaction is mined again. */
+function place(
+  transfer: Transfer,
+  { amountBaseUnits, block }: Arrival,
+  origin: Pick<Transfer, 'identity' | 'txHash' | 'sender'>,
+): void {
+  Object.assign(transfer, origin, {
+    amountBaseUnits,
+    blockNumber: block.number,
+    blockHash: block.hash,
+    blockTimeMs: block.timeMs,
+    state: 'confirming',
+    lostAfterPaid: false,
+  } satisfies Partial<Transfer>)
+}
+
+function unplaced({ symbol, address, decimals }: Asset): Partial<Transfer> {
+  const asset = { asset: symbol, tokenAddress: address, decimals }
+  return {
+    ...asset,
+    price: null,
+    marketPrice: null,
+    quotedBaseUnits: null,
+    acceptedBy: null,
+    treatment: 'unpriced',
+    firstConfirmedAt: null,
+    isSwept: false,
+    sweepFailedAt: null,
+  }
+}

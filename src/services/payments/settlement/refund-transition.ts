@@ -1,0 +1,114 @@
+import { SYSTEM } from '../../../core/actor.ts'
+import { hasGone } from '../../../core/invoice/cashflows.ts'
+import { position } from '../../../core/invoice/position.ts'
+import { refundKind } from '../../../core/ledger.ts'
+import { Ratio } from '../../../core/ratio.ts'
+import {
+  freeBaseUnits,
+  isCommitted,
+  priceReturnedBy,
+  priceReturnedNow,
+  promisedPayouts,
+} from '../../../core/refund/cover.ts'
+import {
+  isUnsent,
+  type RefundEvent,
+  type RefundFacts,
+  refundMachine,
+} from '../../../core/refund/machine.ts'
+import { findRow } from '../../../db/queries/rows.ts'
+import type { Work } from '../../kernel/context.ts'
+import { amend, applyTransition, type Cause, type Lifecycle } from '../../kernel/transition.ts'
+import { scheduleSync } from '../../rails/stripe/sync.ts'
+import { followRefund } from '../balances/refunding.ts'
+import { post } from '../ledger/post.ts'
+import type { InvoiceRecord } from '../records/invoice.ts'
+import { booksOf, payoutOf } from '../records/position.ts'
+import { presentRefund, type Refund } from '../records/refund.ts'
+import { payoutObstacle } from './payout-gate.ts'
+import { refuseIfHalted } from './refund-halt.ts'
+
+export const refundLifecycle: Lifecycle<'refunds', RefundEvent, RefundFacts> = {
+  table: 'refunds',
+  machine: refundMachine,
+}
+
+export type RefundMove = Cause & { on: RefundEvent; changes?: Partial<Refund> }
+
+/** Takes one edge of the refund table, with its ledger entries. The invoice is yet to be settled. */
+export async function applyRefundMove(
+  work: Work,
+  record: InvoiceRecord,
+  refund: Refund,
+  { on, changes, ...cause }: RefundMove,
+): Promise<void> {
+  if (on === 'send' && refund.method === 'card') await refuseIfHalted(work)
+  const movesMoney = on === 'complete' || on === 'reorg' || on === 'bounce'
+  // A browser wallet passed the gate as it took its hold, and what it has paid must be recorded.
+  const wasCleared = refund.holdKey !== null && !!changes?.txHash
+  const refundedBefore = priceRefunded(record)
+  await applyTransition(work, refundLifecycle, refund, {
+    ...cause,
+    on,
+    facts: {
+      uncovered: on === 'send' && !wasCleared ? payoutObstacle(record, refund)?.reason : undefined,
+      isHeld: { ...refund, ...changes }.holdKey !== null,
+      isInFlight: await isInFlight(work, refund, cause),
+    },
+    changes: { ...changes, ...(movesMoney && { priceReturned: priceReturnedOf(record, refund) }) },
+    async follow(after) {
+      record.refunds = record.refunds.map((other) => (other.id === after.id ? after : other))
+      const highest = movesMoney && { priceRefunded: refundedBefore.max(priceRefunded(record)) }
+      record.invoice = await amend(work, 'invoices', record.invoice, highest || {})
+      const kind = movesMoney && refundKind(after)
+      const isReversal = on !== 'complete'
+      if (kind) await post(work, { kind, source: after, owner: record.invoice, isReversal })
+      await followRefund(work, record, after, on)
+      if (on === 'send' && after.method === 'card' && record.cardPayment)
+        await scheduleSync(work, 'cardPayments', record.cardPayment.id)
+      return presentRefund(after, record.invoice.currency)
+    },
+  })
+}
+
+/** Withdraws the unsent refunds whose money has gone. Older ones are served first. */
+export async function cancelUncovered(work: Work, record: InvoiceRecord): Promise<void> {
+  const unsent = record.refunds.filter(({ status, holdKey }) => isUnsent(status) && !holdKey)
+  if (unsent.length === 0) return
+  const books = booksOf(record)
+  const payouts = promisedPayouts(books).filter(isCommitted)
+  for (const refund of unsent) {
+    const payout = payoutOf(record, refund)
+    if (freeBaseUnits(books, position(books, { payouts }), payout) >= refund.amountBaseUnits) {
+      payouts.push({ ...payout, priceReturned: priceReturnedBy(books, payout, payouts) })
+      continue
+    }
+    const reason = 'The money that it would have returned is gone'
+    await applyRefundMove(work, record, refund, { on: 'cancel', actor: SYSTEM, reason })
+  }
+}
+
+/** Once it is signed, only the chain can say that it has failed; and of a card's, only Stripe. */
+async function isInFlight({ tx }: Work, refund: Refund, { actor }: Cause): Promise<boolean> {
+  const { operatorTransactionId: id, method } = refund
+  const transaction = id ? await findRow(tx, 'operatorTransactions', id) : undefined
+  const isAdmin = actor.role === 'admin'
+  if (!transaction) return isAdmin && method === 'card'
+  return !transaction.finishedAt || (isAdmin && transaction.nonce !== null)
+}
+
+function priceReturnedOf(record: InvoiceRecord, refund: Refund): Ratio {
+  const payout = payoutOf(record, refund)
+  if (refund.status === 'completed') return payout.priceReturned
+  if (!hasGone(payout)) return priceReturnedNow(booksOf(record), payout)
+  // Money that has come while Stripe was making the refund can have turned it into one of excess.
+  const now = priceReturnedNow(booksOf(record), { ...payout, priceReturned: Ratio.ZERO })
+  return now.min(payout.priceReturned)
+}
+
+/** The most of the price that has ever been back with the customer. */
+function priceRefunded(record: InvoiceRecord): Ratio {
+  const completed = record.refunds.filter(({ status }) => status === 'completed')
+  const now = Ratio.sum(completed.map((refund) => payoutOf(record, refund).priceReturned))
+  return now.max(record.invoice.priceRefunded ?? Ratio.ZERO)
+}

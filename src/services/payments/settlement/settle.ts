@@ -1,0 +1,117 @@
+import { SYSTEM } from '../../../core/actor.ts'
+import { hasGone } from '../../../core/invoice/cashflows.ts'
+import { type Position, position } from '../../../core/invoice/position.ts'
+import { nextStep } from '../../../core/invoice/steps.ts'
+import type { JobPayloads } from '../../../core/jobs.ts'
+import { findRow, updateRow } from '../../../db/queries/rows.ts'
+import { type Context, inTransaction, type Work } from '../../kernel/context.ts'
+import { enqueue } from '../../kernel/outbox.ts'
+import { amend } from '../../kernel/transition.ts'
+import { mayBeCharged } from '../../rails/stripe/card-payment.ts'
+import { scheduleSync } from '../../rails/stripe/sync.ts'
+import { syncTransactions } from '../balances/payments.ts'
+import { markSaleRefunded } from '../balances/refunding.ts'
+import { syncTopUpHolds } from '../balances/refunds.ts'
+import { type InvoiceRecord, lockRecord } from '../records/invoice.ts'
+import { booksOf } from '../records/position.ts'
+import { syncExceptions } from './exceptions.ts'
+import { moveInvoice } from './move.ts'
+import { cancelUncovered } from './refund-transition.ts'
+
+/** The longest walk is created, pending, confirming, paid. */
+const MAX_STEPS = 3
+
+/**
+ * Brings an invoice's status, refunds, balances and exceptions into line with its position. Whatever
+ * changes that ends by calling this, and a second call changes nothing.
+ *
+ * @param changedIds The transfers that have just been confirmed or undone.
+ */
+export async function settle(
+  work: Work,
+  record: InvoiceRecord,
+  changedIds: readonly string[] = [],
+): Promise<void> {
+  for (let steps = 0; ; steps++) {
+    const books = booksOf(record)
+    const money = position(books)
+    await saveTreatments(work, record, money)
+    const step = nextStep(books, money)
+    if (!step) break
+    if (steps === MAX_STEPS) throw new Error(`${record.invoice.id} does not come to rest.`)
+    if (step.on === 'refund') await markRefunded(work, record)
+    else await moveInvoice(work, record, { ...step, actor: SYSTEM })
+  }
+  await cancelUncovered(work, record)
+  await syncTransactions(work, record)
+  await syncTopUpHolds(work, record)
+  await syncExceptions(work, record, changedIds)
+  const { cardPayment, refunds } = record
+  // A refund to the card may have been waiting for these transfers to confirm.
+  const isRefunding = refunds.some(
+    ({ method, status }) => method === 'card' && status === 'sending',
+  )
+  if (cardPayment && ((isRefunding && changedIds.length > 0) || mayBeCharged(cardPayment)))
+    await scheduleSync(work, 'cardPayments', cardPayment.id)
+  await offerLateMoney(work, record)
+  // Its replacement counts money at this address, and its page shows what is waiting here.
+  const { replacedBy: invoiceId } = record.invoice
+  const payload = invoiceId && { invoiceId, changedIds: [...changedIds] }
+  if (payload) await enqueue(work, { type: 'invoice.settle', payload, runAt: work.now })
+}
+
+/** Settles after a change to the transfers, which raises the version even if nothing else moves. */
+export async function settleTransfers(
+  work: Work,
+  record: InvoiceRecord,
+  changedIds?: readonly string[],
+): Promise<void> {
+  const { version } = record.invoice
+  await settle(work, record, changedIds)
+  if (record.invoice.version === version) {
+    record.invoice = await amend(work, 'invoices', record.invoice)
+  }
+}
+
+/** The job for a replacement, when something has changed at the invoice that it replaces. */
+export function settleReplacement(
+  context: Context,
+  { invoiceId, changedIds }: JobPayloads['invoice.settle'],
+): Promise<undefined> {
+  return inTransaction(context, async (work) => {
+    await settleTransfers(work, await lockRecord(work.tx, invoiceId), changedIds)
+    return undefined
+  })
+}
+
+async function saveTreatments({ tx }: Work, record: InvoiceRecord, money: Position): Promise<void> {
+  for (const transfer of record.transfers) {
+    const treatment = money.treatments.get(transfer.id)
+    if (treatment === undefined || treatment === transfer.treatment) continue
+    transfer.treatment = treatment
+    await updateRow(tx, 'transfers', transfer.id, { treatment })
+  }
+}
+
+/** It is the doing of whoever sent the last refund. */
+async function markRefunded(work: Work, record: InvoiceRecord): Promise<void> {
+  const lastId = booksOf(record).refunds.findLast(hasGone)?.id
+  const { sentBy = null, reason = '' } = record.refunds.find(({ id }) => id === lastId) ?? {}
+  await moveInvoice(work, record, {
+    on: 'refund',
+    actor: { role: 'admin', id: sentBy ?? '' },
+    reason,
+  })
+  await markSaleRefunded(work, record, reason)
+}
+
+async function offerLateMoney(work: Work, { invoice, exceptions }: InvoiceRecord): Promise<void> {
+  const isWaiting = exceptions.some(
+    ({ kind, resolvedAt }) => kind === 'late_payment' && !resolvedAt,
+  )
+  if (invoice.status !== 'expired' || !isWaiting) return
+  const merchant = await findRow(work.tx, 'merchants', invoice.merchantId)
+  if (!merchant?.acceptLatePaymentsForSeconds) return
+  const payload = { invoiceId: invoice.id }
+  await enqueue(work, { type: 'invoice.accept-late', payload, runAt: work.now })
+}

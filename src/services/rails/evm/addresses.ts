@@ -1,0 +1,77 @@
+import { type Hex, lowerHex } from '../../../core/chain.ts'
+import { Refusal } from '../../../core/errors.ts'
+import type { Session } from '../../../db/database.ts'
+import { invoiceIdsAt, transfersPaying } from '../../../db/queries/invoices.ts'
+import { ADDRESS_FAULTS, recipientFault } from '../../../gateways/evm/address.ts'
+import { tokenDecimals } from '../../../gateways/evm/payouts.ts'
+import type { Context, Setting } from '../../kernel/context.ts'
+
+const FAULTS = {
+  ...ADDRESS_FAULTS,
+  deposit: "is an invoice's deposit address, not a wallet",
+  operator: "is the server's own wallet",
+  token: "is a token's contract, not a wallet",
+}
+
+/** Its `fault` lets a page say the same in the reader's language. */
+export class BadAddress extends Refusal {
+  constructor(
+    field: string,
+    readonly fault: keyof typeof FAULTS,
+  ) {
+    super('invalid_request', `${field}: ${FAULTS[fault]}`, [{ field, message: FAULTS[fault] }])
+  }
+}
+
+/** Refuses an address that is mistyped, that nobody can spend from, or that is an invoice's. */
+export async function checkRecipient(
+  { chains }: Setting,
+  session: Session,
+  field: string,
+  text: string,
+): Promise<Hex> {
+  const tokens = [...chains.values()].flatMap(({ assets }) => assets.map(({ address }) => address))
+  const fault = recipientFault(text, tokens)
+  if (fault) throw new BadAddress(field, fault)
+  const address = lowerHex(text)
+  if ((await invoiceIdsAt(session, [address])).length > 0) {
+    throw new BadAddress(field, 'deposit')
+  }
+  return address
+}
+
+/** Also asks the chains that a refund may be sent on whether it is some other token's contract. */
+export async function checkDestination(
+  context: Context,
+  chains: readonly string[],
+  text: string,
+): Promise<Hex> {
+  const address = await checkRecipient(context, context.db, 'destination', text)
+  if (address === context.operator.wallet?.address) {
+    throw new BadAddress('destination', 'operator')
+  }
+  for (const chain of new Set(chains)) {
+    // A customer should not have to wait out an outage to leave an address.
+    const decimals = await context.access
+      .get(chain)
+      ?.withReader((reader) => tokenDecimals(reader, address))
+      .catch(() => undefined)
+    if (decimals !== undefined) throw new BadAddress('destination', 'token')
+  }
+  return address
+}
+
+/** The same for a refund that is yet to be made, which may be on any chain that paid the invoice. */
+export async function checkDestinationFor(
+  context: Context,
+  invoiceId: string | undefined,
+  text: string | undefined,
+): Promise<Hex | undefined> {
+  if (text === undefined) return undefined
+  const transfers = invoiceId ? await transfersPaying(context.db, invoiceId) : []
+  return checkDestination(
+    context,
+    transfers.map(({ chain }) => chain),
+    text,
+  )
+}

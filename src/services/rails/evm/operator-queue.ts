@@ -1,0 +1,58 @@
+import { Refusal } from '../../../core/errors.ts'
+import { newId } from '../../../core/ids.ts'
+import { openOperatorTransactions } from '../../../db/queries/money-out.ts'
+import { insertRow, lockRow, updateRow } from '../../../db/queries/rows.ts'
+import { lockSetting } from '../../../db/queries/settings.ts'
+import type { Row } from '../../../db/schema/tables.ts'
+import { FACTORY_DEPLOYMENT } from '../../../gateways/evm/factory.ts'
+import type { Wallet } from '../../../gateways/evm/wallet.ts'
+import type { Setting, Work } from '../../kernel/context.ts'
+import { enqueue } from '../../kernel/outbox.ts'
+
+export type OperatorTransaction = Row<'operatorTransactions'>
+
+export type Intent = Pick<
+  OperatorTransaction,
+  'chain' | 'purpose' | 'merchantId' | 'subjectIds' | 'tokenAddress' | 'to' | 'data' | 'value'
+>
+
+export function requireWallet({ operator }: Setting): Wallet {
+  if (operator.wallet) return operator.wallet
+  throw new Refusal('conflict', 'There is no operator wallet: TILLWATCH_OPERATOR_KEY is not set.')
+}
+
+/** The chain's unfinished transactions. Until the commit, nobody else can plan one or take a nonce. */
+export async function lockQueue({ tx }: Work, chain: string): Promise<OperatorTransaction[]> {
+  await lockSetting(tx, `operator queue ${chain}`)
+  return openOperatorTransactions(tx, chain)
+}
+
+/** Records what the operator wallet is to send. A job signs it and sees it through. */
+export async function queueTransaction(work: Work, intent: Intent): Promise<string> {
+  const id = newId('otx')
+  await insertRow(work.tx, 'operatorTransactions', {
+    ...intent,
+    id,
+    state: 'queued',
+    attempts: [],
+    createdAt: work.now,
+  })
+  await scheduleDrive(work, id)
+  return id
+}
+
+/** Takes back a transaction that has not been signed. One that has is left as it is. */
+export async function withdrawTransaction({ tx, now }: Work, id: string): Promise<void> {
+  if ((await lockRow(tx, 'operatorTransactions', id))?.state !== 'queued') return
+  const error = 'It was withdrawn before it was signed'
+  await updateRow(tx, 'operatorTransactions', id, { state: 'failed', error, finishedAt: now })
+}
+
+export function scheduleDrive(work: Work, transactionId: string): Promise<void> {
+  return enqueue(work, { type: 'operator.drive', payload: { transactionId }, runAt: work.now })
+}
+
+export function deploymentOn(chain: string): Intent {
+  const nobodys = { merchantId: null, subjectIds: [], tokenAddress: null }
+  return { chain, purpose: 'deploy', ...nobodys, ...FACTORY_DEPLOYMENT, value: 0n }
+}

@@ -1,0 +1,166 @@
+import type { Again, JobPayloads } from '../../../../core/jobs.ts'
+import { allCursors } from '../../../../db/queries/chains.ts'
+import { findRow, updateRow } from '../../../../db/queries/rows.ts'
+import type { Receipt } from '../../../../gateways/evm/answers.ts'
+import type { ChainAccess } from '../../../../gateways/evm/client.ts'
+import { readBlocks } from '../../../../gateways/evm/coin-transfers.ts'
+import { findReceipt, nextNonce } from '../../../../gateways/evm/sending.ts'
+import type { Context } from '../../../kernel/context.ts'
+import { type Standing, standingOf } from '../finality.ts'
+import type { OperatorTransaction } from '../operator-queue.ts'
+import { type Driving, finish, noteObstacle, reopen } from './outcome.ts'
+import { SUPERSEDED } from './refund-checks.ts'
+import { reportIfRevived } from './revived.ts'
+import { signFirst } from './sign.ts'
+import { submit } from './submit.ts'
+import { aftermathOf } from './sweep-result.ts'
+
+const SEARCH_BLOCKS = 50
+
+/** How often a job looks whether its chain is back in the configuration. */
+export const AWAIT_CHAIN_MS = 60_000
+
+/** The job that sees one transaction through, from signing to full depth. */
+export async function driveUntilFinal(
+  context: Context,
+  payload: JobPayloads['operator.drive'],
+): Promise<Again<'operator.drive'> | undefined> {
+  const row = await findRow(context.db, 'operatorTransactions', payload.transactionId)
+  if (!row) return undefined
+  const via = context.access.get(row.chain)
+  // Dropping the job would leave a gap in the nonces, and nothing after it could be mined.
+  if (!via) return row.finishedAt ? undefined : { runAt: context.clock() + AWAIT_CHAIN_MS, payload }
+  const { isAtRest } = await drive(context, via, row.id)
+  return isAtRest ? undefined : { runAt: context.clock() + via.chain.pollIntervalMs, payload }
+}
+
+export type Headway = { row: OperatorTransaction; receipt?: Receipt; isAtRest: boolean }
+
+/**
+ * Takes a transaction one step further. Any number of processes may do so at once, and may die at
+ * any point: all that can be broadcast has been stored, and shares one nonce.
+ */
+export function drive(
+  context: Context,
+  { chain, withReader }: ChainAccess,
+  id: string,
+): Promise<Headway> {
+  return withReader(async (reader) => {
+    async function load(): Promise<Driving> {
+      const row = await findRow(context.db, 'operatorTransactions', id)
+      if (!row) throw new Error(`There is no transaction ${id}.`)
+      return { context, reader, chain, withReader, row }
+    }
+
+    let driving = await load()
+    const { state, blockNumber: number, blockHash: hash } = driving.row
+    if (state === 'queued') {
+      const { wallet } = context.operator
+      await (wallet
+        ? signFirst(driving, wallet)
+        : noteObstacle(driving, 'This process has no operator key'))
+    } else if (number !== null && hash) {
+      const { is } = await standingIn(driving, { number, hash })
+      if (is === 'orphaned' || is === 'not_reached') await reopen(driving)
+    }
+
+    driving = await load()
+    const receipt = driving.row.state === 'signed' ? await pursue(driving) : undefined
+    const { row } = await load()
+    return { row, receipt, isAtRest: row.finishedAt !== null }
+  })
+}
+
+async function pursue(driving: Driving): Promise<Receipt | undefined> {
+  const { reader, row } = driving
+  if (!row.sender || row.nonce === null) throw new Error(`${row.id} is not signed.`)
+
+  const minedNonces = await nextNonce(reader, row.sender)
+  if (minedNonces <= row.nonce) {
+    await submit(driving, { isFirstInLine: minedNonces === row.nonce })
+    return undefined
+  }
+  await noteObstacle(driving, null)
+  for (const { hash } of row.attempts.toReversed()) {
+    const receipt = await findReceipt(reader, hash)
+    if (!receipt) continue
+    await finishIfFinal(driving, receipt)
+    return receipt
+  }
+  await searchForUsurper(driving)
+  return undefined
+}
+
+async function finishIfFinal(driving: Driving, receipt: Receipt): Promise<void> {
+  const { transactionHash: txHash, blockNumber, blockHash } = receipt
+  const standing = await standingIn(driving, { number: blockNumber, hash: blockHash })
+  if (standing.is !== 'final') return
+  const fee = receipt.gasUsed * receipt.effectiveGasPrice + receipt.l1Fee
+  const ending = { txHash, blockNumber, blockHash, fee, error: failureIn(driving.row, receipt) }
+  await finish(driving, ending, {
+    anchor: standing.anchor,
+    also:
+      driving.row.purpose === 'refund'
+        ? (work) => reportIfRevived(work, driving.row, receipt)
+        : await aftermathOf(driving, receipt),
+  })
+}
+
+/** Why the attempt that was mined has not done what the transaction was for. */
+export function failureIn(row: OperatorTransaction, receipt: Receipt): string | null {
+  const empty = row.attempts.find(({ hash }) => hash === receipt.transactionHash)?.empty
+  const reason = empty && (row.abandonedFor ?? empty.reason)
+  // With no refund waiting for it, using up the nonce was all that it had left to do.
+  if (reason) return reason === SUPERSEDED ? null : reason
+  if (receipt.status === 1) return null
+  return receipt.gasUsed === row.gasLimit
+    ? `It was reverted, having used all of its ${row.gasLimit} gas`
+    : 'It was reverted'
+}
+
+/**
+ * The nonce is used and no receipt is to be had. A lagging node would say the same, and sending
+ * again on its word would pay twice. So the transaction fails only once another with its nonce has
+ * been found in a final block, which happens when someone else uses the operator's key.
+ */
+async function searchForUsurper(driving: Driving): Promise<void> {
+  const { context, reader, chain, row } = driving
+  const from = (row.searchedThrough ?? 0) + 1
+  const confirmedThrough = (await allCursors(context.db)).get(chain.id)?.confirmedThrough ?? 0
+  const to = Math.min(confirmedThrough, from + SEARCH_BLOCKS - 1)
+  if (to < from) return
+
+  const tip = await reader.header(to)
+  const standing = await standingIn(driving, tip)
+  if (standing.is !== 'final') return
+  for (const { number: blockNumber, hash: blockHash, transactions } of await readBlocks(
+    reader,
+    from,
+    tip,
+  )) {
+    const used = transactions.find((tx) => tx.from === row.sender && tx.nonce === row.nonce)
+    if (!used) continue
+    // Another process may have stored and sent a replacement since this row was read.
+    const current = await findRow(context.db, 'operatorTransactions', row.id)
+    if (current?.attempts.some(({ hash }) => hash === used.hash)) return
+    const error = `Transaction ${used.hash}, which this server did not send, took its nonce`
+    return finish(
+      driving,
+      { txHash: used.hash, blockNumber, blockHash, fee: null, error },
+      standing,
+    )
+  }
+  await context.db.transaction((tx) =>
+    updateRow(tx, 'operatorTransactions', row.id, { searchedThrough: to }),
+  )
+}
+
+/** On a chain that is not watched there is no depth to go by, so being mined has to do. */
+async function standingIn(
+  { context, reader, chain }: Driving,
+  block: { number: number; hash: `0x${string}` },
+): Promise<Standing | { is: 'final'; anchor?: undefined }> {
+  return context.chains.has(chain.id)
+    ? standingOf(context.db, reader, chain.id, block)
+    : { is: 'final' }
+}

@@ -1,0 +1,100 @@
+import { smaller } from '../../../../core/money.ts'
+import { allCursors } from '../../../../db/queries/chains.ts'
+import { highestNonce, openOperatorTransactions } from '../../../../db/queries/money-out.ts'
+import { lockRow, updateRow } from '../../../../db/queries/rows.ts'
+import type { SignedAttempt } from '../../../../db/schema/money-out.ts'
+import { MAX_WALK } from '../../../../gateways/ancestry.ts'
+import { FACTORY_ADDRESS } from '../../../../gateways/evm/factory.ts'
+import { coinBalance, marketFees, nextNonce } from '../../../../gateways/evm/sending.ts'
+import type { Fees, Wallet } from '../../../../gateways/evm/wallet.ts'
+import { inTransaction } from '../../../kernel/context.ts'
+import type { PayoutObstacle } from '../../../payments/settlement/payout-gate.ts'
+import { lockQueue, type OperatorTransaction } from '../operator-queue.ts'
+import { clearRefund } from './clearance.ts'
+import { gasLimitFor } from './gas.ts'
+import { type Driving, failUnsigned, noteObstacle } from './outcome.ts'
+import { isReorgUnread, lockObstacle, REORG_UNREAD, readObstacle } from './refund-checks.ts'
+import { noticeUnknownNonces } from './unknown-nonces.ts'
+
+/** Gives a queued transaction its nonce and stores it signed. Nothing is sent before that. */
+export async function signFirst(driving: Driving, wallet: Wallet): Promise<void> {
+  const { context, reader, chain, row } = driving
+  if (row.to === FACTORY_ADDRESS && (await reader.code(FACTORY_ADDRESS)) === '0x') {
+    const open = await openOperatorTransactions(context.db, chain.id)
+    const isComing = open.some(({ purpose }) => purpose === 'deploy')
+    return (isComing ? noteObstacle : failUnsigned)(driving, 'The deposit factory is not deployed')
+  }
+  // The count is read before the funds: a transaction mined between is allowed for twice, not never.
+  const minedNonces = await nextNonce(reader, wallet.address)
+  await noticeUnknownNonces(driving, wallet.address, minedNonces)
+  if (row.purpose === 'refund' && !(await clearRefund(driving, wallet.address))) return
+
+  if (await isReorgUnread(driving)) return noteObstacle(driving, REORG_UNREAD)
+  // Asked early too, so that a refund which must wait does not fail for want of float or gas.
+  const early = await readObstacle(driving)
+  if (early) return holdBack(driving, early)
+
+  const gas = await gasLimitFor(driving, wallet.address)
+  if (typeof gas === 'string') return failUnsigned(driving, gas)
+  const fees = capped(driving, await marketFees(reader))
+  const funds = await coinBalance(reader, wallet.address)
+
+  const obstacle = await inTransaction(context, async (work) => {
+    const { tx, now } = work
+    // The invoice is locked first, as it is by an admin who withdraws this transaction.
+    const uncovered = await lockObstacle(work, row)
+    if (uncovered) return uncovered
+    const open = await lockQueue(work, chain.id)
+    if ((await lockRow(tx, 'operatorTransactions', row.id))?.state !== 'queued') return undefined
+    const unmined = open.filter(
+      ({ sender, nonce }) => sender === wallet.address && (nonce ?? -1) >= minedNonces,
+    )
+    if (
+      unmined.reduce((sum, other) => sum + mostItCosts(other), row.value + gas * fees.maxFee) >
+      funds
+    )
+      return {
+        reason: `The operator wallet has too little ${chain.coinSymbol}`,
+        isConfirming: false,
+      }
+
+    const nonce = Math.max(
+      minedNonces,
+      ((await highestNonce(tx, chain.id, wallet.address)) ?? -1) + 1,
+    )
+    const signed = await wallet.sign({ ...row, ...fees, chainId: chain.chainId, nonce, gas })
+    await updateRow(tx, 'operatorTransactions', row.id, {
+      state: 'signed',
+      sender: wallet.address,
+      nonce,
+      gasLimit: gas,
+      attempts: [attemptOf(signed, fees, now)],
+      searchedThrough: Math.max(0, ((await allCursors(tx)).get(chain.id)?.number ?? 0) - MAX_WALK),
+      error: null,
+      refusedSince: null,
+    })
+    return undefined
+  })
+  if (obstacle) await holdBack(driving, obstacle)
+}
+
+function holdBack(driving: Driving, { reason, isConfirming }: PayoutObstacle): Promise<void> {
+  return isConfirming ? noteObstacle(driving, reason) : failUnsigned(driving, reason)
+}
+
+export function capped({ context }: Driving, fees: Fees): Fees {
+  const maxFee = smaller(fees.maxFee, context.operator.maxFeePerGas)
+  return { maxFee, tip: fees.tip === null ? null : smaller(fees.tip, maxFee) }
+}
+
+function mostItCosts({ value, gasLimit, attempts }: OperatorTransaction): bigint {
+  return value + (gasLimit ?? 0n) * BigInt(attempts.at(-1)?.maxFee ?? 0)
+}
+
+export function attemptOf(
+  signed: Pick<SignedAttempt, 'raw' | 'hash'>,
+  fees: Fees,
+  at: number,
+): SignedAttempt {
+  return { ...signed, maxFee: `${fees.maxFee}`, tip: fees.tip?.toString() ?? null, at }
+}

@@ -1,0 +1,67 @@
+import type { Chain } from '../../../../core/chain.ts'
+import type { Again, JobPayloads } from '../../../../core/jobs.ts'
+import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../../../core/time.ts'
+import { findRow, lockRow, updateRow } from '../../../../db/queries/rows.ts'
+import type { Row } from '../../../../db/schema/tables.ts'
+import type { Endpoint } from '../../../../gateways/evm/client.ts'
+import { findReceipt } from '../../../../gateways/evm/sending.ts'
+import { type Context, inTransaction } from '../../../kernel/context.ts'
+import { reverseRecovery } from '../../../payments/ledger/recoveries.ts'
+import { holdAnchor, standingOf } from '../finality.ts'
+import { recoveryIn } from './book.ts'
+
+/** How long a recovery that a reorg has undone is looked for. */
+const PATIENCE_MS = 7 * DAY_MS
+
+type Check = { context: Context; reader: Endpoint; chain: Chain; recovery: Row<'recoveries'> }
+
+/** The job that keeps a recovery in the ledger exactly while the watched branch has it. */
+export async function confirmRecovery(
+  context: Context,
+  { recoveryId, undoneAt }: JobPayloads['recovery.confirm'],
+): Promise<Again<'recovery.confirm'> | undefined> {
+  const recovery = await findRow(context.db, 'recoveries', recoveryId)
+  const via = recovery && context.access.get(recovery.chain)
+  if (!recovery || !via) return undefined
+  const { chain } = via
+  const isUndone = recovery.blockHash === null
+  const look = isUndone ? bookIfFinal : reverseIfOrphaned
+  if (await via.withReader((reader) => look({ context, reader, chain, recovery }))) return undefined
+
+  const now = context.clock()
+  const payload = { recoveryId, undoneAt: isUndone ? (undoneAt ?? now) : undefined }
+  const waitedMs = now - (payload.undoneAt ?? now)
+  if (waitedMs > PATIENCE_MS) return undefined
+  return { runAt: now + (waitedMs < HOUR_MS ? chain.pollIntervalMs : MINUTE_MS), payload }
+}
+
+/** True once the watcher has read its block, and so will report a reorg of it. */
+async function reverseIfOrphaned({ context, reader, chain, recovery }: Check): Promise<boolean> {
+  const block = { number: recovery.blockNumber ?? 0, hash: recovery.blockHash ?? '0x' }
+  const standing = await standingOf(context.db, reader, chain.id, block)
+  if ('anchor' in standing)
+    return inTransaction(context, async (work) => !!(await holdAnchor(work, standing.anchor)))
+  if (standing.is === 'not_reached') return false
+  await inTransaction(context, async (work) => {
+    await lockRow(work.tx, 'invoices', recovery.invoiceId)
+    if ((await findRow(work.tx, 'recoveries', recovery.id))?.blockHash !== block.hash) return
+    await updateRow(work.tx, 'recoveries', recovery.id, { blockNumber: null, blockHash: null })
+    await reverseRecovery(work, recovery)
+  })
+  return false
+}
+
+async function bookIfFinal(check: Check): Promise<boolean> {
+  const { context, reader, chain, recovery } = check
+  const receipt = await findReceipt(reader, recovery.txHash)
+  if (!receipt) return false
+  const block = { number: receipt.blockNumber, hash: receipt.blockHash }
+  const standing = await standingOf(context.db, reader, chain.id, block)
+  if (standing.is !== 'final') return false
+  const { book } = await recoveryIn(check, receipt, recovery)
+  return inTransaction(context, async (work) => {
+    if (!(await holdAnchor(work, standing.anchor))) return false
+    await book(work)
+    return true
+  })
+}

@@ -1,0 +1,107 @@
+import { encodeFunctionData, zeroAddress } from 'viem'
+import type { Asset, Hex } from '../../../../core/chain.ts'
+import { notFound, Refusal } from '../../../../core/errors.ts'
+import { isId } from '../../../../core/ids.ts'
+import { openOperatorTransactions } from '../../../../db/queries/money-out.ts'
+import { findRow } from '../../../../db/queries/rows.ts'
+import { displayAddress } from '../../../../gateways/evm/address.ts'
+import { readBalances } from '../../../../gateways/evm/balances.ts'
+import type { ChainAccess } from '../../../../gateways/evm/client.ts'
+import { FACTORY_ADDRESS, factoryAbi } from '../../../../gateways/evm/factory.ts'
+import { checkSweep } from '../../../../gateways/evm/inspect.ts'
+import type { Reader } from '../../../../gateways/evm/reader.ts'
+import { findReceipt } from '../../../../gateways/evm/sending.ts'
+import type { Context, Work } from '../../../kernel/context.ts'
+import { deploymentOn, type Intent, lockQueue, queueTransaction } from '../operator-queue.ts'
+import { refuseIfContractAtHome } from '../treasury-guard.ts'
+import { describeAsset } from './book.ts'
+
+export type RecoveryRequest = { invoiceId: string; tokenAddress: Hex | null; force: boolean }
+
+export type RecoveryPlan = {
+  asset: Asset
+  amountBaseUnits: bigint
+  treasury: Hex
+  intents: Intent[]
+  /** Transactions that are not final, but were mined before the balance was read. */
+  minedIds: string[]
+}
+
+/** Works out how to move any token or coin, on any chain, from an invoice's address to its treasury. */
+export async function planRecovery(
+  context: Context,
+  { chain, withReader }: ChainAccess,
+  { invoiceId, tokenAddress, force }: RecoveryRequest,
+): Promise<RecoveryPlan> {
+  const invoice = isId(invoiceId) && (await findRow(context.db, 'invoices', invoiceId))
+  if (!invoice) throw notFound('invoice')
+  const { address, treasury, salt, merchantId } = invoice
+
+  const minedIds = await withReader((reader) => minedRecoveries(context, reader, chain.id))
+  const { asset, amountBaseUnits, check, hasFactory } = await withReader(async (reader) => {
+    if (tokenAddress && (await reader.code(tokenAddress)) === '0x') {
+      throw new Refusal('conflict', `There is no token at ${tokenAddress} on ${chain.name}.`)
+    }
+    const asset = await describeAsset(reader, chain, tokenAddress)
+    const { hash } = await reader.header('latest')
+    return {
+      asset,
+      amountBaseUnits: (await readBalances(reader, hash, [address], [asset]))(address, asset),
+      check: await checkSweep(reader, treasury),
+      hasFactory: (await reader.code(FACTORY_ADDRESS)) !== '0x',
+    }
+  })
+  if (amountBaseUnits === 0n) {
+    throw new Refusal(
+      'conflict',
+      `${displayAddress(address)} holds no ${asset.symbol} on ${chain.name}.`,
+    )
+  }
+  if (!check.factoryAvailable) {
+    throw new Refusal(
+      'conflict',
+      `The factory cannot be deployed on ${chain.name}: it has no deterministic deployer.`,
+    )
+  }
+  if (!force && !check.treasuryIsContract)
+    await refuseIfContractAtHome(context, invoice, chain.name)
+
+  const args = [treasury, salt, tokenAddress ?? zeroAddress] as const
+  const data = encodeFunctionData({ abi: factoryAbi, functionName: 'sweep', args })
+  const subject = { merchantId, subjectIds: [invoiceId], tokenAddress }
+  const sweep: Intent = {
+    chain: chain.id,
+    purpose: 'recover',
+    ...subject,
+    to: FACTORY_ADDRESS,
+    data,
+    value: 0n,
+  }
+  const intents = hasFactory ? [sweep] : [deploymentOn(chain.id), sweep]
+  return { asset, amountBaseUnits, treasury, intents, minedIds }
+}
+
+/** Gives the ids to wait for, which are those of an earlier run if that was cut short. */
+export async function queueRecovery(
+  work: Work,
+  chain: string,
+  { intents, minedIds }: RecoveryPlan,
+): Promise<string[]> {
+  const unmined = (await lockQueue(work, chain)).filter(({ id }) => !minedIds.includes(id))
+  const ids: string[] = []
+  for (const intent of intents) {
+    const earlier = unmined.find(({ data }) => data === intent.data)
+    ids.push(earlier?.id ?? (await queueTransaction(work, intent)))
+  }
+  return ids
+}
+
+async function minedRecoveries({ db }: Context, reader: Reader, chain: string): Promise<string[]> {
+  const ids: string[] = []
+  for (const { id, purpose, attempts } of await openOperatorTransactions(db, chain)) {
+    for (const { hash } of purpose === 'recover' ? attempts : []) {
+      if (await findReceipt(reader, hash)) ids.push(id)
+    }
+  }
+  return ids
+}

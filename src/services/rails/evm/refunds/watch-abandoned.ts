@@ -1,0 +1,178 @@
+import { SYSTEM } from '../../../../core/actor.ts'
+import type { Again, JobPayloads } from '../../../../core/jobs.ts'
+import { isUnsent } from '../../../../core/refund/machine.ts'
+import { HOUR_MS } from '../../../../core/time.ts'
+import { refundsWithUnlistedHash } from '../../../../db/queries/money-out.ts'
+import { findRow, updateRow } from '../../../../db/queries/rows.ts'
+import type { AbandonedHash } from '../../../../db/schema/money-out.ts'
+import { clearAlert, raiseAlert } from '../../../kernel/alerts.ts'
+import { type Context, inTransaction, type Work } from '../../../kernel/context.ts'
+import { enqueue } from '../../../kernel/outbox.ts'
+import { amend } from '../../../kernel/transition.ts'
+import { type InvoiceRecord, lockRecord } from '../../../payments/records/invoice.ts'
+import type { Refund } from '../../../payments/records/refund.ts'
+import {
+  abandon,
+  abandonedHashesOf,
+  awaitsSend,
+  isSameHash,
+  lastGiven,
+  WATCH_MS,
+  withoutHash,
+} from '../../../payments/refunds/abandoned.ts'
+import { type Held, lockRefund, moveRefund } from '../../../payments/refunds/move.ts'
+import { openRefund } from '../../../payments/refunds/open.ts'
+import { claimProof, type Evidence, examine } from '../../../payments/refunds/proof.ts'
+import type { Offer } from '../../../payments/refunds/refundable.ts'
+import { payoutObstacle } from '../../../payments/settlement/payout-gate.ts'
+import { holdAnchor, standingOf } from '../finality.ts'
+import { withdrawTransaction } from '../operator-queue.ts'
+
+const BATCH = 500
+
+type Payout = AbandonedHash & { proof: string }
+
+type Outcome = 'unmined' | 'confirming' | 'awaiting_admin' | 'finished'
+
+/** The job that follows one abandoned hash, and records its payment if it makes one after all. */
+export async function watchAbandoned(
+  context: Context,
+  payload: JobPayloads['refund.watch-abandoned'],
+): Promise<Again<'refund.watch-abandoned'> | undefined> {
+  const refund = await findRow(context.db, 'refunds', payload.refundId)
+  const given = refund?.abandonedHashes?.find((given) => isSameHash(given, payload))
+  if (!refund || !given) return undefined
+
+  const outcome = await lookAgain(context, refund, given)
+  if (payload.isPrompted && outcome !== 'confirming') return undefined
+  const now = context.clock()
+  const ageMs = now - given.at
+  if (outcome === 'finished' || (outcome === 'unmined' && ageMs >= WATCH_MS)) return undefined
+  const pollMs = context.access.get(refund.chain)?.chain.pollIntervalMs ?? HOUR_MS
+  const backoffMs = outcome === 'confirming' ? 0 : Math.min(Math.floor(ageMs / 10), HOUR_MS)
+  return { runAt: now + Math.max(pollMs, backoffMs), payload }
+}
+
+/** Has a refund's operator transaction watched, when a reorg has revived it after it had failed. */
+export async function watchRevived(
+  work: Work,
+  refundId: string,
+  given: Required<Omit<AbandonedHash, 'at'>>,
+): Promise<void> {
+  const { refund } = await lockRefund(work, refundId)
+  const abandonedHashes = await abandon(work, refund, given)
+  await updateRow(work.tx, 'refunds', refundId, { abandonedHashes })
+}
+
+/** Starts watching the last hash of each refund that was given up on before the list was kept. */
+export async function watchUnlistedHashes(context: Context): Promise<void> {
+  let afterId: string | undefined = ''
+  while (afterId !== undefined) {
+    const ids = await refundsWithUnlistedHash(context.db, { afterId, limit: BATCH })
+    for (const id of ids) {
+      await inTransaction(context, async (work) => {
+        const { refund } = await lockRefund(work, id)
+        if (refund.abandonedHashes) return
+        const abandonedHashes = await abandon(work, refund, abandonedHashesOf(refund, work.now)[0])
+        await updateRow(work.tx, 'refunds', id, { abandonedHashes })
+      })
+    }
+    afterId = ids[BATCH - 1]
+  }
+}
+
+async function lookAgain(context: Context, refund: Refund, given: AbandonedHash): Promise<Outcome> {
+  const via = context.access.get(refund.chain)
+  if (!via) return 'unmined'
+  return via.withReader(async (reader) => {
+    const { destination, txHash } = given
+    const evidence = await examine(reader, via, { ...refund, destination }, txHash)
+    if (!evidence) return 'unmined'
+    const { blockNumber: number, blockHash: hash } = evidence.receipt
+    const standing = await standingOf(context.db, reader, refund.chain, { number, hash })
+    if (standing.is !== 'final') return 'confirming'
+    return inTransaction(context, async (work) => {
+      if (!(await holdAnchor(work, standing.anchor))) return 'confirming'
+      return conclude(work, await lockRefund(work, refund.id), given, evidence)
+    })
+  })
+}
+
+async function conclude(
+  work: Work,
+  held: Held,
+  given: AbandonedHash,
+  evidence: Evidence,
+): Promise<Outcome> {
+  const { record, refund } = held
+  if (!refund.abandonedHashes?.some((other) => isSameHash(other, given))) return 'finished'
+  const claim = await claimProof(work, refund, evidence)
+  if ('problem' in claim) return 'finished'
+
+  if (awaitsSend(refund, given) && !payoutObstacle(record, refund)) {
+    await alert(work, refund, given, 'Send the refund with that hash.')
+    return 'awaiting_admin'
+  }
+  await clearAlert(work, 'abandoned_refund_paid', refund.id)
+  const payout = { ...given, ...claim }
+  const isSwitched = await switchIfUnpaid(work, refund, payout)
+  const refundId = isSwitched ? refund.id : await recordAsAnother(work, held, payout)
+  await enqueue(work, { type: 'refund.confirm', payload: { refundId }, runAt: work.now })
+  return 'finished'
+}
+
+/** The first of two tries has won, as when a wallet's replacement loses. The second is watched. */
+async function switchIfUnpaid(work: Work, refund: Refund, payout: Payout): Promise<boolean> {
+  const { txHash, proof, destination } = payout
+  const isWaiting = refund.status === 'sending' && !refund.proof
+  if (!isWaiting || refund.destination !== destination || payout.operatorTransactionId) return false
+  const { operatorTransactionId: id } = refund
+  if (id) {
+    await withdrawTransaction(work, id)
+    const transaction = await findRow(work.tx, 'operatorTransactions', id)
+    if (transaction?.nonce !== null || transaction.txHash) return false
+  }
+  const rest = { ...refund, abandonedHashes: withoutHash(refund, payout, work.now) }
+  const abandonedHashes = await abandon(work, rest, lastGiven(refund)[0])
+  const changes = { txHash, proof, abandonedHashes, operatorTransactionId: null }
+  await amend(work, 'refunds', refund, changes)
+  return true
+}
+
+/** The money has gone, whether or not it was still there to return, so no guard applies. */
+async function recordAsAnother(work: Work, held: Held, payout: Payout): Promise<string> {
+  const { refund } = held
+  const { txHash, proof, destination, operatorTransactionId = null } = payout
+  refund.abandonedHashes = withoutHash(refund, payout, work.now)
+  await updateRow(work.tx, 'refunds', refund.id, { abandonedHashes: refund.abandonedHashes })
+  const cause = { actor: SYSTEM, reason: `An abandoned transaction of ${refund.id} was mined` }
+  if (isUnsent(refund.status) && refund.destination === destination && !refund.holdKey) {
+    await moveRefund(work, held, { ...cause, on: 'cancel' })
+  }
+
+  const { sentBy, earliestBlock } = refund
+  const { owner, offer } = await sameMoney(work, held)
+  const alreadySent = { proof, txHash, destination, sentBy }
+  const { id } = await openRefund(work, owner, offer, { ...cause, alreadySent })
+  await updateRow(work.tx, 'refunds', id, { earliestBlock, operatorTransactionId })
+  await alert(work, refund, payout, `It is recorded as ${id}. See what the customer is still owed.`)
+  return id
+}
+
+/** Late money that has been accepted since is counted money of the invoice that it paid. */
+async function sameMoney(
+  { tx }: Work,
+  { record, refund }: Held,
+): Promise<{ owner: InvoiceRecord; offer: Offer }> {
+  const transfer = record.transfers.find(({ id }) => id === refund.transferId)
+  if (!transfer?.acceptedBy) return { owner: record, offer: refund }
+  const { acceptedBy, marketPrice: price } = transfer
+  const owner = acceptedBy === record.invoice.id ? record : await lockRecord(tx, acceptedBy)
+  return { owner, offer: { ...refund, price, transferId: null, exceptionId: null } }
+}
+
+function alert(work: Work, refund: Refund, given: AbandonedHash, advice: string): Promise<void> {
+  const { id: subjectId, merchantId } = refund
+  const message = `Transaction ${given.txHash} has paid refund ${subjectId} after it was given up on. ${advice}`
+  return raiseAlert(work, { kind: 'abandoned_refund_paid', merchantId, subjectId, message })
+}

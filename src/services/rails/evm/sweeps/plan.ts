@@ -1,0 +1,121 @@
+import { encodeFunctionData, zeroAddress } from 'viem'
+import type { Chain, Hex } from '../../../../core/chain.ts'
+import { findInvoices } from '../../../../db/queries/invoices.ts'
+import type { ChainAccess } from '../../../../gateways/evm/client.ts'
+import { FACTORY_ADDRESS, factoryAbi } from '../../../../gateways/evm/factory.ts'
+import type { Context, Work } from '../../../kernel/context.ts'
+import { loadRecords } from '../../../payments/records/invoice.ts'
+import { deploymentOn, type Intent, lockQueue, queueTransaction } from '../operator-queue.ts'
+import { treasuryObstacle } from '../treasury-guard.ts'
+import { type Holding, holdingsOf, stillOnChain, unsweptInvoiceIds } from './holdings.ts'
+
+const BATCH_SIZE = 50
+const PAGE_SIZE = 500
+const MAX_HOLDINGS = 2_000
+
+export type SweepPlan = {
+  chain: Chain
+  needsFactory: boolean
+  holdings: Holding[]
+  /** What had to be left out, and why. */
+  problems: string[]
+}
+
+/** What the records say can be swept, the chain says is still there, and a treasury can receive. */
+export async function planSweep(
+  context: Context,
+  via: ChainAccess,
+  isWanted: (holding: Holding) => boolean = () => true,
+): Promise<SweepPlan> {
+  const { db } = context
+  const { chain, withReader } = via
+  const holdings: Holding[] = []
+  const problems = new Set<string>()
+  const obstacles = new Map<Hex, string | undefined>()
+  for (let afterId: string | undefined = ''; afterId !== undefined; ) {
+    const ids = await unsweptInvoiceIds(db, chain, { afterId, limit: PAGE_SIZE })
+    const records = await db.snapshot(async (s) => loadRecords(s, await findInvoices(s, ids)))
+    const recorded = records.flatMap((record) => holdingsOf(record, chain)).filter(isWanted)
+    afterId = ids.at(-1)
+    if (recorded.length === 0) continue
+    if (holdings.length >= MAX_HOLDINGS) {
+      problems.add('There is more than one round can take. Sweep again when this one is mined')
+      break
+    }
+    const found = await withReader((reader) => stillOnChain(reader, recorded))
+    for (const holding of found.holdings) {
+      const { treasury } = holding.invoice
+      if (!obstacles.has(treasury))
+        obstacles.set(treasury, await treasuryObstacle(context, via, treasury))
+      const obstacle = obstacles.get(treasury)
+      if (obstacle) problems.add(`${obstacle}, so its money is left where it is`)
+      else holdings.push(holding)
+    }
+    for (const { symbol } of found.unreadable)
+      problems.add(`${symbol} is left where it is, because the token refuses to tell its balances`)
+  }
+  const needsFactory =
+    holdings.length > 0 && (await withReader((reader) => reader.code(FACTORY_ADDRESS))) === '0x'
+  return { chain, needsFactory, holdings, problems: [...problems] }
+}
+
+export type Batch = Intent & { holdings: Holding[] }
+
+/** The transactions that carry out a plan, in the order in which they must be mined. */
+export function batchesOf({ chain, needsFactory, holdings }: SweepPlan): Batch[] {
+  const groups = new Map<string, [Holding, ...Holding[]][]>()
+  for (const holding of holdings) {
+    const { merchantId, treasury } = holding.invoice
+    const key = `${merchantId} ${treasury} ${holding.asset.address}`
+    const group = groups.get(key) ?? []
+    const last = group.at(-1)
+    if (last && last.length < BATCH_SIZE) last.push(holding)
+    else groups.set(key, [...group, [holding]])
+  }
+  const sweeps = [...groups.values()].flat().map((batch) => sweepOf(chain, batch))
+  return needsFactory && sweeps.length > 0
+    ? [{ ...deploymentOn(chain.id), holdings: [] }, ...sweeps]
+    : sweeps
+}
+
+/**
+ * Has the operator wallet carry out a plan, leaving out what it is sweeping already. Gives the ids
+ * to wait for, with those of an earlier run that was cut short, but none whose work is done.
+ */
+export async function queueSweep(work: Work, plan: SweepPlan): Promise<string[]> {
+  const keyOf = ({ invoice, asset }: Holding): string => `${invoice.id} ${asset.address}`
+  const keysOf = (tx: Intent): string[] => tx.subjectIds.map((id) => `${id} ${tx.tokenAddress}`)
+  const wanted = new Set(plan.holdings.map(keyOf))
+  const earlier = (await lockQueue(work, plan.chain.id)).filter((tx) =>
+    tx.purpose === 'deploy' ? plan.needsFactory : keysOf(tx).some((key) => wanted.has(key)),
+  )
+  const underWay = new Set(earlier.flatMap(keysOf))
+  const batches = batchesOf({
+    ...plan,
+    needsFactory: plan.needsFactory && !earlier.some(({ purpose }) => purpose === 'deploy'),
+    holdings: plan.holdings.filter((holding) => !underWay.has(keyOf(holding))),
+  })
+  const ids = earlier.map(({ id }) => id)
+  for (const { holdings: _, ...intent } of batches) ids.push(await queueTransaction(work, intent))
+  return ids
+}
+
+function sweepOf(chain: Chain, holdings: [Holding, ...Holding[]]): Batch {
+  const [{ invoice, asset }] = holdings
+  const args = [
+    invoice.treasury,
+    holdings.map((h) => h.invoice.salt),
+    asset.address ?? zeroAddress,
+  ] as const
+  return {
+    chain: chain.id,
+    purpose: 'sweep',
+    merchantId: invoice.merchantId,
+    subjectIds: holdings.map((holding) => holding.invoice.id),
+    tokenAddress: asset.address,
+    to: FACTORY_ADDRESS,
+    data: encodeFunctionData({ abi: factoryAbi, functionName: 'sweepMany', args }),
+    value: 0n,
+    holdings,
+  }
+}

@@ -1,0 +1,126 @@
+import { invalidField, notFound, Refusal } from '../../../core/errors.ts'
+import type { Session } from '../../../db/database.ts'
+import { findRow, lockRow } from '../../../db/queries/rows.ts'
+import { hasUsedStripe, saveStripeAccount } from '../../../db/queries/stripe.ts'
+import type { Row } from '../../../db/schema/tables.ts'
+import { STRIPE_EVENTS, type StripeApi } from '../../../gateways/stripe/api.ts'
+import { isRefused, StripeFailure } from '../../../gateways/stripe/failure.ts'
+import type { Context, Setting, Work } from '../../kernel/context.ts'
+import { isoTime } from '../../kernel/time.ts'
+
+export type StripeKeys = { secretKey: string; publishableKey: string; webhookSecret: string }
+
+export type StripeAccountView = {
+  accountId: string
+  livemode: boolean
+  publishableKey: string
+  webhookUrl: string
+  webhookEvents: string[]
+  updatedAt: string
+}
+
+const isLiveKey = (key: string): boolean => key.includes('_live_')
+
+/** Tries the keys, and gives the id of the account that they open. */
+export async function checkKeys(
+  { stripe }: Context,
+  { secretKey, publishableKey }: StripeKeys,
+): Promise<string> {
+  if (isLiveKey(secretKey) !== isLiveKey(publishableKey)) {
+    throw invalidField(
+      'publishableKey',
+      'must be a live key if the secret key is, and a test key if not',
+    )
+  }
+  return askStripe(async () =>
+    (await stripe.connect(secretKey)).accountId().catch((error) => {
+      throw isRefused(error)
+        ? invalidField('secretKey', `was refused by Stripe: ${error.message}`)
+        : error
+    }),
+  )
+}
+
+export async function saveKeys(
+  work: Work,
+  merchantId: string,
+  keys: StripeKeys,
+  accountId: string,
+): Promise<StripeAccountView> {
+  const { tx, now, secrets } = work
+  const isLive = isLiveKey(keys.secretKey)
+  const before = await lockRow(tx, 'stripeAccounts', merchantId)
+  const isAnother = before && (before.accountId !== accountId || before.isLive !== isLive)
+  if (isAnother && (await hasUsedStripe(tx, merchantId))) {
+    const cause =
+      "These keys are for another Stripe account or mode, in which this merchant's payments could not be found."
+    throw new Refusal('conflict', `${cause} Create another merchant for them.`)
+  }
+  const account = {
+    id: merchantId,
+    accountId,
+    isLive,
+    publishableKey: keys.publishableKey,
+    sealedSecretKey: secrets.seal(keys.secretKey),
+    sealedWebhookSecret: secrets.seal(keys.webhookSecret),
+    eventsReadAt: before?.eventsReadAt ?? now,
+    updatedAt: now,
+  }
+  await saveStripeAccount(tx, account)
+  return present(work, account)
+}
+
+export async function readStripeAccount(
+  context: Context,
+  merchantId: string,
+): Promise<StripeAccountView> {
+  const account = await findRow(context.db, 'stripeAccounts', merchantId)
+  if (!account) throw notFound('Stripe account')
+  return present(context, account)
+}
+
+export async function takesCards(session: Session, merchantId: string): Promise<boolean> {
+  return (await findRow(session, 'stripeAccounts', merchantId)) !== undefined
+}
+
+export async function stripeOf(
+  { db, stripe, secrets }: Context,
+  merchantId: string,
+): Promise<StripeApi> {
+  const account = await findRow(db, 'stripeAccounts', merchantId)
+  if (!account)
+    throw new Refusal('no_payment_method', 'There is no way to pay: cards are not set up.')
+  return stripe.connect(secrets.open(account.sealedSecretKey))
+}
+
+/** Uses Stripe while a caller waits. Its failing is then an answer, and not a bug. */
+export async function askStripe<Result>(task: () => Promise<Result>): Promise<Result> {
+  try {
+    return await task()
+  } catch (error) {
+    throw error instanceof StripeFailure
+      ? new Refusal('stripe_unavailable', `Stripe: ${error.message}`)
+      : error
+  }
+}
+
+/** For a change that Stripe will not make, so that the caller does not take it for an outage. */
+export function asConflict(error: unknown): never {
+  throw isRefused(error) ? new Refusal('conflict', `Stripe refuses: ${error.message}`) : error
+}
+
+/** Where the merchant has Stripe send its events. */
+export function stripeWebhookUrl({ publicUrl }: Setting, merchantId: string): string {
+  return `${publicUrl}/stripe/webhooks/${merchantId}`
+}
+
+function present(setting: Setting, account: Row<'stripeAccounts'>): StripeAccountView {
+  return {
+    accountId: account.accountId,
+    livemode: account.isLive,
+    publishableKey: account.publishableKey,
+    webhookUrl: stripeWebhookUrl(setting, account.id),
+    webhookEvents: [...STRIPE_EVENTS],
+    updatedAt: isoTime(account.updatedAt),
+  }
+}

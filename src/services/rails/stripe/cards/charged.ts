@@ -1,0 +1,146 @@
+import { isDeepStrictEqual } from 'node:util'
+import { SYSTEM } from '../../../../core/actor.ts'
+import { amountInDispute } from '../../../../core/card/charge.ts'
+import type { CardEvent, CardStatus } from '../../../../core/card/machine.ts'
+import { total } from '../../../../core/refund/amounts.ts'
+import { findRow } from '../../../../db/queries/rows.ts'
+import { isRefused } from '../../../../gateways/stripe/failure.ts'
+import type { Intent, StripeRefund } from '../../../../gateways/stripe/objects.ts'
+import type { Work } from '../../../kernel/context.ts'
+import { amend } from '../../../kernel/transition.ts'
+import type { Refund } from '../../../payments/records/refund.ts'
+import { moveRefund } from '../../../payments/refunds/move.ts'
+import { payoutObstacle } from '../../../payments/settlement/payout-gate.ts'
+import { amendCard, type CardRecord, moveCard } from '../card-payment.ts'
+import { findOrAddCharge, saveCharge } from '../charges.ts'
+import { callOnce, FIRST_CHECK_MS } from '../sync.ts'
+import { readDisputes } from '../sync-charge.ts'
+import { adoptRefund, failRefund } from './refunds.ts'
+import { record, type Turn } from './sync-step.ts'
+
+type Change = (work: Work, card: CardRecord) => Promise<void>
+
+/** One turn for a card that has been charged: its refunds, wherever they were started, and disputes. */
+export async function followCharge(turn: Turn, intent: Intent): Promise<boolean> {
+  const card = turn.record
+  if (await followDisputes(turn, intent)) return true
+
+  const theirs = await turn.stripe.refunds(intent.id)
+  const ours = card.refunds.filter(({ method }) => method === 'card')
+  const twinOf = (other: StripeRefund): Refund | undefined =>
+    ours.find((refund) =>
+      refund.proof ? refund.proof === other.id : ownerOf(card, refund) === other.owner,
+    )
+
+  const isRefunding = ours.some(({ status }) => status === 'sending')
+  const foreign = theirs.find((other) => other.state !== 'failed' && !twinOf(other))
+  // Known refunds come first, so that a foreign one is weighed against what has really gone.
+  const change =
+    statusChange(card, isRefunding, 'before') ??
+    theirs.map((other) => refundChange(other, twinOf(other))).find(Boolean) ??
+    (foreign && ((work: Work, locked: CardRecord) => adoptRefund(work, locked, foreign))) ??
+    statusChange(card, isRefunding, 'after')
+  if (change) return record(turn, change)
+
+  const unsent = ours.find(({ status, proof }) => status === 'sending' && !proof)
+  return unsent ? sendRefund(turn, intent, unsent) : false
+}
+
+/** It comes first, so that nothing is sent back that the bank has taken already. */
+async function followDisputes({ context, stripe, record }: Turn, intent: Intent): Promise<boolean> {
+  const { id: paidId, merchantId, currency, amountMinorUnits } = record.cardPayment
+  const fields = { merchantId, paidId, stripeId: intent.id, currency, amountMinorUnits }
+  const charge = await findOrAddCharge(context, { ...fields, purpose: 'invoice' })
+  const isDisputed = intent.isDisputed || record.exceptions.some(({ kind }) => kind === 'dispute')
+  const disputes = await readDisputes(context, stripe, charge, isDisputed)
+  if (disputes.length === 0) return false
+  const isCounted = record.cardPayment.disputedMinorUnits === amountInDispute(disputes)
+  if (isCounted && isDeepStrictEqual(disputes, charge.disputes)) return false
+  await saveCharge(context, charge, { disputes, checkAt: context.clock() + FIRST_CHECK_MS })
+  return true
+}
+
+/** The version tells a refund that is sent again from its earlier tries. */
+function ownerOf({ cardPayment }: CardRecord, { id, version }: Refund): string {
+  return `${cardPayment.id}:${id}:${version}`
+}
+
+/** Reached only when Stripe's own list has just been seen to lack the refund. */
+async function sendRefund(turn: Turn, intent: Intent, refund: Refund): Promise<boolean> {
+  const { id, version } = turn.record.invoice
+  // The gate must not judge by a record that has aged while Stripe was read.
+  if ((await findRow(turn.context.db, 'invoices', id))?.version !== version) return true
+  const obstacle = payoutObstacle(turn.record, refund)
+  // The card is checked again for as long as it has a refund pending.
+  if (obstacle?.isConfirming) return false
+  if (obstacle) {
+    const error = `It was not sent: ${obstacle.reason}.`
+    return record(turn, (work, card) => failRefund(work, card, refund, error))
+  }
+  const wanted = {
+    amountMinorUnits: refund.amountBaseUnits,
+    currency: refund.asset,
+    owner: ownerOf(turn.record, refund),
+  }
+  try {
+    await callOnce(turn.context, 'refunds', refund, `send:${refund.version}`, (key) =>
+      turn.stripe.createRefund(key, intent.id, wanted),
+    )
+    return true
+  } catch (error) {
+    if (!isRefused(error)) throw error
+    return record(turn, (work, card) => failRefund(work, card, refund, error.message))
+  }
+}
+
+function refundChange(theirs: StripeRefund, refund: Refund | undefined): Change | undefined {
+  if (!refund) return undefined
+  if (!refund.proof) {
+    return async (work, card) => {
+      await amend(work, 'refunds', refund, { proof: theirs.id })
+      card.invoice = await amend(work, 'invoices', card.invoice)
+    }
+  }
+  if (theirs.state === 'failed' && (refund.status === 'sending' || refund.status === 'completed')) {
+    return (work, card) =>
+      failRefund(work, card, refund, `Stripe could not return the money: ${theirs.failure}`)
+  }
+  if (theirs.state !== 'succeeded' || refund.status !== 'sending') return undefined
+  return async (work, card) => {
+    await moveRefund(
+      work,
+      { record: card, refund },
+      { on: 'complete', actor: SYSTEM, reason: 'Stripe returned the money' },
+    )
+  }
+}
+
+/** A refund's start is shown before it can end, so that even an instant one passes `refund_pending`. */
+function statusChange(
+  { cardPayment, refunds }: CardRecord,
+  isRefunding: boolean,
+  when: 'before' | 'after',
+): Change | undefined {
+  const returned = total(
+    refunds.filter(({ method, status }) => method === 'card' && status === 'completed'),
+  )
+  const settled = returned >= cardPayment.amountMinorUnits ? 'refunded' : 'succeeded'
+  const wanted: CardStatus = isRefunding ? 'refund_pending' : settled
+  const { status, checkAt } = cardPayment
+  if (when === 'before' && !(isRefunding && status === 'succeeded')) return undefined
+  if (status === wanted) {
+    return checkAt !== null && !isRefunding
+      ? (work, card) => amendCard(work, card, { checkAt: null })
+      : undefined
+  }
+  const [on, reason] = nextEdge(status, wanted)
+  return (work, card) =>
+    moveCard(work, card, { on, reason, changes: { checkAt: work.now + FIRST_CHECK_MS } })
+}
+
+function nextEdge(from: CardStatus, to: CardStatus): [CardEvent, string] {
+  if (from === 'succeeded') return ['start_refund', 'A refund was started']
+  return to === 'refunded'
+    ? ['refund', 'All of it was returned']
+    : ['retain', 'Some or all of it was not returned']
+}

@@ -1,0 +1,46 @@
+import type { StripeApi } from '../../../../gateways/stripe/api.ts'
+import { isRefused } from '../../../../gateways/stripe/failure.ts'
+import type { Intent } from '../../../../gateways/stripe/objects.ts'
+import { type Context, inTransaction, type Work } from '../../../kernel/context.ts'
+import { lockRecord } from '../../../payments/records/invoice.ts'
+import type { CardRecord } from '../card-payment.ts'
+import { callOnce } from '../sync.ts'
+
+/** One look at a card payment: the records as they were just before Stripe was asked. */
+export type Turn = { context: Context; stripe: StripeApi; record: CardRecord }
+
+/**
+ * Writes what was learnt from Stripe, unless the invoice has changed since it was read: another
+ * job may have had a newer answer. Either way it is worth another look, so this is always true.
+ */
+export async function record(
+  { context, record: { invoice } }: Turn,
+  change: (work: Work, record: CardRecord) => Promise<void>,
+): Promise<true> {
+  await inTransaction(context, async (work) => {
+    const current = await lockRecord(work.tx, invoice.id)
+    if (current.invoice.version === invoice.version) await change(work, current as CardRecord)
+  })
+  return true
+}
+
+export function call<Result>(
+  { context, record }: Turn,
+  deed: string,
+  request: (key: string) => Promise<Result>,
+): Promise<Result> {
+  return callOnce(context, 'cardPayments', record.cardPayment, deed, request)
+}
+
+/** Changes an open intent. To be refused because it has just been paid or ended is no failure. */
+export async function alter(
+  turn: Turn,
+  { id }: Intent,
+  deed: string,
+  request: (key: string) => Promise<unknown>,
+): Promise<true> {
+  await call(turn, deed, request).catch(async (error) => {
+    if (!isRefused(error) || (await turn.stripe.intent(id)).state === 'open') throw error
+  })
+  return true
+}

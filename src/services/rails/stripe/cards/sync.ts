@@ -1,0 +1,189 @@
+import { isUnfinished, wasCharged } from '../../../../core/card/machine.ts'
+import type { JobPayloads } from '../../../../core/jobs.ts'
+import { MINUTE_MS } from '../../../../core/time.ts'
+import { findInvoices } from '../../../../db/queries/invoices.ts'
+import { findRow } from '../../../../db/queries/rows.ts'
+import { isRefused, StripeFailure } from '../../../../gateways/stripe/failure.ts'
+import type { Intent } from '../../../../gateways/stripe/objects.ts'
+import type { Context, Work } from '../../../kernel/context.ts'
+import { loadRecords } from '../../../payments/records/invoice.ts'
+import { scheduleTimeout } from '../../../payments/settlement/move.ts'
+import { addOffChainPayment } from '../../../payments/settlement/off-chain.ts'
+import { stripeOf } from '../account.ts'
+import { amendCard, type CardRecord, cardAmount, moveCard } from '../card-payment.ts'
+import { untilAtRest } from '../sync.ts'
+import { followCharge } from './charged.ts'
+import { alter, call, record, type Turn } from './sync-step.ts'
+
+const MAX_FAILURES = 6
+/** How far our clock may be ahead of Stripe's. */
+const SKEW_MS = 10 * MINUTE_MS
+const CLOSED = { isIntentOpen: false, sealedClientSecret: null, checkAt: null }
+
+/** The job behind every card event. It never reads an event: it asks Stripe how things stand. */
+export async function syncCardPayment(
+  context: Context,
+  { id }: JobPayloads['card.sync'],
+): Promise<undefined> {
+  const found = await findRow(context.db, 'cardPayments', id)
+  if (!found) return undefined
+  const stripe = await stripeOf(context, found.merchantId)
+
+  await untilAtRest(async () => {
+    const [loaded] = await context.db.snapshot(async (s) => {
+      // Accepting a late charge moves it to another invoice.
+      const { invoiceId } = (await findRow(s, 'cardPayments', id)) ?? found
+      return loadRecords(s, await findInvoices(s, [invoiceId]))
+    })
+    const turn = { context, stripe, record: loaded as CardRecord }
+    try {
+      return await takeTurn(turn)
+    } catch (error) {
+      if (error instanceof StripeFailure && turn.record.cardPayment.status === 'pending_intent')
+        await noteFailure(turn, error)
+      throw error
+    }
+  })
+  return undefined
+}
+
+async function takeTurn(turn: Turn): Promise<boolean> {
+  const { status, intentId, isIntentOpen, isCancelRequested, checkAt } = turn.record.cardPayment
+  if (intentId && wasCharged(status)) return followCharge(turn, await turn.stripe.intent(intentId))
+  const wanted = isCancelRequested
+    ? 'the payment was canceled'
+    : cardAmount(turn.record, turn.context.clock())
+
+  if (!intentId || !isIntentOpen) {
+    if (status === 'pending_intent')
+      return typeof wanted === 'string'
+        ? giveUp(turn, `No charge was made: ${wanted}.`)
+        : createIntent(turn)
+    return checkAt !== null && record(turn, (work, card) => amendCard(work, card, CLOSED))
+  }
+
+  const intent = await turn.stripe.intent(intentId)
+  if (intent.state === 'succeeded')
+    return record(turn, (work, card) => countCharge(work, card, intent))
+  if (intent.state === 'canceled') return record(turn, noteCanceled)
+  if (intent.state === 'busy') return false
+  if (intent.decline && status === 'pending') return giveUp(turn, intent.decline)
+  // Before a new intent is made the old one is ended, so that the two can never both be paid.
+  if (typeof wanted === 'string' || status === 'pending_intent') return cancelIntent(turn, intent)
+  return (await followAmount(turn, intent, wanted)) || chargeIfDue(turn, intent)
+}
+
+async function createIntent(turn: Turn): Promise<boolean> {
+  const { context, stripe } = turn
+  const { cardPayment: payment, invoice } = turn.record
+  const owner = `${payment.id}:${payment.attempt}`
+  const customer = invoice.customerId
+    ? await findRow(context.db, 'customers', invoice.customerId)
+    : undefined
+  const wanted = {
+    ...payment,
+    owner,
+    description: invoice.description,
+    customer: customer?.stripeCustomerId ?? null,
+  }
+
+  let intent: Intent
+  try {
+    // After an error, Stripe may have made it all the same.
+    const made =
+      payment.failures > 0 ? await stripe.findIntent(owner, payment.createdAt - SKEW_MS) : undefined
+    intent =
+      made ??
+      (await call(turn, `create:${payment.attempt}`, (key) => stripe.createIntent(key, wanted)))
+  } catch (error) {
+    if (isRefused(error)) return giveUp(turn, error.message)
+    throw error
+  }
+  const sealedClientSecret = context.secrets.seal(intent.clientSecret ?? '')
+  const changes = { intentId: intent.id, sealedClientSecret, isIntentOpen: true, error: null }
+  return record(turn, (work, card) =>
+    moveCard(work, card, { on: 'attach', reason: 'The intent exists', changes }),
+  )
+}
+
+function cancelIntent(turn: Turn, intent: Intent): Promise<true> {
+  return alter(turn, intent, `cancel:${intent.id}`, (key) =>
+    turn.stripe.cancelIntent(key, intent.id),
+  )
+}
+
+/** Stripe comes first, so that the page never offers a form for another amount than it shows. */
+async function followAmount(turn: Turn, intent: Intent, due: bigint): Promise<boolean> {
+  const { cardPayment: payment, invoice } = turn.record
+  if (intent.amountMinorUnits !== due) {
+    // A slower job may have put an older amount back, so the amount that was found is in the key too.
+    const deed = `reprice:${invoice.version}:${intent.amountMinorUnits}`
+    return alter(turn, intent, deed, (key) =>
+      turn.stripe.repriceIntent(key, intent.id, { ...payment, amountMinorUnits: due }),
+    ).catch(async (error) => {
+      // What is left can be below Stripe's minimum, and the old amount must not stay payable.
+      if (!isRefused(error)) throw error
+      return payment.status === 'pending' ? giveUp(turn, error.message) : cancelIntent(turn, intent)
+    })
+  }
+  return (
+    payment.amountMinorUnits !== due &&
+    record(turn, (work, card) => amendCard(work, card, { amountMinorUnits: due }))
+  )
+}
+
+async function chargeIfDue(turn: Turn, intent: Intent): Promise<boolean> {
+  const { status, scheduledAt, paymentMethod } = turn.record.cardPayment
+  if (
+    status !== 'pending' ||
+    !paymentMethod ||
+    scheduledAt === null ||
+    turn.context.clock() < scheduledAt
+  )
+    return false
+  try {
+    await call(turn, `charge:${intent.id}`, (key) =>
+      turn.stripe.chargeOffSession(key, intent.id, paymentMethod),
+    )
+  } catch (error) {
+    if (!isRefused(error)) throw error
+    // It is refused too if the customer has just paid by the link.
+    if ((await turn.stripe.intent(intent.id)).state === 'open') return giveUp(turn, error.message)
+  }
+  return record(turn, (work, card) => amendCard(work, card, { paymentMethod: null }))
+}
+
+async function countCharge(work: Work, card: CardRecord, intent: Intent): Promise<void> {
+  const changes = { ...CLOSED, amountMinorUnits: intent.receivedMinorUnits, error: null }
+  if (card.cardPayment.status === 'pending_intent') {
+    await moveCard(work, card, { on: 'attach', reason: 'The earlier intent was paid after all' })
+  }
+  await moveCard(work, card, { on: 'succeed', reason: 'Stripe charged the card', changes })
+  await addOffChainPayment(work, card, 'card', intent.receivedMinorUnits)
+}
+
+async function noteCanceled(work: Work, card: CardRecord): Promise<void> {
+  const { status, checkAt } = card.cardPayment
+  if (status === 'pending')
+    await moveCard(work, card, { on: 'cancel', reason: 'The intent was canceled', changes: CLOSED })
+  else await amendCard(work, card, { ...CLOSED, checkAt: isUnfinished(status) ? checkAt : null })
+  await resumeExpiry(work, card)
+}
+
+function giveUp(turn: Turn, error: string): Promise<true> {
+  return record(turn, async (work, card) => {
+    await moveCard(work, card, { on: 'fail', reason: error, changes: { error } })
+    await resumeExpiry(work, card)
+  })
+}
+
+function noteFailure(turn: Turn, { message }: StripeFailure): Promise<true> {
+  const failures = turn.record.cardPayment.failures + 1
+  if (failures >= MAX_FAILURES) return giveUp(turn, message)
+  return record(turn, (work, card) => amendCard(work, card, { failures, error: message }))
+}
+
+/** An invoice does not expire while its card may still be charged. */
+async function resumeExpiry(work: Work, { invoice }: CardRecord): Promise<void> {
+  if (invoice.expiresAt <= work.now) await scheduleTimeout(work, invoice.id, work.now)
+}

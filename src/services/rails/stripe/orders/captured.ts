@@ -1,0 +1,73 @@
+import { currencyPlaces } from '../../../../core/currencies.ts'
+import { Ratio } from '../../../../core/ratio.ts'
+import type { Intent, StripeRefund } from '../../../../gateways/stripe/objects.ts'
+import { clearAlert } from '../../../kernel/alerts.ts'
+import { type Context, inTransaction } from '../../../kernel/context.ts'
+import { post } from '../../../payments/ledger/post.ts'
+import { findOrAddCharge } from '../charges.ts'
+import { callOnce } from '../sync.ts'
+import type { Order } from './present.ts'
+import { alert, CLOSED, move, type Turn } from './turn.ts'
+
+export async function followCapture(turn: Turn, intent: Intent): Promise<boolean> {
+  const { order } = turn
+  const { id, merchantId, currency, status } = order
+  if (status === 'completed/authorized') {
+    const money = {
+      chain: 'card',
+      asset: currency,
+      tokenAddress: null,
+      decimals: currencyPlaces(currency),
+      price: Ratio.ONE,
+    }
+    const source = { ...money, id, amountBaseUnits: intent.receivedMinorUnits, txHash: null }
+    const changes = { ...CLOSED, amountMinorUnits: intent.receivedMinorUnits }
+    return move(turn, 'capture', 'Stripe confirmed the capture', changes, (work) =>
+      post(work, { kind: 'order_capture', source, owner: { merchantId } }),
+    )
+  }
+  if (!status.startsWith('failed/')) return false
+  await addOrderCharge(turn.context, order, intent.id, intent.receivedMinorUnits)
+  return returnCapture(turn, intent)
+}
+
+/** Has the fee, refunds and disputes of an order's charge booked from now on. */
+export async function addOrderCharge(
+  context: Context,
+  { id: paidId, merchantId, currency, status }: Order,
+  stripeId: string,
+  amountMinorUnits: bigint,
+): Promise<void> {
+  const purpose = status === 'completed/paid' ? 'order' : 'failed_order'
+  const charge = { merchantId, paidId, stripeId, currency, amountMinorUnits }
+  await findOrAddCharge(context, { ...charge, purpose })
+}
+
+/** Someone captured it in Stripe's dashboard, and failed work is never charged. */
+async function returnCapture(turn: Turn, intent: Intent): Promise<boolean> {
+  const { context, stripe, order } = turn
+  const refunds = await stripe.refunds(intent.id)
+  const sumOf = (wanted: StripeRefund['state']): bigint =>
+    refunds.reduce((sum, r) => (r.state === wanted ? sum + r.amountMinorUnits : sum), 0n)
+  const isOpen = order.status === 'failed/authorized'
+  const kept = intent.receivedMinorUnits - sumOf('succeeded')
+  if (kept <= 0n) {
+    await inTransaction(context, (work) => clearAlert(work, 'refund_failed', order.id))
+    return isOpen && move(turn, 'release', 'It had been captured, and was refunded', CLOSED)
+  }
+
+  const amountMinorUnits = kept - sumOf('pending')
+  if (amountMinorUnits <= 0n) return false
+  // A card that has turned one refund away would do so again, so that takes a person.
+  if (!isOpen || intent.isDisputed || refunds.some(({ state }) => state === 'failed')) {
+    const what =
+      'failed after it was captured, and the money could not be returned. Refund it at Stripe'
+    await inTransaction(context, (work) => alert(work, order, 'refund_failed', what))
+    return false
+  }
+  const refund = { amountMinorUnits, currency: order.currency, owner: order.id }
+  await callOnce(context, 'orders', order, `refund:${refunds.length}`, (key) =>
+    stripe.createRefund(key, intent.id, refund),
+  )
+  return true
+}

@@ -1,0 +1,36 @@
+import { SYSTEM } from '../../../../core/actor.ts'
+import type { AlertKind } from '../../../../core/monitoring/alerts.ts'
+import type { OrderEvent } from '../../../../core/order/machine.ts'
+import { lockRow } from '../../../../db/queries/rows.ts'
+import type { StripeApi } from '../../../../gateways/stripe/api.ts'
+import { raiseAlert } from '../../../kernel/alerts.ts'
+import { type Context, inTransaction, type Work } from '../../../kernel/context.ts'
+import { moveOrder } from './move.ts'
+import type { Order } from './present.ts'
+
+export const CLOSED = { sessionId: null, paymentUrl: null, checkAt: null }
+
+/** One look at an order and at Stripe. */
+export type Turn = { context: Context; stripe: StripeApi; order: Order }
+
+/** Unless the order has changed since it was read: another job may have had a newer answer. */
+export async function move(
+  { context, order }: Turn,
+  on: OrderEvent,
+  reason: string,
+  changes: Partial<Order>,
+  also?: (work: Work) => Promise<void>,
+): Promise<true> {
+  await inTransaction(context, async (work) => {
+    if ((await lockRow(work.tx, 'orders', order.id))?.version !== order.version) return
+    await moveOrder(work, order, { on, actor: SYSTEM, reason, changes })
+    await also?.(work)
+  })
+  return true
+}
+
+/** `what` completes a sentence that begins with the order. */
+export function alert(work: Work, order: Order, kind: AlertKind, what: string): Promise<void> {
+  const { id: subjectId, merchantId } = order
+  return raiseAlert(work, { kind, merchantId, subjectId, message: `Order ${subjectId} ${what}.` })
+}

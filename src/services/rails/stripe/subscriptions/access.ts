@@ -1,0 +1,70 @@
+import type { Owned, Principal } from '../../../../core/actor.ts'
+import type { JobPayloads } from '../../../../core/jobs.ts'
+import { emptyStanding, hasLapsed } from '../../../../core/subscription/standing.ts'
+import { DAY_MS } from '../../../../core/time.ts'
+import { type Context, inTransaction, type Work } from '../../../kernel/context.ts'
+import { type HistoryView, readHistory } from '../../../kernel/transition.ts'
+import { lockCurrent, moveSubscriber } from './move.ts'
+import { offeredPlan } from './plans.ts'
+import { presentSubscriber, type Subscriber, type SubscriptionView } from './present.ts'
+import { readSubscriber } from './record.ts'
+import { readSettings } from './settings.ts'
+
+/** The access check. It never asks Stripe, and writes only to expire a subscriber. */
+export async function readSubscription(context: Context, owned: Owned): Promise<SubscriptionView> {
+  const now = context.clock()
+  return presentSubscriber(context.db, await currentSubscriber(context, owned, now), now)
+}
+
+export async function readSubscriptionHistory(
+  context: Context,
+  owned: Owned,
+): Promise<(Omit<HistoryView, 'to'> & { to: string | null })[]> {
+  await currentSubscriber(context, owned)
+  const shown = (status: string | null): string | null => (status === 'none' ? null : status)
+  const rows = await readHistory(context.db, owned.id)
+  return rows.map((row) => ({ ...row, from: shown(row.from), to: shown(row.to) }))
+}
+
+export async function currentSubscriber(
+  context: Context,
+  owned: Owned,
+  now = context.clock(),
+): Promise<Subscriber> {
+  const subscriber = await readSubscriber(context.db, owned)
+  if (!hasLapsed(subscriber, now)) return subscriber
+  return inTransaction(context, (work) => lockCurrent(work, owned))
+}
+
+/** The job at a period's end, so that the event is sent even if nobody asks. */
+export async function expireSubscriber(
+  context: Context,
+  owned: JobPayloads['subscription.expire'],
+): Promise<undefined> {
+  await currentSubscriber(context, owned)
+  return undefined
+}
+
+/** Changes nothing for a customer who has had a trial or a subscription. */
+export async function startTrial(
+  work: Work,
+  actor: Principal,
+  id: string,
+  { planId, days }: { planId?: string; days?: number },
+): Promise<SubscriptionView> {
+  const { tx, now } = work
+  const subscriber = await lockCurrent(work, { id, merchantId: actor.id })
+  if (!subscriber.mayTrial) return presentSubscriber(tx, subscriber, now)
+
+  const plan = await offeredPlan(tx, actor.id, planId)
+  const trialDays = days ?? (await readSettings(tx, actor.id)).trialDays
+  const to = {
+    ...emptyStanding('none'),
+    status: 'app_trialing' as const,
+    planId: plan.id,
+    role: plan.role,
+    periodEndsAt: now + trialDays * DAY_MS,
+  }
+  const move = { on: 'start_trial' as const, to, actor, reason: 'Trial started' }
+  return presentSubscriber(tx, await moveSubscriber(work, subscriber, move), now)
+}

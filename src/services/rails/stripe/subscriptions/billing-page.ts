@@ -1,0 +1,116 @@
+import { Refusal } from '../../../../core/errors.ts'
+import { isRunning, type SubscriberStatus } from '../../../../core/subscription/machine.ts'
+import { equalIfGiven, pageOf } from '../../../../db/queries/paging.ts'
+import { type Branding, readBranding } from '../../../accounts/branding.ts'
+import { type CustomerView, readCustomer } from '../../../accounts/customers.ts'
+import { type Context, inTransaction } from '../../../kernel/context.ts'
+import {
+  presentTransaction,
+  type TransactionView,
+} from '../../../payments/balances/transactions.ts'
+import { takesCards } from '../account.ts'
+import { currentSubscriber } from './access.ts'
+import type { BillingGrant } from './billing-link.ts'
+import { prepareCheckout, recordCheckout } from './checkout.ts'
+import { cancelSubscription, changePlan, portalUrl, resumeSubscription } from './manage.ts'
+import { listPlans, type PlanView } from './plans.ts'
+import { presentSubscriber, type Subscriber, type SubscriptionView } from './present.ts'
+
+const LATEST_TRANSACTIONS = 10
+
+export type BillingAction = 'subscribe' | 'change' | 'cancel' | 'resume' | 'portal'
+
+export type Shop = { branding: Branding; returnUrl: string | null }
+
+export type Billing = Shop & {
+  now: number
+  status: SubscriberStatus
+  subscription: SubscriptionView
+  /** The customer's own, which may no longer be offered. */
+  plan: PlanView | undefined
+  offeredPlans: PlanView[]
+  actions: BillingAction[]
+  balances: CustomerView['balances']
+  /** Newest first. */
+  transactions: TransactionView[]
+}
+
+/** `pageUrl` is where Stripe sends the customer back to. */
+type BillingRequest = { action: string; planId: string; pageUrl: string }
+
+export async function readShop(context: Context, grant: BillingGrant): Promise<Shop> {
+  const branding = await readBranding(context, context.db, grant.merchantId)
+  return { branding, returnUrl: grant.returnUrl }
+}
+
+export async function readBilling(context: Context, grant: BillingGrant): Promise<Billing> {
+  const { db } = context
+  const now = context.clock()
+  const subscriber = await currentSubscriber(context, grant, now)
+  const customer = await readCustomer(db, grant)
+  const plans = await listPlans(db, grant.merchantId)
+  const offeredPlans = plans.filter(({ offered }) => offered)
+  const isOwn = equalIfGiven(db.tables.transactions.customerId, grant.id)
+  const latest = await pageOf(db, 'transactions', { limit: LATEST_TRANSACTIONS }, [isOwn])
+  return {
+    ...(await readShop(context, grant)),
+    now,
+    status: subscriber.status,
+    subscription: await presentSubscriber(db, subscriber, now),
+    plan: plans.find(({ id }) => id === subscriber.planId),
+    offeredPlans,
+    actions: (await takesCards(db, grant.merchantId))
+      ? actionsFor(subscriber, customer, offeredPlans)
+      : [],
+    balances: customer.balances,
+    transactions: latest.data.map(presentTransaction),
+  }
+}
+
+/** Does only what the page now offers. Gives the page at Stripe to go on to, if there is one. */
+export async function actOnBilling(
+  context: Context,
+  grant: BillingGrant,
+  { action, planId, pageUrl }: BillingRequest,
+): Promise<string | undefined> {
+  const managed = { ...grant, actor: { role: 'customer' as const } }
+  const { actions } = await readBilling(context, grant)
+  switch (actions.find((offered) => offered === action)) {
+    case 'subscribe': {
+      const request = { planId, successUrl: pageUrl, cancelUrl: pageUrl }
+      const prepared = await prepareCheckout(context, grant, request)
+      return (await inTransaction(context, (work) => recordCheckout(work, prepared))).url
+    }
+    case 'portal':
+      return portalUrl(context, grant, pageUrl)
+    case 'change':
+      await changePlan(context, managed, planId)
+      return undefined
+    case 'cancel':
+      await cancelSubscription(context, managed, { immediately: false })
+      return undefined
+    case 'resume':
+      await resumeSubscription(context, managed)
+      return undefined
+    default:
+      throw new Refusal('invalid_transition', 'The billing page does not offer this now.')
+  }
+}
+
+function actionsFor(
+  { status, isEnding, planId }: Subscriber,
+  { stripeCustomerId }: CustomerView,
+  offeredPlans: readonly PlanView[],
+): BillingAction[] {
+  const isPaidUp = status === 'active' || status === 'stripe_trialing'
+  // An incomplete or paused subscription has no running period to end with.
+  const renews = isPaidUp || status === 'past_due' || status === 'unpaid'
+  const offers: [BillingAction, boolean][] = [
+    ['subscribe', !isRunning(status)],
+    ['change', isPaidUp && offeredPlans.some(({ id }) => id !== planId)],
+    ['cancel', renews && !isEnding],
+    ['resume', isRunning(status) && isEnding],
+    ['portal', stripeCustomerId !== null && status !== 'none' && status !== 'app_trialing'],
+  ]
+  return offers.filter(([, isOffered]) => isOffered).map(([action]) => action)
+}

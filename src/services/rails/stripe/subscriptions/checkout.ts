@@ -1,0 +1,121 @@
+import type { Owned } from '../../../../core/actor.ts'
+import { Refusal } from '../../../../core/errors.ts'
+import { newId } from '../../../../core/ids.ts'
+import { maySubscribe } from '../../../../core/subscription/machine.ts'
+import type { StripeSubscription } from '../../../../core/subscription/reading.ts'
+import { type Trial, trialUntil } from '../../../../core/subscription/standing.ts'
+import { DAY_MS } from '../../../../core/time.ts'
+import { lockRow, updateRow } from '../../../../db/queries/rows.ts'
+import type { StripeApi } from '../../../../gateways/stripe/api.ts'
+import { isRefused } from '../../../../gateways/stripe/failure.ts'
+import { loadCustomer } from '../../../accounts/customers.ts'
+import type { Context, Work } from '../../../kernel/context.ts'
+import { asConflict, askStripe, stripeOf } from '../account.ts'
+import { FIRST_CHECK_MS } from '../sync.ts'
+import { currentSubscriber } from './access.ts'
+import { itemOf, offeredPlan } from './plans.ts'
+import type { Subscriber } from './present.ts'
+import { lockSubscriber, readSubscriber } from './record.ts'
+import { REPORTED, syncSubscriber } from './sync.ts'
+
+/** Stripe's own limit. */
+export const MAX_TRIAL_DAYS = 730
+
+export type CheckoutRequest = {
+  planId?: string
+  /** For a customer who is not in a trial already. */
+  trialDays?: number
+  successUrl: string
+  cancelUrl?: string
+}
+
+export type PreparedCheckout = { subscriber: Subscriber; sessionId: string; url: string }
+
+/** The part of subscribing that uses Stripe, and so precedes the transaction. */
+export async function prepareCheckout(
+  context: Context,
+  owned: Owned,
+  { planId, trialDays, successUrl, cancelUrl }: CheckoutRequest,
+): Promise<PreparedCheckout> {
+  const earlier = await readSubscriber(context.db, owned)
+  const plan = await offeredPlan(context.db, owned.merchantId, planId)
+  const stripe = await stripeOf(context, owned.merchantId)
+
+  return askStripe(async () => {
+    // Two open pages could both be paid. If this one has just been, the sync finds that.
+    if (earlier.sessionId) await expireIfOpen(stripe, earlier.sessionId)
+    const current = await syncSubscriber(context, owned, REPORTED)
+    const subscriber = await currentSubscriber(context, owned)
+    if (subscriber.sessionId) throw changedMeanwhile()
+    if (!maySubscribe(subscriber.status)) {
+      const cause = `Cannot subscribe: this customer's subscription is ${subscriber.status}.`
+      throw new Refusal('invalid_transition', `${cause} Change its plan, or cancel it first.`)
+    }
+    const { id, url } = await stripe
+      .createSubscriptionSession({
+        owner: owned.id,
+        customer: await stripeCustomerOf(context, stripe, owned),
+        item: await itemOf(stripe, plan),
+        trial: trialFor(subscriber, current, trialDays, context.clock()),
+        successUrl,
+        cancelUrl,
+      })
+      .catch(asConflict)
+    if (!url) throw new Refusal('stripe_unavailable', 'Stripe gave no page to pay on.')
+    return { subscriber, sessionId: id, url }
+  })
+}
+
+/** A session that is made and then not recorded does no harm: nobody is ever given its URL. */
+export async function recordCheckout(
+  work: Work,
+  { subscriber: read, sessionId, url }: PreparedCheckout,
+): Promise<{ url: string }> {
+  const subscriber = await lockSubscriber(work, read)
+  if (subscriber.version !== read.version || subscriber.sessionId) throw changedMeanwhile()
+  const checkAt = work.now + FIRST_CHECK_MS
+  await updateRow(work.tx, 'subscribers', read.id, { sessionId, checkAt })
+  return { url }
+}
+
+/**
+ * What is left of a trial is kept. Paid time is credited instead: as a trial it could be moved to a
+ * dearer plan for nothing.
+ */
+function trialFor(
+  { status, periodEndsAt }: Subscriber,
+  current: StripeSubscription | undefined,
+  days: number | undefined,
+  now: number,
+): Trial | undefined {
+  const endsAt = Math.min(periodEndsAt ?? 0, now + MAX_TRIAL_DAYS * DAY_MS)
+  if (status === 'app_trialing') return trialUntil(endsAt, now, 'ceil')
+  // Rounded up, a trial could be cancelled and begun again every day, and never be paid for.
+  if (status === 'canceled' && current?.status === 'trialing')
+    return trialUntil(endsAt, now, 'floor')
+  return days ? { days } : undefined
+}
+
+async function stripeCustomerOf({ db }: Context, stripe: StripeApi, owned: Owned): Promise<string> {
+  const { id, email, stripeCustomerId } = await loadCustomer(db, owned)
+  if (stripeCustomerId) return stripeCustomerId
+  const made = await stripe.createCustomer(id, email)
+  return db.transaction(async (tx) => {
+    const twin = (await lockRow(tx, 'customers', id))?.stripeCustomerId
+    if (!twin) await updateRow(tx, 'customers', id, { stripeCustomerId: made })
+    return twin ?? made
+  })
+}
+
+async function expireIfOpen(stripe: StripeApi, sessionId: string): Promise<void> {
+  await stripe.expireSession(newId('key'), sessionId).catch((error) => {
+    if (!isRefused(error)) throw error
+  })
+}
+
+function changedMeanwhile(): Refusal {
+  return new Refusal(
+    'conflict',
+    'The subscription changed while its checkout was being started. Try again.',
+  )
+}

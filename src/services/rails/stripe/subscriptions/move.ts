@@ -1,0 +1,106 @@
+import { type Owned, SYSTEM } from '../../../../core/actor.ts'
+import {
+  isAtStripe,
+  type SubscriberEvent,
+  type SubscriberFacts,
+  subscriberMachine,
+} from '../../../../core/subscription/machine.ts'
+import {
+  brokenRules,
+  emptyStanding,
+  hasLapsed,
+  lapsesAt,
+  type Standing,
+} from '../../../../core/subscription/standing.ts'
+import { HOUR_MS, MINUTE_MS } from '../../../../core/time.ts'
+import type { Work } from '../../../kernel/context.ts'
+import { enqueue } from '../../../kernel/outbox.ts'
+import { applyTransition, type Cause, type Lifecycle, restate } from '../../../kernel/transition.ts'
+import { scheduleSync } from '../sync.ts'
+import { presentSubscriber, type Subscriber } from './present.ts'
+import { lockSubscriber } from './record.ts'
+
+/** Stripe charges a renewal about an hour after the period has ended. */
+const AFTER_PERIOD_MS = 2 * HOUR_MS
+/** A cancellation may have been taken back unheard, which is best learnt before access ends. */
+const BEFORE_LAPSE_MS = 10 * MINUTE_MS
+
+const lifecycle: Lifecycle<'subscribers', SubscriberEvent, SubscriberFacts> = {
+  table: 'subscribers',
+  machine: subscriberMachine,
+}
+
+export async function moveSubscriber(
+  work: Work,
+  before: Subscriber,
+  { to, ...move }: Cause & { on: SubscriberEvent; to: Standing },
+): Promise<Subscriber> {
+  let moved = before
+  await applyTransition(work, lifecycle, before, {
+    ...move,
+    facts: { mayTrial: before.mayTrial, isPeriodOver: hasLapsed(before, work.now) },
+    changes: { ...columnsFor(before, to, work.now), isAsImported: false },
+    async follow(after) {
+      moved = after
+      await followWrite(work, before, after)
+      return presentSubscriber(work.tx, after, work.now)
+    },
+  })
+  return moved
+}
+
+/** Takes a standing from the merchant's old system. They know of it, so they are sent no event. */
+export async function adoptStanding(work: Work, before: Subscriber, to: Standing): Promise<void> {
+  // A corrected row replaces the one before it, and keeps nothing of it.
+  const blank = { ...before, mayTrial: true, checkAt: null }
+  const changes = { ...columnsFor(blank, to, work.now), status: to.status, isAsImported: true }
+  const cause = { actor: SYSTEM, reason: 'Imported' }
+  await followWrite(work, before, await restate(work, lifecycle, before, changes, cause))
+}
+
+/** Locks a subscriber, and first expires them if their time is up. */
+export async function lockCurrent(work: Work, owned: Owned): Promise<Subscriber> {
+  const subscriber = await lockSubscriber(work, owned)
+  if (!hasLapsed(subscriber, work.now)) return subscriber
+  // It may have been resumed at Stripe at the last moment.
+  if (subscriber.status === 'canceled') await scheduleSync(work, 'subscribers', owned.id)
+  return moveSubscriber(work, subscriber, {
+    on: 'lapse',
+    to: emptyStanding('expired'),
+    actor: SYSTEM,
+    reason: 'The period ended',
+  })
+}
+
+/** When a change is next to be expected at Stripe. */
+export function nextCheckAt({ status, periodEndsAt }: Standing, now: number): number | null {
+  const endsAt = Math.max(now, periodEndsAt ?? now)
+  if (status === 'canceled' && now < endsAt - BEFORE_LAPSE_MS) return endsAt - BEFORE_LAPSE_MS
+  return isAtStripe(status) ? endsAt + AFTER_PERIOD_MS : null
+}
+
+function columnsFor(before: Subscriber, to: Standing, now: number): Partial<Subscriber> {
+  const { planId, role, stripeSubscriptionId, stripePriceId, periodEndsAt, isEnding } = to
+  // One that lapses here may have been resumed at Stripe unheard, so its check stays.
+  const checks = [before.checkAt, nextCheckAt(to, now)].filter((at) => at !== null)
+  return {
+    planId,
+    role,
+    stripeSubscriptionId,
+    stripePriceId,
+    periodEndsAt,
+    isEnding,
+    statusSince: to.status === before.status ? before.statusSince : now,
+    mayTrial: before.mayTrial && to.status === 'none',
+    checkAt: checks.length > 0 ? Math.min(...checks) : null,
+  }
+}
+
+async function followWrite(work: Work, before: Subscriber, after: Subscriber): Promise<void> {
+  const broken = brokenRules(after)
+  if (broken.length > 0) throw new Error(`Subscriber ${after.id}: ${broken.join('; ')}.`)
+  const runAt = lapsesAt(after)
+  if (runAt === null || runAt === lapsesAt(before)) return
+  const { id, merchantId } = after
+  await enqueue(work, { type: 'subscription.expire', payload: { id, merchantId }, runAt })
+}

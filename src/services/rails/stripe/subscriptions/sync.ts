@@ -1,0 +1,124 @@
+import { type Owned, SYSTEM } from '../../../../core/actor.ts'
+import { groupBy } from '../../../../core/group-by.ts'
+import type { JobPayloads } from '../../../../core/jobs.ts'
+import { isAtStripe, type SubscriberEvent } from '../../../../core/subscription/machine.ts'
+import {
+  canBill,
+  type StripeSubscription,
+  standingBy,
+} from '../../../../core/subscription/reading.ts'
+import { isSameStanding, type Standing } from '../../../../core/subscription/standing.ts'
+import { DAY_MS, MINUTE_MS } from '../../../../core/time.ts'
+import { findRow, updateMatching, updateRow } from '../../../../db/queries/rows.ts'
+import { isRefused } from '../../../../gateways/stripe/failure.ts'
+import { loadCustomer } from '../../../accounts/customers.ts'
+import { clearAlert } from '../../../kernel/alerts.ts'
+import { type Context, inTransaction, type Work } from '../../../kernel/context.ts'
+import { enqueue } from '../../../kernel/outbox.ts'
+import type { Cause } from '../../../kernel/transition.ts'
+import { stripeOf, takesCards } from '../account.ts'
+import { FIRST_CHECK_MS, untilAtRest } from '../sync.ts'
+import { alertOn } from './alert.ts'
+import { moveSubscriber, nextCheckAt } from './move.ts'
+import { lockSubscriber } from './record.ts'
+import { endReplaced, replacedIn } from './replace.ts'
+import { type Look, lookAt } from './stripe-state.ts'
+
+const UNSETTLED_CHECK_MS = 10 * MINUTE_MS
+
+export const REPORTED: Cause = { actor: SYSTEM, reason: 'Stripe reported it' }
+
+/** The job behind every event about a subscription. */
+export async function syncSubscriberJob(
+  context: Context,
+  { id }: JobPayloads['subscription.sync'],
+): Promise<undefined> {
+  const customer = await findRow(context.db, 'customers', id)
+  if (!customer) return undefined
+  if (!(await takesCards(context.db, customer.merchantId))) {
+    const checkAt = context.clock() + DAY_MS
+    await context.db.transaction((tx) => updateMatching(tx, 'subscribers', { id }, { checkAt }))
+    return undefined
+  }
+  await syncSubscriber(context, customer, REPORTED).catch((error) => {
+    if (!isRefused(error)) throw error
+    // Only a person can mend this. One check waits for that, and not a failing job for each event.
+    return inTransaction(context, async (work) => {
+      await lockSubscriber(work, customer)
+      await updateRow(work.tx, 'subscribers', id, { checkAt: work.now + UNSETTLED_CHECK_MS })
+      const what = `has a subscription that Stripe refuses to show (${error.message}). Check the key's permissions`
+      await alertOn(work, customer, 'subscription_unreadable', what)
+    })
+  })
+  return undefined
+}
+
+/** Brings a subscriber into line with Stripe, and gives the subscription that counts. */
+export async function syncSubscriber(
+  context: Context,
+  owned: Owned,
+  cause: Cause,
+): Promise<StripeSubscription | undefined> {
+  const stripe = await stripeOf(context, owned.merchantId)
+  let subscriptions: StripeSubscription[] = []
+  await untilAtRest(async () => {
+    const look = await lookAt(context, stripe, owned)
+    subscriptions = look.subscriptions
+    const hasChanged = await inTransaction(context, (work) => record(work, look, cause))
+    return hasChanged || endReplaced(context, stripe, look)
+  })
+  await inTransaction(context, async (work) => {
+    await clearAlert(work, 'subscription_unreadable', owned.id)
+    await scheduleBooking(work, owned, subscriptions)
+  })
+  return subscriptions[0]
+}
+
+/** It is a job of its own, so that trouble with the books never holds up a customer's access. */
+async function scheduleBooking(
+  work: Work,
+  { merchantId }: Owned,
+  subscriptions: StripeSubscription[],
+): Promise<void> {
+  for (const [stripeCustomerId, own] of groupBy(subscriptions, ({ customerId }) => customerId)) {
+    const payload = { merchantId, stripeCustomerId, subscriptionIds: own.map(({ id }) => id) }
+    await enqueue(work, { type: 'subscription.book', payload, runAt: work.now })
+  }
+}
+
+/** Says whether the subscriber has changed, by this look or by a job that may have had a newer one. */
+async function record(work: Work, look: Look, cause: Cause): Promise<boolean> {
+  const { tx, now } = work
+  const [current] = look.subscriptions
+  const held = await lockSubscriber(work, look.subscriber)
+  const { version, sessionId } = look.subscriber
+  if (held.version !== version || held.sessionId !== sessionId) return true
+
+  const to = standingBy(current, held, look.plans, now)
+  if (current && !(await loadCustomer(tx, held)).stripeCustomerId)
+    await updateRow(tx, 'customers', held.id, { stripeCustomerId: current.customerId })
+  const isNews = !isSameStanding(held, to)
+  if (isNews) {
+    const on = to.status === held.status ? 'update' : (`report_${to.status}` as SubscriberEvent)
+    await moveSubscriber(work, held, { ...cause, on, to })
+  }
+  await updateRow(tx, 'subscribers', held.id, {
+    isAsImported: held.isAsImported && !current && !isNews,
+    sessionId: look.isSessionOpen ? sessionId : null,
+    // News may be stale already, and the turn that would find that out may never run.
+    checkAt: isNews ? now + FIRST_CHECK_MS : checkAfter(look, to, now),
+  })
+  if (isAtStripe(to.status) && !to.planId) {
+    const what = `is on Stripe price ${to.stripePriceId}, which no plan has, and keeps their role. Add a plan for it, then sync the subscription`
+    await alertOn(work, held, 'unknown_price', what)
+  } else {
+    await clearAlert(work, 'unknown_price', held.id)
+  }
+  return isNews
+}
+
+function checkAfter(look: Look, standing: Standing, now: number): number | null {
+  const isEndingLate = standing.status === 'expired' && look.subscriptions.some(canBill)
+  const isUnsettled = look.isSessionOpen || isEndingLate || replacedIn(look)
+  return isUnsettled ? now + UNSETTLED_CHECK_MS : nextCheckAt(standing, now)
+}

@@ -1,0 +1,84 @@
+import { type BlockRef, type Chain, nativeAsset, type Sighting } from '../../core/chain.ts'
+import { ancestryOf, remembering } from '../../gateways/ancestry.ts'
+import type { Header } from '../../gateways/evm/answers.ts'
+import type { Endpoint } from '../../gateways/evm/client.ts'
+import { readBlocks, sightingsOfCoin } from '../../gateways/evm/coin-transfers.ts'
+import { type AddressBook, sightingsInLogs } from '../../gateways/evm/log-transfers.ts'
+import { isFault } from '../../gateways/evm/rpc.ts'
+import { interestIn } from '../../gateways/evm/topics.ts'
+import { type LogQuery, type ProvenLogs, readLogs, readLogsFromReceipts } from './logs.ts'
+
+/** With native coin every block is read whole, and they are held in memory together. */
+const MAX_WHOLE_BLOCKS = 50
+
+export type Scanner = { reader: Endpoint; chain: Chain; book: AddressBook }
+
+/** Consecutive blocks of one branch, read in full. */
+export type Stretch = {
+  /** The hash of the block before its first. If that is not the one expected, the chain has forked. */
+  parentHash: BlockRef['hash']
+  tip: Header
+  sightings: Sighting[]
+  isFullyTraced: boolean
+}
+
+/**
+ * Reads from block `from` towards `limit`, as far as the provider allows at once. Any error may be
+ * a cap in disguise, so the range shrinks on each. A single block is at last read from its receipts.
+ */
+export async function readStretch(scanner: Scanner, from: number, limit: Header): Promise<Stretch> {
+  const { reader, chain } = scanner
+  const longest = nativeAsset(chain) ? MAX_WHOLE_BLOCKS : Number.POSITIVE_INFINITY
+  const endOfRange = (start: number): number =>
+    Math.min(limit.number, start + Math.min(longest, reader.range.blocks()) - 1)
+
+  for (;;) {
+    const to = endOfRange(from)
+    const blocks = to - from + 1
+    let tip: Header | undefined
+    try {
+      tip = to === limit.number ? limit : await reader.header(to)
+      const stretch = await readRange(scanner, from, tip, readLogs)
+      reader.range.worked(blocks, stretch.logCount)
+      if (to < limit.number) reader.prefetch(interestIn(chain).filter(to + 1, endOfRange(to + 1)))
+      return stretch
+    } catch (error) {
+      if (!isFault(error, 'refused', 'doubtful', 'unreachable')) throw error
+      reader.range.failed(blocks, { wasRefused: error.fault === 'refused' })
+      if (error.fault === 'unreachable' || (blocks === 1 && !tip)) throw error
+      if (blocks === 1 && tip) return readBlock(scanner, tip)
+    }
+  }
+}
+
+/** Reads one block from its receipts, which is slower than a log query and owes it nothing. */
+export function readBlock(scanner: Scanner, block: Header): Promise<Stretch> {
+  return readRange(scanner, block.number, block, readLogsFromReceipts)
+}
+
+async function readRange(
+  scanner: Scanner,
+  from: number,
+  tip: Header,
+  read: (query: LogQuery) => Promise<ProvenLogs>,
+): Promise<Stretch & { logCount: number }> {
+  const { reader, chain } = scanner
+  const asset = nativeAsset(chain)
+  const blocks = asset ? await readBlocks(reader, from, tip) : []
+  const headers = remembering(reader, [...blocks, tip])
+
+  const { logs, oldest } = await read({ reader, headers, interest: interestIn(chain), from, tip })
+  const inLogs = await sightingsInLogs({ ...scanner, headers }, logs)
+  const coin = asset && (await sightingsOfCoin({ ...scanner, asset }, blocks))
+  const { parentHash } = await ancestryOf(headers, oldest)(from)
+
+  return {
+    parentHash,
+    tip,
+    sightings: [...inLogs, ...(coin?.sightings ?? [])].sort(
+      (a, b) => a.block.number - b.block.number,
+    ),
+    isFullyTraced: coin?.isFullyTraced ?? true,
+    logCount: logs.length,
+  }
+}

@@ -1,0 +1,209 @@
+import type { Asset, Chain } from '../../core/chain.ts'
+import { movementsOn } from '../../core/former-ids.ts'
+import { type Position, recordedBalance } from '../../core/holdings.ts'
+import { newId } from '../../core/ids.ts'
+import type { Offer } from '../../core/invoice/quotes.ts'
+import { HOUR_MS, MINUTE_MS } from '../../core/time.ts'
+import type { Session } from '../../db/database.ts'
+import { allCursors, findCheckpoint } from '../../db/queries/chains.ts'
+import { discrepanciesOf, outflowsOf, saveDiscrepancy } from '../../db/queries/holdings.ts'
+import { findInvoices, transfersOf } from '../../db/queries/invoices.ts'
+import { deleteRow } from '../../db/queries/rows.ts'
+import type { Row } from '../../db/schema/tables.ts'
+import { ancestryOf } from '../../gateways/ancestry.ts'
+import { readSomeBalances } from '../../gateways/evm/balances.ts'
+import type { ChainAccess } from '../../gateways/evm/client.ts'
+import { RpcError } from '../../gateways/evm/rpc.ts'
+import type { Context } from '../../services/kernel/context.ts'
+import { noteUnreadable } from '../../services/rails/evm/token-health.ts'
+import { recordRepair } from '../progress.ts'
+import { openAddressBook } from './address-book.ts'
+import { searchFor } from './search.ts'
+
+/** How far our clock may have been ahead of the chain's when an invoice was made. */
+export const CLOCK_SKEW_MS = HOUR_MS
+/** A search that found nothing is not repeated sooner, unless the balance changes. */
+const SEARCH_AGAIN_MS = 10 * MINUTE_MS
+
+type Account = {
+  transfers: Row<'transfers'>[]
+  outflows: Row<'outflows'>[]
+  invoice: Row<'invoices'>
+  reports: Row<'discrepancies'>[]
+}
+
+type Holding = { account: Account; asset: Asset; actual: bigint; cursor: Row<'cursors'> }
+
+/**
+ * Compares what some deposit addresses hold at the cursor with what was recorded, and repairs or
+ * reports each difference. Returns the invoices that may still hold more than was recorded.
+ */
+export async function reconcile(
+  context: Context,
+  via: ChainAccess,
+  invoiceIds: readonly string[],
+): Promise<Set<string>> {
+  const { chain } = via
+  const withSurplus = new Set<string>()
+  const [cursor, accounts] = await context.db.snapshot(
+    async (session) =>
+      [
+        (await allCursors(session)).get(chain.id),
+        await loadAccounts(session, chain, invoiceIds),
+      ] as const,
+  )
+  if (!cursor || accounts.length === 0) return withSurplus
+
+  const read = (some: readonly Account[]): Promise<Holding[]> =>
+    readHoldings(context, via, cursor, some)
+  const first = await read(accounts)
+  const doubted = new Set(first.filter(differs).map(({ account }) => account))
+  // A node that is taking in a block can answer with that block's state, and coin would count twice.
+  const again = doubted.size > 0 ? await read([...doubted]) : []
+  for (const holding of [...first.filter(({ account }) => !doubted.has(account)), ...again]) {
+    if (!(await settleHolding(context, via, holding))) withSurplus.add(holding.account.invoice.id)
+  }
+  // Another process may have been started on a configuration with more assets than this one's.
+  const isUnwatched = (offer: Offer): boolean =>
+    offer.chain === chain.id &&
+    offer.chainId === chain.chainId &&
+    !chain.assets.some(({ address }) => address === offer.tokenAddress)
+  for (const { invoice } of accounts)
+    if (invoice.offers.some(isUnwatched)) withSurplus.add(invoice.id)
+  return withSurplus
+}
+
+/** A token that will not tell its balances is left out, and is known by its logs alone. */
+async function readHoldings(
+  context: Context,
+  via: ChainAccess,
+  cursor: Row<'cursors'>,
+  accounts: readonly Account[],
+): Promise<Holding[]> {
+  const addresses = accounts.map(({ invoice }) => invoice.address)
+  const { held, unreadable } = await via.withReader((reader) =>
+    readSomeBalances(reader, cursor.hash, addresses, via.chain.assets),
+  )
+  await noteUnreadable(context, via, unreadable)
+  const assets = via.chain.assets.filter((asset) => !unreadable.includes(asset))
+  return accounts.flatMap((account) =>
+    assets.map((asset) => ({
+      account,
+      asset,
+      actual: held(account.invoice.address, asset),
+      cursor,
+    })),
+  )
+}
+
+function differs(holding: Holding): boolean {
+  return recordedBalance(holding.account, holdingAt(holding)) !== holding.actual
+}
+
+/** False if the address is left holding more than was recorded. */
+async function settleHolding(
+  context: Context,
+  via: ChainAccess,
+  holding: Holding,
+): Promise<boolean> {
+  const { db, clock, log } = context
+  const { account, asset, actual } = holding
+  const invoiceId = account.invoice.id
+  const at = holdingAt(holding)
+  const report = account.reports.find(({ tokenAddress }) => tokenAddress === asset.address)
+  let recorded = recordedBalance(account, at)
+
+  if (recorded !== actual) {
+    const isKnown =
+      report && report.actualBaseUnits - report.recordedBaseUnits === actual - recorded
+    if (isKnown && Math.abs(clock() - report.searchedAt) < SEARCH_AGAIN_MS) return actual < recorded
+    // One address that cannot be searched must not hold up the others.
+    const isSearched = await repair(context, via, holding).catch((err) => {
+      if (!(err instanceof RpcError)) throw err
+      log.warn({ err, chain: at.chain }, 'Cannot search for a missing transfer')
+    })
+    if (!isSearched) return false
+    const [repaired = account] = await db.snapshot((s) => loadAccounts(s, via.chain, [invoiceId]))
+    recorded = recordedBalance(repaired, at)
+  }
+
+  if (recorded === actual) {
+    if (report) await db.transaction((tx) => deleteRow(tx, 'discrepancies', report.id))
+    return true
+  }
+  const difference = {
+    ...at,
+    invoiceId,
+    // A report is known by this, and a retired token's symbol may have passed to another.
+    asset: asset.isRetired && asset.address ? `${asset.symbol} (${asset.address})` : asset.symbol,
+    recordedBaseUnits: recorded,
+    actualBaseUnits: actual,
+  }
+  const row = { ...difference, id: newId('dis'), createdAt: clock(), searchedAt: clock() }
+  await db.transaction((tx) => saveDiscrepancy(tx, row))
+  log.error(
+    { ...difference, invoiceId: undefined, address: account.invoice.address },
+    'A balance differs from the records',
+  )
+  return actual < recorded
+}
+
+async function repair(context: Context, via: ChainAccess, holding: Holding): Promise<boolean> {
+  const { db } = context
+  const { chain } = via
+  const { account, asset, actual, cursor } = holding
+  const { address, createdAt } = account.invoice
+  const before = await findCheckpoint(db, chain.id, { notAfterMs: createdAt - CLOCK_SKEW_MS })
+  // Coin known only from a balance accounts for everything up to its block.
+  const isSurplus = actual > recordedBalance(account, holdingAt(holding))
+  const settled = account.transfers
+    .filter(({ txHash, state }) => !asset.address && txHash === null && state !== 'reorged')
+    .map(({ blockNumber }) => blockNumber)
+  const book = { ...(await openAddressBook(db)), isTreasury: () => true }
+
+  const evidence = await via.withReader(async (reader) => {
+    const ancestor = ancestryOf(reader, await reader.header(cursor.hash))
+    return searchFor(
+      { reader, chain, book, ancestor },
+      {
+        deposit: address,
+        asset,
+        actualBaseUnits: actual,
+        movements: account,
+        cursor,
+        floor: Math.min(
+          Math.max(before?.number ?? 0, ...(isSurplus ? settled : [])),
+          cursor.number - 1,
+        ),
+        invoiceCreatedAt: createdAt,
+      },
+    )
+  })
+  return recordRepair(context, chain, cursor, evidence)
+}
+
+function holdingAt({ asset, cursor }: Holding): Position {
+  return { chain: cursor.chain, tokenAddress: asset.address, blockNumber: cursor.number }
+}
+
+async function loadAccounts(
+  session: Session,
+  chain: Chain,
+  ids: readonly string[],
+): Promise<Account[]> {
+  const invoices = await findInvoices(session, ids)
+  const transfers = await transfersOf(session, ids)
+  const outflows = await outflowsOf(session, ids)
+  const reports = await discrepanciesOf(session, ids)
+  return invoices.map((invoice) => {
+    const isOwn = (row: { invoiceId: string }): boolean => row.invoiceId === invoice.id
+    return {
+      invoice,
+      ...movementsOn(chain, {
+        transfers: transfers.filter(isOwn),
+        outflows: outflows.filter(isOwn),
+      }),
+      reports: reports.filter((report) => isOwn(report) && report.chain === chain.id),
+    }
+  })
+}

@@ -1,0 +1,38 @@
+import { describe, expect, test } from 'vitest'
+import { Refusal } from '../../../src/core/errors.ts'
+import { INVOICE_STATUSES, invoiceMachine } from '../../../src/core/invoice/machine.ts'
+import { decide } from '../../../src/core/machine.ts'
+import { EVENTS, PAIRS, STATUSES, WHO } from '../../support/invoice-expectations.ts'
+
+const confirmed = { allReceivedIsConfirmed: true }
+
+test('the expectations cover every status and every event in the table', () => {
+  expect(STATUSES).toEqual(INVOICE_STATUSES)
+  expect(new Set(EVENTS)).toEqual(new Set(invoiceMachine.edges.map(({ on }) => on)))
+})
+
+describe.each(PAIRS)('$event on a $status invoice', ({ status, event, to }) => {
+  test(to ? `gives ${to}, for ${WHO[event].join(' or ')} only` : 'is refused for everyone', () => {
+    for (const by of ['system', 'merchant', 'admin']) {
+      const result = decide(invoiceMachine, { from: status, on: event, by, facts: confirmed })
+      const allowed = WHO[event].includes(by) ? to : 'forbidden'
+      expect(result instanceof Refusal ? result.code : result.to).toBe(
+        to ? allowed : 'invalid_transition',
+      )
+    }
+  })
+})
+
+test('force-completion waits until what was received is confirmed', () => {
+  const facts = { allReceivedIsConfirmed: false }
+  const result = decide(invoiceMachine, {
+    from: 'partial',
+    on: 'force_complete',
+    by: 'admin',
+    facts,
+  })
+  expect(result).toMatchObject({
+    code: 'invalid_transition',
+    message: 'Cannot force-complete this invoice: the money received is not confirmed yet.',
+  })
+})
