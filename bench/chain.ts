@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto'
 import { encodeFunctionData } from 'viem'
-import { sandboxAbi, startLocalChain } from '../src/sandbox/chain.ts'
+import { sandboxAbi, startLocalChain } from '../src/sandbox/evm/chain.ts'
 
 const TRANSFERS_PER_BLOCK = 100
 const INVOICE_AMOUNT = 10_000_000n

@@ -1,6 +1,6 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import { formatDecimal } from '../core/locale.ts'
-import type { Reader } from './reader.ts'
+import type { Reader } from './i18n.ts'
 
 type Props = {
   reader: Reader

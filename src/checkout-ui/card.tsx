@@ -1,7 +1,7 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import { type CardStatus, isUnfinished } from '../core/card/machine.ts'
 import type { CardPaymentView } from '../services/payments/records/card-payment.ts'
-import type { Reader } from './reader.ts'
+import type { Reader } from './i18n.ts'
 import type { View } from './view.ts'
 
 const COLOURS: Record<CardStatus, string> = {

@@ -3,9 +3,9 @@ import type { RefundStatus } from '../core/refund/machine.ts'
 import type { Claim } from '../services/payments/refunds/claim.ts'
 import { Amount } from './amount.tsx'
 import { type Page, renderDocument } from './document.tsx'
+import type { Reader } from './i18n.ts'
 import { Icon } from './icons.tsx'
 import { Brand, Row, Status, type StatusProps } from './parts.tsx'
-import type { Reader } from './reader.ts'
 import type { Texts } from './texts/en.ts'
 
 const LOOKS: Record<RefundStatus, Omit<StatusProps, 'words'>> = {

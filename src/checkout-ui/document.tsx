@@ -1,8 +1,8 @@
 import type { Child } from 'hono/jsx'
 import type { Branding } from '../services/accounts/branding.ts'
 import { accentStyle } from './accent.ts'
+import type { Reader } from './i18n.ts'
 import { Status, type Tone } from './parts.tsx'
-import type { Reader } from './reader.ts'
 import type { Texts } from './texts/en.ts'
 
 /** `style` is the page's one inline style sheet, which its security policy names by hash. */

@@ -1,6 +1,6 @@
 import type { Checkout } from '../services/payments/invoices/checkout.ts'
 import type { PaymentOptionView } from '../services/payments/records/present-invoice.ts'
-import type { Reader } from './reader.ts'
+import type { Reader } from './i18n.ts'
 
 /** One customer's sight of a checkout. What they have picked is in the page's query. */
 export type View = {

@@ -4,12 +4,12 @@ import { invalidField, Refusal } from '../core/errors.ts'
 import { DatabaseBusy } from '../db/write-lock.ts'
 import { authenticate } from '../services/accounts/keys.ts'
 import type { Context } from '../services/kernel/context.ts'
-import { readJson } from './body.ts'
-import { clientAddress } from './client-address.ts'
-import { checkedId, checkRole, type Performance, perform } from './perform.ts'
-import { problemAnswer, toResponse } from './problem.ts'
-import type { RateLimit } from './rate-limit.ts'
-import type { Route } from './route.ts'
+import { readJson } from './http/body.ts'
+import { clientAddress } from './http/client-address.ts'
+import { problemAnswer, toResponse } from './http/problem.ts'
+import type { RateLimit } from './http/rate-limit.ts'
+import type { Route } from './routes/route.ts'
+import { checkedId, checkRole, type Performance, perform } from './run-route.ts'
 
 const REPLAYED = { 'idempotent-replayed': 'true' }
 

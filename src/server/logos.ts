@@ -2,8 +2,8 @@ import { Hono } from 'hono'
 import { notFound } from '../core/errors.ts'
 import { isId } from '../core/ids.ts'
 import { readLogo } from '../services/accounts/branding.ts'
-import { clientAddress } from './client-address.ts'
 import type { Gate } from './dispatch.ts'
+import { clientAddress } from './http/client-address.ts'
 
 export function logoRoutes({ context, rateLimit }: Gate): Hono {
   return new Hono().get('/:id', async (c) => {

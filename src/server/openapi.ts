@@ -1,8 +1,8 @@
 import { OpenAPIHono, type RouteConfig, z } from '@hono/zod-openapi'
-import { MAX_BODY_BYTES } from './body.ts'
-import { STATUS_BY_CODE } from './problem.ts'
-import type { Route } from './route.ts'
+import { MAX_BODY_BYTES } from './http/body.ts'
+import { STATUS_BY_CODE } from './http/problem.ts'
 import { routesByTag } from './routes/all.ts'
+import type { Route } from './routes/route.ts'
 
 const INTRODUCTION = `Create an invoice, send the customer to its \`checkoutUrl\`, and wait for the
 \`invoice.paid\` webhook.

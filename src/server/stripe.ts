@@ -2,8 +2,8 @@ import { Hono } from 'hono'
 import { renderNotice } from '../checkout-ui/document.tsx'
 import type { Context } from '../services/kernel/context.ts'
 import { receiveEvent } from '../services/rails/stripe/inbox.ts'
-import { readLimited } from './body.ts'
-import { pageResponse, readerFor } from './pages.ts'
+import { readLimited } from './http/body.ts'
+import { pageResponse, readerFor } from './pages/response.ts'
 
 const MAX_EVENT_BYTES = 1024 * 1024
 

@@ -2,7 +2,7 @@ import { once } from 'node:events'
 import { createServer } from 'node:http'
 import { text } from 'node:stream/consumers'
 import { encodeFunctionData, parseEther, toHex } from 'viem'
-import { sandboxAbi, startLocalChain } from '../../src/sandbox/chain.ts'
+import { sandboxAbi, startLocalChain } from '../../src/sandbox/evm/chain.ts'
 import { usd } from '../support/chain.ts'
 
 export const CONFIRMATIONS = 3

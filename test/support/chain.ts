@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, beforeEach } from 'vitest'
-import { startLocalChain } from '../../src/sandbox/chain.ts'
+import { startLocalChain } from '../../src/sandbox/evm/chain.ts'
 
 export const TREASURY = '0x7eA5000000000000000000000000000000000001'.toLowerCase()
 

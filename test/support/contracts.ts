@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto'
 import { decodeFunctionResult, encodeFunctionData, parseEventLogs, zeroAddress } from 'viem'
 import { depositAddress, FACTORY_ADDRESS, factoryAbi } from '../../src/gateways/evm/factory.ts'
-import { sandboxAbi } from '../../src/sandbox/chain.ts'
+import { sandboxAbi } from '../../src/sandbox/evm/chain.ts'
 import { TREASURY } from './chain.ts'
 
 /** The second of anvil's well-known accounts. */

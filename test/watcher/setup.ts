@@ -1,7 +1,7 @@
 import { encodeFunctionData, parseAbi, parseEther } from 'viem'
 import { expect } from 'vitest'
 import { bytecodeOf } from '../../src/gateways/evm/artifacts.ts'
-import { sandboxAbi } from '../../src/sandbox/chain.ts'
+import { sandboxAbi } from '../../src/sandbox/evm/chain.ts'
 import { startPaying } from '../support/paying.ts'
 import { BALANCES, startRpcProxy } from '../support/rpc-proxy.ts'
 

@@ -3,7 +3,7 @@ import type { Child, PropsWithChildren } from 'hono/jsx'
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import { Callout } from './blocks.tsx'
 import { Checkbox, Field, FormContext } from './fields.tsx'
-import { type Frame, useFrame } from './frame.ts'
+import { type Frame, useFrame } from './page-context.ts'
 
 type FormProps = PropsWithChildren<{
   /** One of the page's actions. */

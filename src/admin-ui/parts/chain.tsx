@@ -1,6 +1,6 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import { type Chain, walletChain } from '../../core/chain.ts'
-import { useFrame } from './frame.ts'
+import { useFrame } from './page-context.ts'
 import { Short, words } from './values.tsx'
 
 /** Also for `card`, `balance`, and a chain that is no longer configured. */

@@ -1,6 +1,6 @@
 import { type Child, createContext, type PropsWithChildren, useContext } from 'hono/jsx'
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import { type Frame, useFrame } from './frame.ts'
+import { type Frame, useFrame } from './page-context.ts'
 import { words } from './values.tsx'
 
 /** Set inside an action's form. Outside one, a field is a filter and starts from the URL. */

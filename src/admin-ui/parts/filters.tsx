@@ -1,6 +1,6 @@
 import type { PropsWithChildren } from 'hono/jsx'
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import { useFrame } from './frame.ts'
+import { useFrame } from './page-context.ts'
 import { words } from './values.tsx'
 
 /** Links that set one parameter of the URL, after one that clears it. */

@@ -1,6 +1,6 @@
 import type { Child } from 'hono/jsx'
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import { useFrame } from './frame.ts'
+import { useFrame } from './page-context.ts'
 import { MerchantName } from './values.tsx'
 
 export type Paged<Row> = { data: readonly Row[]; nextCursor: string | null }

@@ -1,7 +1,7 @@
 import type { PropsWithChildren } from 'hono/jsx'
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import { useFrame } from './frame.ts'
 import { Icon } from './icon.tsx'
+import { useFrame } from './page-context.ts'
 
 export type Tone = 'neutral' | 'waiting' | 'attention' | 'success' | 'danger'
 

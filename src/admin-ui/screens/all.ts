@@ -1,4 +1,4 @@
-import type { Section } from '../shell/section.ts'
+import type { Section } from '../shell/screen.ts'
 import { auditSection } from './audit-section.ts'
 import { chainSection } from './chains-section.ts'
 import { chartSection } from './charts/section.ts'

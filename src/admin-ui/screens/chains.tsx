@@ -5,7 +5,7 @@ import type { ChainView, DiscrepancyView } from '../../services/back-office/chai
 import { ActionDialog } from '../parts/action.tsx'
 import { Callout, Details, Empty, Panel } from '../parts/blocks.tsx'
 import { Checkbox } from '../parts/fields.tsx'
-import { useFrame } from '../parts/frame.ts'
+import { useFrame } from '../parts/page-context.ts'
 import { type Column, type Paged, Table } from '../parts/table.tsx'
 import { Badge, grouped, Link, Short, Time } from '../parts/values.tsx'
 import type { Screen } from '../shell/layout.tsx'

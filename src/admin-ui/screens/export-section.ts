@@ -7,9 +7,9 @@ import type { LedgerFilter } from '../../db/queries/ledger.ts'
 import { invoicesCsv } from '../../services/back-office/exports/invoices.ts'
 import { exportLedger } from '../../services/back-office/exports/ledger.ts'
 import { ledgerCsv } from '../../services/back-office/exports/ledger-csv.ts'
-import type { Section } from '../shell/section.ts'
+import type { Visit } from '../shell/request.ts'
+import type { Section } from '../shell/screen.ts'
 import { HEADERS } from '../shell/site.ts'
-import type { Visit } from '../shell/visit.ts'
 import { exportScreen } from './export.tsx'
 
 const CHUNK_LENGTH = 32 * 1024

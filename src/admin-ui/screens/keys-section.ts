@@ -1,5 +1,5 @@
-import type { Section } from '../shell/section.ts'
-import { api } from '../shell/visit.ts'
+import { api } from '../shell/request.ts'
+import type { Section } from '../shell/screen.ts'
 import { keyScreen } from './keys.tsx'
 
 export const keySection: Section = {

@@ -1,5 +1,5 @@
-import type { Action, Section } from '../shell/section.ts'
-import { api } from '../shell/visit.ts'
+import { api } from '../shell/request.ts'
+import type { Action, Section } from '../shell/screen.ts'
 import { orderListScreen, orderScreen } from './orders.tsx'
 
 function finish(route: string, notice: string): Action {

@@ -1,7 +1,7 @@
 import { createHmac } from 'node:crypto'
 import type { Context as Exchange } from 'hono'
 import { invalidField, Refusal } from '../../core/errors.ts'
-import { readLimited } from '../../server/body.ts'
+import { readLimited } from '../../server/http/body.ts'
 import { isSameToken } from '../../services/kernel/tokens.ts'
 import type { Site } from './site.ts'
 

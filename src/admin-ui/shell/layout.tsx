@@ -1,7 +1,7 @@
 import type { Child } from 'hono/jsx'
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import { Callout } from '../parts/blocks.tsx'
-import { type Frame, FrameContext, useFrame } from '../parts/frame.ts'
+import { type Frame, FrameContext, useFrame } from '../parts/page-context.ts'
 import { Copyable } from '../parts/values.tsx'
 import { Sidebar, TopBar } from './navigation.tsx'
 

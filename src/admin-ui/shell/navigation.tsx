@@ -1,7 +1,7 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import { KeepMerchant } from '../parts/filters.tsx'
-import { useFrame } from '../parts/frame.ts'
 import { Icon, type IconName } from '../parts/icon.tsx'
+import { useFrame } from '../parts/page-context.ts'
 
 const GROUPS = ['Overview', 'Payments', 'Customers', 'Developers', 'Manage'] as const
 

@@ -1,15 +1,15 @@
 import type { Context as Exchange } from 'hono'
 import type { ContentfulStatusCode } from 'hono/utils/http-status'
 import { notFound, Refusal } from '../../core/errors.ts'
-import { checkedId } from '../../server/perform.ts'
-import { STATUS_BY_CODE } from '../../server/problem.ts'
-import type { Frame } from '../parts/frame.ts'
+import { STATUS_BY_CODE } from '../../server/http/problem.ts'
+import { checkedId } from '../../server/run-route.ts'
+import type { Frame } from '../parts/page-context.ts'
 import { type Form, readForm } from './form.ts'
 import { renderScreen } from './layout.tsx'
 import { chooseMerchantScreen, problemScreen } from './problems.tsx'
-import type { DashboardPage } from './section.ts'
+import type { Visit } from './request.ts'
+import type { DashboardPage } from './screen.ts'
 import { HEADERS, type Site } from './site.ts'
-import type { Visit } from './visit.ts'
 
 const NOTICE_SECONDS = 60
 const MAX_NOTICE_LENGTH = 300

@@ -1,7 +1,7 @@
 import type { Context as Exchange } from 'hono'
 import { deleteCookie, getCookie, setCookie } from 'hono/cookie'
 import type { CookieOptions } from 'hono/utils/cookie'
-import { PAGE_HEADERS } from '../../server/pages.ts'
+import { PAGE_HEADERS } from '../../server/pages/response.ts'
 
 export const HEADERS = {
   ...PAGE_HEADERS,

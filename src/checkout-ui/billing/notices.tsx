@@ -1,7 +1,7 @@
 import type { Shop } from '../../services/rails/stripe/subscriptions/billing-page.ts'
 import { type Page, renderDocument } from '../document.tsx'
+import type { Reader } from '../i18n.ts'
 import { Status } from '../parts.tsx'
-import type { Reader } from '../reader.ts'
 import { renderFrame } from './parts.tsx'
 
 export function renderExpiredLink(reader: Reader, shop: Shop): Page {

@@ -3,14 +3,14 @@ import { isRunning, type SubscriberStatus } from '../../core/subscription/machin
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../core/time.ts'
 import type { Billing } from '../../services/rails/stripe/subscriptions/billing-page.ts'
 import type { Page } from '../document.tsx'
+import type { Reader } from '../i18n.ts'
 import { Icon } from '../icons.tsx'
 import { Status, type Tone } from '../parts.tsx'
-import type { Reader } from '../reader.ts'
 import type { Texts } from '../texts/en.ts'
-import { Balance } from './balance.tsx'
 import { Details } from './details.tsx'
 import { Action, renderFrame, type Shown } from './parts.tsx'
 import { Plans } from './plans.tsx'
+import { Balance } from './sections.tsx'
 
 const TONES: Record<SubscriberStatus, Tone> = {
   none: 'ended',

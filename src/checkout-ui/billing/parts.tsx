@@ -7,9 +7,9 @@ import type {
 } from '../../services/rails/stripe/subscriptions/billing-page.ts'
 import type { PlanView } from '../../services/rails/stripe/subscriptions/plans.ts'
 import { type Page, renderDocument } from '../document.tsx'
+import type { Reader } from '../i18n.ts'
 import { Icon } from '../icons.tsx'
 import { Brand } from '../parts.tsx'
-import type { Reader } from '../reader.ts'
 
 /** `self` is the page's own address, relative and with no query. */
 export type Shown = { billing: Billing; reader: Reader; self: string }

@@ -1,7 +1,7 @@
 // What customers do with cards: invoices, orders and subscriptions.
 import { REPORT } from '../shop/catalogue.ts'
 import type { SimulatedAccount } from '../stripe/controls.ts'
-import { type CardStory, createCustomer, type Stage, viewedInvoice } from './stage.ts'
+import { type CardStory, createCustomer, type Stage, viewedInvoice } from './scenario.ts'
 
 export async function* paidByCard(stage: Stage, stripe: SimulatedAccount): AsyncGenerator<void> {
   const { id } = await viewedInvoice(stage)

@@ -8,7 +8,7 @@ import {
   type Story,
   transfer,
   viewedInvoice,
-} from './stage.ts'
+} from './scenario.ts'
 
 function paying(percent: bigint): Story {
   return async function* (stage) {

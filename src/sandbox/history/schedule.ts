@@ -13,7 +13,7 @@ import {
   toppedUp,
   unviewed,
 } from './crypto.ts'
-import type { CardStory, Story } from './stage.ts'
+import type { CardStory, Story } from './scenario.ts'
 
 /** Stories that start together. They are over within 40 minutes. */
 export type Scene = [hoursAgo: number, crypto: Story[], cards?: CardStory[]]

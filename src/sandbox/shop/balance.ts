@@ -1,8 +1,8 @@
 // A customer with a balance: one invoice tops it up, and others are paid from it as far as it goes.
 import { Hono } from 'hono'
+import { balancePage } from './balance.tsx'
 import { PRODUCTS, TOP_UP } from './catalogue.ts'
-import { balancePage } from './pages/balance.tsx'
-import { sendInvoice } from './purchases.ts'
+import { sendInvoice } from './purchases.tsx'
 import type { Shop } from './records.ts'
 
 export async function balanceRoutes(shop: Shop): Promise<Hono> {

@@ -2,7 +2,7 @@
 import { randomUUID } from 'node:crypto'
 import { type Context as Exchange, Hono } from 'hono'
 import { getCookie, setCookie } from 'hono/cookie'
-import { membersPage, signUpPage } from './pages/members.tsx'
+import { membersPage, signUpPage } from './members.tsx'
 import type { Member, Shop } from './records.ts'
 
 const MAX_NAME_LENGTH = 100

@@ -1,6 +1,7 @@
-import type { Account, Pricing } from './account.ts'
-import { type BillingControls, billingControls } from './billing/controls.ts'
+import { type BillingControls, billingControls } from './billing-controls.ts'
+import { expireSession } from './checkout/lifecycle.ts'
 import { authenticate, pay } from './customer.ts'
+import type { Account, Pricing } from './model/account.ts'
 import type {
   BalanceTransaction,
   Charge,
@@ -9,7 +10,7 @@ import type {
   Refund,
   Session,
   StripeEvent,
-} from './objects.ts'
+} from './model/objects.ts'
 import { latestCharge } from './resources/charges.ts'
 import {
   closeDispute,
@@ -21,7 +22,6 @@ import {
 import { cancelIntent, captureIntent } from './resources/intent-lifecycle.ts'
 import { findIntent } from './resources/payment-intents.ts'
 import { createRefund, failRefund, findRefund, settleRefund } from './resources/refunds.ts'
-import { expireSession } from './resources/session-lifecycle.ts'
 
 /**
  * An account's keys, and what its customers, their banks and its dashboard can do. Results are

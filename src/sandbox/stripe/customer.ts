@@ -1,11 +1,12 @@
 // What a customer does, whether through a stand-in or a test's control. An id is an intent's or a
 // Checkout Session's.
-import type { Account } from './account.ts'
-import { typedCard } from './cards.ts'
-import type { Intent } from './objects.ts'
+
+import { advanceSession } from './checkout/lifecycle.ts'
+import type { Account } from './model/account.ts'
+import { typedCard } from './model/cards.ts'
+import type { Intent } from './model/objects.ts'
 import { authenticateIntent, confirmIntent } from './resources/intent-lifecycle.ts'
 import { findIntent } from './resources/payment-intents.ts'
-import { advanceSession } from './resources/session-lifecycle.ts'
 
 export function pay(account: Account, id: string, cardNumber: string): Intent {
   const card = typedCard(cardNumber)

@@ -1,9 +1,9 @@
 import { setMaxListeners } from 'node:events'
 import { setTimeout as delay } from 'node:timers/promises'
 import Stripe from 'stripe'
-import type { Account } from './account.ts'
-import type { Clock } from './clock.ts'
-import type { StripeEvent } from './objects.ts'
+import type { Account } from './model/account.ts'
+import type { Clock } from './model/clock.ts'
+import type { StripeEvent } from './model/objects.ts'
 
 /** Real time. Stripe keeps trying for three days, which no test or demo would wait for. */
 const RETRY_DELAYS_MS = [20, 200, 1000, 5000]

@@ -7,7 +7,6 @@ import {
   updateMerchant,
 } from '../../services/accounts/merchants.ts'
 import { changeTreasury } from '../../services/accounts/treasury.ts'
-import { type Route, route } from '../route.ts'
 import {
   apiKey,
   justAReason,
@@ -19,6 +18,7 @@ import {
   treasuryChange,
 } from '../schemas/accounts.ts'
 import { pageOf, paging } from '../schemas/common.ts'
+import { type Route, route } from './route.ts'
 
 export const merchantRoutes: Route[] = [
   route({

@@ -1,6 +1,6 @@
 import { z } from '@hono/zod-openapi'
 import { changeBranding, MAX_LOGO_BYTES, readBranding } from '../../services/accounts/branding.ts'
-import { type Route, route } from '../route.ts'
+import { type Route, route } from './route.ts'
 
 const branding = z
   .object({ name: z.string(), color: z.string().nullable(), logoUrl: z.string().nullable() })

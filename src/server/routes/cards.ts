@@ -1,7 +1,7 @@
 import { checkKeys, readStripeAccount, saveKeys } from '../../services/rails/stripe/account.ts'
 import { requestCardCancel, startCardPayment } from '../../services/rails/stripe/cards/start.ts'
-import { type Route, route } from '../route.ts'
 import { cardPayment, newCardPayment, stripeAccount, stripeKeys } from '../schemas/stripe.ts'
+import { type Route, route } from './route.ts'
 
 export const cardRoutes: Route[] = [
   route({

@@ -2,7 +2,6 @@ import { requestClosure } from '../../services/back-office/chains/close.ts'
 import { listRemovedChains } from '../../services/back-office/chains/removed.ts'
 import { listChains, listDiscrepancies } from '../../services/back-office/chains/status.ts'
 import { checkTransaction, requestRescan } from '../../watcher/rescan.ts'
-import { type Route, route } from '../route.ts'
 import {
   chain,
   discrepancy,
@@ -14,6 +13,7 @@ import {
   transactionCheck,
 } from '../schemas/chains.ts'
 import { pageOf, paging } from '../schemas/common.ts'
+import { type Route, route } from './route.ts'
 
 export const chainRoutes: Route[] = [
   route({

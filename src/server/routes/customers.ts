@@ -5,9 +5,9 @@ import {
   readCustomer,
   updateCustomer,
 } from '../../services/accounts/customers.ts'
-import { type Route, route } from '../route.ts'
 import { pageOf, paging, text } from '../schemas/common.ts'
 import { customer, customerFields, transaction } from '../schemas/customers.ts'
+import { type Route, route } from './route.ts'
 
 export const customerRoutes: Route[] = [
   route({

@@ -5,9 +5,9 @@ import {
   readEvent,
   resendEvent,
 } from '../../services/back-office/webhooks/events.ts'
-import { type Route, route } from '../route.ts'
 import { id as anId, pageOf, paging } from '../schemas/common.ts'
 import { attempt, event } from '../schemas/webhooks.ts'
+import { type Route, route } from './route.ts'
 
 export const eventRoutes: Route[] = [
   route({

@@ -8,11 +8,11 @@ import {
   resolve,
 } from '../../services/payments/exceptions/queue.ts'
 import { checkDestinationFor } from '../../services/rails/evm/addresses.ts'
-import { moneyRoute } from '../money-route.ts'
-import { type Route, route } from '../route.ts'
 import { id as anId, pageOf, paging } from '../schemas/common.ts'
 import { exception } from '../schemas/invoices.ts'
 import { claimableRefund, newRefund } from '../schemas/refunds.ts'
+import { moneyRoute } from './money-route.ts'
+import { type Route, route } from './route.ts'
 
 const queueEntry = exception
   .extend({

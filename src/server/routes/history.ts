@@ -1,8 +1,8 @@
 import type { Principal } from '../../core/actor.ts'
 import type { Context } from '../../services/kernel/context.ts'
 import { readHistory } from '../../services/kernel/transition.ts'
-import { type Route, route } from '../route.ts'
 import { historyRow, pageOf } from '../schemas/common.ts'
+import { type Route, route } from './route.ts'
 
 /** The history of anything with a lifecycle. `read` refuses a caller who may not see the object. */
 export function historyRoute(

@@ -8,8 +8,8 @@ import type { Window } from '../../services/back-office/monitoring/scan.ts'
 import { dismissAlert, listAlerts } from '../../services/kernel/alerts.ts'
 import type { Context } from '../../services/kernel/context.ts'
 import { isoTime } from '../../services/kernel/time.ts'
-import { type Route, route } from '../route.ts'
 import { id, pageOf, paging, reason, time, timeFilter } from '../schemas/common.ts'
+import { type Route, route } from './route.ts'
 
 const figure = (meaning: string) => z.number().nullable().describe(meaning)
 

@@ -5,9 +5,9 @@ import {
   updatePlan,
 } from '../../services/rails/stripe/subscriptions/plans.ts'
 import { changeSettings, readSettings } from '../../services/rails/stripe/subscriptions/settings.ts'
-import { type Route, route } from '../route.ts'
 import { pageOf } from '../schemas/common.ts'
 import { newPlan, plan, planChanges, subscriptionSettings } from '../schemas/subscriptions.ts'
+import { type Route, route } from './route.ts'
 
 export const planRoutes: Route[] = [
   route({

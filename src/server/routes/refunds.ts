@@ -8,8 +8,6 @@ import {
 import { listRefunds, readRefund } from '../../services/payments/refunds/read.ts'
 import { refundInvoice } from '../../services/payments/refunds/request.ts'
 import { checkDestination, checkDestinationFor } from '../../services/rails/evm/addresses.ts'
-import { moneyRoute } from '../money-route.ts'
-import { type Route, route } from '../route.ts'
 import { pageOf, reason } from '../schemas/common.ts'
 import {
   claimableRefund,
@@ -19,6 +17,8 @@ import {
   sending,
 } from '../schemas/refunds.ts'
 import { historyRoute } from './history.ts'
+import { moneyRoute } from './money-route.ts'
+import { type Route, route } from './route.ts'
 
 export const refundRoutes: Route[] = [
   moneyRoute({

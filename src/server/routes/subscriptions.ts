@@ -17,7 +17,6 @@ import {
   resumeSubscription,
   syncNow,
 } from '../../services/rails/stripe/subscriptions/manage.ts'
-import { type Route, route } from '../route.ts'
 import { id, pageOf, time, webUrl } from '../schemas/common.ts'
 import {
   checkoutRequest,
@@ -25,6 +24,7 @@ import {
   subscriptionHistoryRow,
   trialRequest,
 } from '../schemas/subscriptions.ts'
+import { type Route, route } from './route.ts'
 
 const PATH = '/v1/customers/{id}/subscription'
 

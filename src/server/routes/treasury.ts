@@ -4,9 +4,9 @@ import { usingChain } from '../../services/rails/evm/context.ts'
 import { listOperatorTransactions } from '../../services/rails/evm/operator-read.ts'
 import { planSweep, queueSweep } from '../../services/rails/evm/sweeps/plan.ts'
 import { presentPlan } from '../../services/rails/evm/sweeps/present.ts'
-import { type Route, route } from '../route.ts'
 import { chainId } from '../schemas/chains.ts'
 import { id, optionalReason, pageOf, paging, time } from '../schemas/common.ts'
+import { type Route, route } from './route.ts'
 
 const unsigned = z.object({
   chain: z.string(),

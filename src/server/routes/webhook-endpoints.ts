@@ -8,7 +8,6 @@ import {
   updateEndpoint,
 } from '../../services/back-office/webhooks/endpoints.ts'
 import { listAttempts } from '../../services/back-office/webhooks/events.ts'
-import { type Route, route } from '../route.ts'
 import { pageOf, paging } from '../schemas/common.ts'
 import {
   attempt,
@@ -17,6 +16,7 @@ import {
   endpointWithSecret,
   newEndpoint,
 } from '../schemas/webhooks.ts'
+import { type Route, route } from './route.ts'
 
 export const endpointRoutes: Route[] = [
   route({

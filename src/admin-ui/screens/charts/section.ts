@@ -1,8 +1,8 @@
 import { invalidField } from '../../../core/errors.ts'
 import { readMetricSeries, readMetrics } from '../../../services/back-office/monitoring/metrics.ts'
-import type { Section } from '../../shell/section.ts'
+import type { Section } from '../../shell/screen.ts'
+import { chartScreen } from './charts.tsx'
 import { PERIODS } from './periods.ts'
-import { chartScreen } from './screen.tsx'
 
 export const chartSection: Section = {
   label: 'Charts',

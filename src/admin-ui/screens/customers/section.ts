@@ -1,5 +1,5 @@
-import type { Section } from '../../shell/section.ts'
-import { api } from '../../shell/visit.ts'
+import { api } from '../../shell/request.ts'
+import type { Section } from '../../shell/screen.ts'
 import { customerScreen } from './customer.tsx'
 import { customerListScreen } from './list.tsx'
 

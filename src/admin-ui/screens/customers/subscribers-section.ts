@@ -1,8 +1,8 @@
 import { invalidField } from '../../../core/errors.ts'
 import { SUBSCRIBER_STATUSES } from '../../../core/subscription/machine.ts'
 import { listSubscribers } from '../../../services/rails/stripe/subscriptions/list.ts'
-import type { Action, Section } from '../../shell/section.ts'
-import { api, pageRequest } from '../../shell/visit.ts'
+import { api, pageRequest } from '../../shell/request.ts'
+import type { Action, Section } from '../../shell/screen.ts'
 import { subscriberScreen } from './subscribers.tsx'
 
 function setOffered(offered: boolean, notice: string): Action {

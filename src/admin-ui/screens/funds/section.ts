@@ -1,8 +1,8 @@
 import { Refusal } from '../../../core/errors.ts'
 import { listUnswept, planWalletSweep } from '../../../services/back-office/dashboard/funds.ts'
-import type { Action, Section } from '../../shell/section.ts'
-import { api } from '../../shell/visit.ts'
-import { fundsScreen } from './page.tsx'
+import { api } from '../../shell/request.ts'
+import type { Action, Section } from '../../shell/screen.ts'
+import { fundsScreen } from '../funds.tsx'
 import { walletSweepScreen } from './wallet-sweep.tsx'
 
 type Sweep = { transactionIds: string[]; unsigned: unknown[]; problems: string[] }

@@ -11,7 +11,7 @@ import { type Column, type Paged, Table } from '../../parts/table.tsx'
 import { Badge, grouped, Money, Time, type Tone } from '../../parts/values.tsx'
 import type { Screen } from '../../shell/layout.tsx'
 import { InvoiceName } from '../invoices/list.tsx'
-import { Resolutions } from './resolutions.tsx'
+import { Resolutions } from '../invoices/resolutions.tsx'
 
 export const MEANINGS: Record<ExceptionKind, string> = {
   underpaid: 'Less than the total has arrived.',

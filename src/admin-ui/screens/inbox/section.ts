@@ -3,11 +3,11 @@ import { listOpenExceptions } from '../../../services/back-office/dashboard/exce
 import { readInbox } from '../../../services/back-office/dashboard/inbox.ts'
 import type { QueueEntry } from '../../../services/payments/exceptions/queue.ts'
 import type { Form } from '../../shell/form.ts'
-import type { Action, Section } from '../../shell/section.ts'
-import { api, pageRequest } from '../../shell/visit.ts'
+import { api, pageRequest } from '../../shell/request.ts'
+import type { Action, Section } from '../../shell/screen.ts'
 import { alertListScreen } from './alerts.tsx'
 import { exceptionListScreen } from './exceptions.tsx'
-import { inboxScreen } from './page.tsx'
+import { inboxScreen } from './inbox.tsx'
 
 const RESOLVED = {
   keep: 'The money is kept, and the exception is resolved.',

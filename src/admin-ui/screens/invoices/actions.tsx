@@ -2,7 +2,7 @@ import type { JSX } from 'hono/jsx/jsx-runtime'
 import { wantsMoney } from '../../../core/invoice/machine.ts'
 import type { InvoiceStory } from '../../../services/back-office/dashboard/timeline.ts'
 import { ActionDialog } from '../../parts/action.tsx'
-import { useFrame } from '../../parts/frame.ts'
+import { useFrame } from '../../parts/page-context.ts'
 import { grouped } from '../../parts/values.tsx'
 import { RefundFields } from '../refunds/fields.tsx'
 

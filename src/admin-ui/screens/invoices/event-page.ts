@@ -1,6 +1,6 @@
-import type { DashboardPage } from '../../shell/section.ts'
-import { api } from '../../shell/visit.ts'
-import { eventScreen } from './event.tsx'
+import { api } from '../../shell/request.ts'
+import type { DashboardPage } from '../../shell/screen.ts'
+import { eventScreen } from '../webhooks/event.tsx'
 
 /** Reached from an invoice's timeline, or by searching for its id. */
 export const eventPage: DashboardPage = {

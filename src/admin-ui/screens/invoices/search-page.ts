@@ -1,10 +1,10 @@
-import { parse } from '../../../server/perform.ts'
+import { parse } from '../../../server/run-route.ts'
 import { filledText } from '../../../server/schemas/common.ts'
 import type { Hit, Place } from '../../../services/back-office/dashboard/locate.ts'
 import { search } from '../../../services/back-office/dashboard/search.ts'
-import type { DashboardPage } from '../../shell/section.ts'
-import { pageRequest } from '../../shell/visit.ts'
-import { type Result, searchScreen } from './search.tsx'
+import { pageRequest } from '../../shell/request.ts'
+import type { DashboardPage } from '../../shell/screen.ts'
+import { type Result, searchScreen } from '../search.tsx'
 
 const PATHS: Record<Place, string> = {
   invoice: '/invoices/:id',

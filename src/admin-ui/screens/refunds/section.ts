@@ -1,4 +1,4 @@
-import { checkRole } from '../../../server/perform.ts'
+import { checkRole } from '../../../server/run-route.ts'
 import { refundMoments } from '../../../services/back-office/dashboard/timeline.ts'
 import { readRefund } from '../../../services/payments/refunds/read.ts'
 import {
@@ -6,10 +6,10 @@ import {
   holdKeyOf,
   releaseHold,
 } from '../../../services/payments/refunds/wallet-hold.ts'
-import type { Action, Section } from '../../shell/section.ts'
-import { api } from '../../shell/visit.ts'
+import { api } from '../../shell/request.ts'
+import type { Action, Section } from '../../shell/screen.ts'
 import { refundListScreen } from './list.tsx'
-import { refundScreen } from './page.tsx'
+import { refundScreen } from './refund.tsx'
 
 function step(route: string, fields: string[], notice: string): Action {
   return async (visit, form) => {

@@ -4,7 +4,7 @@ import { ActionDialog, ActionForm } from '../../parts/action.tsx'
 import { Callout, Panel } from '../../parts/blocks.tsx'
 import { useChainName, WalletButtons } from '../../parts/chain.tsx'
 import { Field } from '../../parts/fields.tsx'
-import { useFrame } from '../../parts/frame.ts'
+import { useFrame } from '../../parts/page-context.ts'
 import { grouped } from '../../parts/values.tsx'
 
 export type SendingProps = {

@@ -2,9 +2,9 @@ import { invalidField } from '../../../core/errors.ts'
 import { STRIPE_EVENTS } from '../../../gateways/stripe/api.ts'
 import { stripeWebhookUrl, takesCards } from '../../../services/rails/stripe/account.ts'
 import type { Form } from '../../shell/form.ts'
-import type { Section } from '../../shell/section.ts'
-import { api } from '../../shell/visit.ts'
-import { settingsScreen } from './screen.tsx'
+import { api } from '../../shell/request.ts'
+import type { Section } from '../../shell/screen.ts'
+import { settingsScreen } from './settings.tsx'
 
 export const settingsSection: Section = {
   label: 'Settings',

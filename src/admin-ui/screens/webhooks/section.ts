@@ -1,8 +1,8 @@
 import type { Page } from '../../../db/queries/paging.ts'
 import type { AttemptView, EventView } from '../../../services/back-office/webhooks/events.ts'
 import type { Form } from '../../shell/form.ts'
-import type { Action, DashboardPage, Outcome, Section } from '../../shell/section.ts'
-import { api, type Visit } from '../../shell/visit.ts'
+import { api, type Visit } from '../../shell/request.ts'
+import type { Action, DashboardPage, Outcome, Section } from '../../shell/screen.ts'
 import { endpointScreen, type LoggedAttempt } from './endpoint.tsx'
 import { endpointListScreen } from './list.tsx'
 

@@ -1,6 +1,6 @@
 import { REPORT } from '../catalogue.ts'
+import { Products, page } from '../layout.tsx'
 import type { Sale } from '../records.ts'
-import { Products, page } from './layout.tsx'
 
 export function homePage(sales: readonly Sale[], dashboardUrl: string): string {
   return page(

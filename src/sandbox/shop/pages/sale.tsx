@@ -1,5 +1,5 @@
+import { page, Webhooks } from '../layout.tsx'
 import type { Sale } from '../records.ts'
-import { page, Webhooks } from './layout.tsx'
 
 const REFRESH = <meta http-equiv="refresh" content="2" />
 

@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import type { Account } from '../account.ts'
+import type { Account } from '../model/account.ts'
 import { listOf, type Params, parseParams } from './params.ts'
 
 export type Endpoint = {

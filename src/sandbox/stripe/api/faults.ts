@@ -1,4 +1,4 @@
-import { ApiError } from '../errors.ts'
+import { ApiError } from '../model/errors.ts'
 import type { Answer } from './idempotency.ts'
 import type { Params } from './params.ts'
 

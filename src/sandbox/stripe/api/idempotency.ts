@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util'
 import { DAY_MS } from '../../../core/time.ts'
-import type { Clock } from '../clock.ts'
-import { ApiError } from '../errors.ts'
+import type { Clock } from '../model/clock.ts'
+import { ApiError } from '../model/errors.ts'
 import type { ApiRequest } from './faults.ts'
 
 const KEPT_MS = DAY_MS

@@ -1,6 +1,6 @@
 import type Stripe from 'stripe'
 import { z } from 'zod'
-import { ApiError } from '../errors.ts'
+import { ApiError } from '../model/errors.ts'
 import { integer, text } from './params.ts'
 
 export const PAGING = {

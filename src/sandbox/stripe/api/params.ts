@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { ApiError } from '../errors.ts'
+import { ApiError } from '../model/errors.ts'
 
 export type Params = { [name: string]: string | Params }
 

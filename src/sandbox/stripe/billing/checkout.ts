@@ -1,10 +1,11 @@
 // A customer's steps in a Checkout Session in subscription mode. A refusal is thrown, and leaves
 // the session open with no subscription.
-import type { Account, Checkout } from '../account.ts'
-import { type Card, requireAccepted } from '../cards.ts'
-import { ApiError } from '../errors.ts'
+
+import { requireOpen } from '../checkout/lifecycle.ts'
+import type { Account, Checkout } from '../model/account.ts'
+import { type Card, requireAccepted } from '../model/cards.ts'
+import { ApiError } from '../model/errors.ts'
 import { createCustomer } from '../resources/customers.ts'
-import { requireOpen } from '../resources/session-lifecycle.ts'
 import { startSubscription } from './start.ts'
 
 export function offerCard(account: Account, checkout: Checkout, card: Card): void {

@@ -1,5 +1,5 @@
 // Periods, renewals and retries.
-import type { Account } from '../account.ts'
+import type { Account } from '../model/account.ts'
 import { attemptInvoice, createInvoice, openInvoices } from './invoices.ts'
 import type { Invoice, Subscription } from './objects.ts'
 import { DAY_SECONDS, periodEndAfter } from './periods.ts'

@@ -1,8 +1,8 @@
 import { z } from 'zod'
-import { type Account, stripeId } from '../account.ts'
 import { type Endpoint, endpoint } from '../api/endpoint.ts'
 import { PAGING, page } from '../api/paging.ts'
 import { text } from '../api/params.ts'
+import { type Account, stripeId } from '../model/account.ts'
 import type { Invoice, InvoicePayment } from './objects.ts'
 
 const PATH = '/v1/invoice_payments'

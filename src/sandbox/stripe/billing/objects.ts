@@ -1,6 +1,6 @@
 // Stripe Billing's objects, cut down in the same way as the others.
 import type Stripe from 'stripe'
-import type { Common } from '../objects.ts'
+import type { Common } from '../model/objects.ts'
 
 export type Product = Pick<Stripe.Product, Common | 'livemode' | 'active' | 'name'>
 

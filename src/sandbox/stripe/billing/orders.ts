@@ -1,8 +1,8 @@
 import { z } from 'zod'
-import type { Account } from '../account.ts'
-import { requireChargeable } from '../amounts.ts'
 import { integer, metadata } from '../api/params.ts'
-import { ApiError } from '../errors.ts'
+import type { Account } from '../model/account.ts'
+import { requireChargeable } from '../model/amounts.ts'
+import { ApiError } from '../model/errors.ts'
 import type { Order } from './objects.ts'
 import { findPrice } from './prices.ts'
 

@@ -1,9 +1,10 @@
 // The billing portal's sessions, and what a customer does in one.
-import { type Account, stripeId } from '../account.ts'
+
 import { type Endpoint, endpoint } from '../api/endpoint.ts'
 import { text, webUrl } from '../api/params.ts'
-import type { Card } from '../cards.ts'
-import { find } from '../errors.ts'
+import { type Account, stripeId } from '../model/account.ts'
+import type { Card } from '../model/cards.ts'
+import { find } from '../model/errors.ts'
 import { customerId } from '../resources/customers.ts'
 import { payOpenInvoices } from './cycle.ts'
 import type { PortalSession, Subscription } from './objects.ts'

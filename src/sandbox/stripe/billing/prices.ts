@@ -1,9 +1,9 @@
 import { z } from 'zod'
-import { type Account, stripeId } from '../account.ts'
-import { requireCurrency } from '../amounts.ts'
 import { type Endpoint, endpoint } from '../api/endpoint.ts'
 import { integer, metadata, text } from '../api/params.ts'
-import { find } from '../errors.ts'
+import { type Account, stripeId } from '../model/account.ts'
+import { requireCurrency } from '../model/amounts.ts'
+import { find } from '../model/errors.ts'
 import type { Price, Product } from './objects.ts'
 
 const PATH = '/v1/prices'

@@ -1,5 +1,5 @@
-import { type Account, stripeId } from '../account.ts'
-import type { Card } from '../cards.ts'
+import { type Account, stripeId } from '../model/account.ts'
+import type { Card } from '../model/cards.ts'
 import { payOpenInvoices, startPeriod } from './cycle.ts'
 import { createInvoice } from './invoices.ts'
 import type { Item, Order, Subscription } from './objects.ts'

@@ -1,5 +1,5 @@
 // A subscription's changes of status, and its end.
-import type { Account } from '../account.ts'
+import type { Account } from '../model/account.ts'
 import { openInvoices } from './invoices.ts'
 import type { Subscription } from './objects.ts'
 

@@ -1,7 +1,7 @@
-import { type Account, stripeId } from '../account.ts'
 import { type Endpoint, endpoint } from '../api/endpoint.ts'
-import { find } from '../errors.ts'
-import type { BalanceTransaction, Charge, Dispute } from '../objects.ts'
+import { type Account, stripeId } from '../model/account.ts'
+import { find } from '../model/errors.ts'
+import type { BalanceTransaction, Charge, Dispute } from '../model/objects.ts'
 
 export function addBalanceTransaction(
   account: Account,

@@ -1,7 +1,7 @@
-import { type Account, stripeId } from '../account.ts'
-import type { Card, Decline } from '../cards.ts'
-import { find } from '../errors.ts'
-import type { Charge, Intent } from '../objects.ts'
+import { type Account, stripeId } from '../model/account.ts'
+import type { Card, Decline } from '../model/cards.ts'
+import { find } from '../model/errors.ts'
+import type { Charge, Intent } from '../model/objects.ts'
 
 /** One attempt on a card, not yet captured. It becomes the intent's latest charge. */
 export function createCharge(

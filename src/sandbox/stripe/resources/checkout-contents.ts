@@ -1,12 +1,12 @@
 // What a Checkout Session sells, in either mode.
 import { z } from 'zod'
-import type { Account, Checkout } from '../account.ts'
-import { requireChargeable } from '../amounts.ts'
 import { integer, listOf, text } from '../api/params.ts'
 import { hasTrial, ORDER_TERMS, orderOf } from '../billing/orders.ts'
 import { findPrice, productName } from '../billing/prices.ts'
-import { ApiError } from '../errors.ts'
-import type { Session } from '../objects.ts'
+import type { Account, Checkout } from '../model/account.ts'
+import { requireChargeable } from '../model/amounts.ts'
+import { ApiError } from '../model/errors.ts'
+import type { Session } from '../model/objects.ts'
 import { INTENT_DATA } from './payment-intents.ts'
 
 const MIN_TRIAL_SECONDS = 48 * 3600

@@ -1,9 +1,9 @@
 import { z } from 'zod'
-import { type Account, stripeId } from '../account.ts'
 import { type Endpoint, endpoint } from '../api/endpoint.ts'
 import { metadata } from '../api/params.ts'
-import { find } from '../errors.ts'
-import type { Customer } from '../objects.ts'
+import { type Account, stripeId } from '../model/account.ts'
+import { find } from '../model/errors.ts'
+import type { Customer } from '../model/objects.ts'
 
 const optionalText = z.string().optional()
 

@@ -1,9 +1,9 @@
-import { type Account, stripeId } from '../account.ts'
 import { type Endpoint, endpoint } from '../api/endpoint.ts'
 import { PAGING, page } from '../api/paging.ts'
 import { text } from '../api/params.ts'
-import { ApiError, find } from '../errors.ts'
-import type { Charge, Dispute } from '../objects.ts'
+import { type Account, stripeId } from '../model/account.ts'
+import { ApiError, find } from '../model/errors.ts'
+import type { Charge, Dispute } from '../model/objects.ts'
 import { addBalanceTransaction } from './balance-transactions.ts'
 
 const PATH = '/v1/disputes'

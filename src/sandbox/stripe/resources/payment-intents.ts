@@ -1,12 +1,12 @@
 import { z } from 'zod'
-import { type Account, stripeId } from '../account.ts'
-import { requireChargeable } from '../amounts.ts'
 import { type Endpoint, endpoint } from '../api/endpoint.ts'
 import { PAGING, page } from '../api/paging.ts'
 import { flag, integer, listOf, metadata, text } from '../api/params.ts'
-import { cardById } from '../cards.ts'
-import { ApiError, find } from '../errors.ts'
-import type { Intent } from '../objects.ts'
+import { type Account, stripeId } from '../model/account.ts'
+import { requireChargeable } from '../model/amounts.ts'
+import { cardById } from '../model/cards.ts'
+import { ApiError, find } from '../model/errors.ts'
+import type { Intent } from '../model/objects.ts'
 import { customerId } from './customers.ts'
 import {
   cancelIntent,

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { ApiError } from '../../../../src/sandbox/stripe/errors.ts'
+import { ApiError } from '../../../../src/sandbox/stripe/model/errors.ts'
 import { startOrders } from '../../rails/stripe/orders/setup.ts'
 import { startSubscriptions } from '../../rails/stripe/subscriptions/setup.ts'
 import { alertsOf, HOUR, MINUTE } from './setup.ts'

@@ -1,5 +1,5 @@
 import { expect } from 'vitest'
-import { ApiError } from '../../../../src/sandbox/stripe/errors.ts'
+import { ApiError } from '../../../../src/sandbox/stripe/model/errors.ts'
 import { reconcileWithStripe } from '../../../../src/services/rails/stripe/inbox.ts'
 import { DAY, FAILS_LATER, HOUR } from './subscriptions/setup.ts'
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest'
-import { ApiError } from '../../../../../src/sandbox/stripe/errors.ts'
+import { ApiError } from '../../../../../src/sandbox/stripe/model/errors.ts'
 import { DATABASES } from '../../../../support/storage.ts'
 import { DAY, FAILS_LATER, HOUR, startSubscriptions } from './setup.ts'
 

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { emptyStanding } from '../../../../../src/core/subscription/standing.ts'
 import { updateRow } from '../../../../../src/db/queries/rows.ts'
-import { ApiError } from '../../../../../src/sandbox/stripe/errors.ts'
+import { ApiError } from '../../../../../src/sandbox/stripe/model/errors.ts'
 import { inTransaction } from '../../../../../src/services/kernel/context.ts'
 import { adoptStanding } from '../../../../../src/services/rails/stripe/subscriptions/move.ts'
 import { lockSubscriber } from '../../../../../src/services/rails/stripe/subscriptions/record.ts'

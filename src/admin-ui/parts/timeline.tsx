@@ -1,0 +1,124 @@
+import type { Child } from 'hono/jsx'
+import type { JSX } from 'hono/jsx/jsx-runtime'
+import type { Moment, Step } from '../../services/back-office/dashboard/timeline.ts'
+import type { TransferView } from '../../services/payments/records/present-invoice.ts'
+import { MEANINGS, toneOf } from '../screens/inbox/exceptions.tsx'
+import { Panel } from './blocks.tsx'
+import { ChainName, TxLink } from './chain.tsx'
+import { Icon, type IconName } from './icon.tsx'
+import { Badge, grouped, Link, Short, Time, type Tone, words } from './values.tsx'
+
+type Entry = { icon: IconName; tone?: Tone; title: Child; detail: Child }
+
+export function Timeline({ moments }: { moments: readonly Moment[] }): JSX.Element {
+  return (
+    <Panel title="Timeline">
+      <ol class="timeline">
+        {moments.map((moment) => {
+          const { icon, tone = 'neutral', title, detail } = entryOf(moment)
+          return (
+            <li class={tone}>
+              <Icon name={icon} />
+              <div>
+                <p>{title}</p>
+                <small>{detail}</small>
+              </div>
+              <Time at={moment.at} />
+            </li>
+          )
+        })}
+      </ol>
+    </Panel>
+  )
+}
+
+function entryOf(moment: Moment): Entry {
+  switch (moment.kind) {
+    case 'transfer':
+      return transferEntry(moment.transfer)
+    case 'transition':
+      return { icon: 'invoice', ...stepEntry('Invoice', moment.step) }
+    case 'refund': {
+      const { id, assetAmount, asset } = moment.refund
+      const name = (
+        <Link to={`/refunds/${id}`}>
+          Refund of {grouped(assetAmount)} {asset}
+        </Link>
+      )
+      return { icon: 'refund', ...stepEntry(name, moment.step) }
+    }
+    case 'exception':
+      return exceptionEntry(moment)
+    case 'webhook':
+      return webhookEntry(moment)
+  }
+}
+
+function stepEntry(subject: Child, { to, reason, actor, adminName }: Step): Omit<Entry, 'icon'> {
+  return {
+    title: (
+      <>
+        {subject} <Badge status={to} />
+      </>
+    ),
+    detail: actor === 'system' ? reason : `${reason} · by ${adminName ?? `the ${actor}`}`,
+  }
+}
+
+function transferEntry(transfer: TransferView): Entry {
+  const { amount, asset, chain, status, txHash, from, counted, confirmations } = transfer
+  return {
+    icon: 'wallet',
+    tone: status === 'reorged' ? 'danger' : 'success',
+    title: (
+      <>
+        Received {grouped(amount)} {asset} <Badge status={status} />
+      </>
+    ),
+    detail: (
+      <>
+        <ChainName id={chain} />
+        {from && (
+          <>
+            {' '}
+            · from <Short value={from} />
+          </>
+        )}
+        {txHash && (
+          <>
+            {' '}
+            · in <TxLink chain={chain} hash={txHash} />
+          </>
+        )}
+        {status === 'confirming' && ` · depth ${confirmations}`}
+        {!counted && ' · not counted'}
+      </>
+    ),
+  }
+}
+
+function exceptionEntry({ exception, isEnd }: Extract<Moment, { kind: 'exception' }>): Entry {
+  const { kind, resolution, reason } = exception
+  return isEnd
+    ? { icon: 'check', title: `${words(kind)}: ${resolution}`, detail: reason }
+    : { icon: 'alert', tone: toneOf(kind), title: words(kind), detail: MEANINGS[kind] }
+}
+
+function webhookEntry({ attempt, type, url }: Extract<Moment, { kind: 'webhook' }>): Entry {
+  const { succeeded, responseStatus, error, eventId } = attempt
+  const answer = responseStatus === null ? error : `HTTP ${responseStatus}`
+  return {
+    icon: 'webhook',
+    tone: succeeded ? 'neutral' : 'danger',
+    title: (
+      <>
+        Webhook{' '}
+        <Link to="/search" query={{ q: eventId }}>
+          {type}
+        </Link>{' '}
+        {succeeded ? 'delivered' : 'failed'}
+      </>
+    ),
+    detail: `${new URL(url).host} · attempt ${attempt.attempt} · ${answer}`,
+  }
+}

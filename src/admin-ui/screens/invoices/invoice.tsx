@@ -1,0 +1,151 @@
+import type { JSX } from 'hono/jsx/jsx-runtime'
+import { wantsMoney } from '../../../core/invoice/machine.ts'
+import type { OpenException } from '../../../services/back-office/dashboard/exceptions.ts'
+import type { InvoiceStory } from '../../../services/back-office/dashboard/timeline.ts'
+import type { InvoiceView } from '../../../services/payments/records/present-invoice.ts'
+import { Callout, Columns, Details, Figures, Panel } from '../../parts/blocks.tsx'
+import { Timeline } from '../../parts/timeline.tsx'
+import {
+  Badge,
+  Copyable,
+  grouped,
+  Link,
+  MerchantName,
+  Money,
+  Short,
+  Time,
+  words,
+} from '../../parts/values.tsx'
+import type { Screen } from '../../shell/layout.tsx'
+import { MEANINGS, toneOf } from '../inbox/exceptions.tsx'
+import { RefundTable } from '../refunds/list.tsx'
+import { InvoiceActions } from './actions.tsx'
+import { Resolutions } from './resolutions.tsx'
+
+export function invoiceScreen(story: InvoiceStory): Screen {
+  const { invoice, exceptions, timeline } = story
+  return {
+    title: `${grouped(invoice.amount)} ${invoice.currency}`,
+    badge: (
+      <>
+        <Badge status={invoice.status} />
+        {invoice.forced && <Badge status="force-completed" />}
+      </>
+    ),
+    subtitle: invoice.description,
+    back: { label: 'Invoices', to: '/invoices' },
+    actions: <InvoiceActions {...story} />,
+    body: (
+      <>
+        {exceptions.map((exception) => (
+          <Trouble exception={exception} />
+        ))}
+        <Amounts invoice={invoice} />
+        {invoice.refunds.length > 0 && (
+          <Panel title="Refunds">
+            <RefundTable rows={invoice.refunds} />
+          </Panel>
+        )}
+        <Columns aside={<About invoice={invoice} />}>
+          {wantsMoney(invoice.status) && (
+            <Panel
+              title="Payment link"
+              hint={invoice.status === 'created' && 'Opening it starts the time to pay.'}
+            >
+              <Copyable value={invoice.checkoutUrl} label="Payment link" />
+            </Panel>
+          )}
+          <Timeline moments={timeline} />
+        </Columns>
+      </>
+    ),
+  }
+}
+
+/** A part payment is dealt with by the invoice's own buttons. */
+function Trouble({ exception }: { exception: OpenException }): JSX.Element {
+  const { kind, money } = exception
+  return (
+    <Callout tone={toneOf(kind)}>
+      <div class="spread">
+        <p>
+          <strong>
+            {words(kind)}: {grouped(money.amount)} {money.unit}
+            {kind === 'underpaid' && ' so far'}.
+          </strong>{' '}
+          {MEANINGS[kind]}
+        </p>
+        <div class="actions">{kind !== 'underpaid' && <Resolutions exception={exception} />}</div>
+      </div>
+    </Callout>
+  )
+}
+
+function Amounts({ invoice }: { invoice: InvoiceView }): JSX.Element {
+  const money = (amount: string): JSX.Element => <Money amount={amount} unit={invoice.currency} />
+  const ifAny = (amount: string): JSX.Element | false => /[1-9]/.test(amount) && money(amount)
+  return (
+    <Figures
+      items={{
+        Total: money(invoice.amount),
+        Received: money(invoice.amountReceived),
+        'Still due': wantsMoney(invoice.status) && money(invoice.amountDue),
+        'From the balance': ifAny(invoice.amountFromBalance),
+        Overpaid: ifAny(invoice.amountOverpaid),
+        Refunded: ifAny(invoice.amountRefunded),
+      }}
+    />
+  )
+}
+
+function linkToInvoice(id: string | null): JSX.Element | null {
+  if (!id) return null
+  return (
+    <Link to={`/invoices/${id}`}>
+      <Short value={id} />
+    </Link>
+  )
+}
+
+function About({ invoice }: { invoice: InvoiceView }): JSX.Element {
+  const { customerId, depositAddress, cardPayment: card, metadata } = invoice
+  return (
+    <Panel title="Details">
+      <Details
+        items={{
+          Invoice: <Copyable value={invoice.id} label="Invoice id" />,
+          Reference: invoice.reference,
+          Replaces: linkToInvoice(invoice.replaces),
+          'Replaced by': linkToInvoice(invoice.replacedBy),
+          Merchant: <MerchantName id={invoice.merchantId} />,
+          Purpose: invoice.purpose === 'top_up' && "Tops up the customer's balance",
+          Customer: customerId && (
+            <Link to="/search" query={{ q: customerId }}>
+              <Short value={customerId} />
+            </Link>
+          ),
+          'E-mail': invoice.customerEmail,
+          'Deposit address': depositAddress && (
+            <Copyable value={depositAddress} label="Deposit address" />
+          ),
+          Card: card && (
+            <>
+              <Badge status={card.status} /> <small>{card.error ?? card.paymentIntentId}</small>
+            </>
+          ),
+          Created: <Time at={invoice.createdAt} />,
+          Expires: wantsMoney(invoice.status) && invoice.status !== 'partial' && (
+            <Time at={invoice.expiresAt} />
+          ),
+          Paid: invoice.paidAt && <Time at={invoice.paidAt} />,
+          Checkout: !wantsMoney(invoice.status) && (
+            <a href={invoice.checkoutUrl}>What the customer sees</a>
+          ),
+          Metadata: Object.keys(metadata).length > 0 && (
+            <pre>{JSON.stringify(metadata, null, 2)}</pre>
+          ),
+        }}
+      />
+    </Panel>
+  )
+}

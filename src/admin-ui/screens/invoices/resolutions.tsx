@@ -1,0 +1,133 @@
+import type { JSX } from 'hono/jsx/jsx-runtime'
+import { hasMoneyToReturn } from '../../../core/invoice/exceptions.ts'
+import type { OpenException } from '../../../services/back-office/dashboard/exceptions.ts'
+import { ActionDialog } from '../../parts/action.tsx'
+import { Field } from '../../parts/fields.tsx'
+import { useFrame } from '../../parts/page-context.ts'
+import { grouped, Link } from '../../parts/values.tsx'
+import { DestinationField, RefundFields, SourceField } from '../refunds/fields.tsx'
+
+type Props = { exception: OpenException }
+
+const sumOf = ({ money }: OpenException): string => `${grouped(money.amount)} ${money.unit}`
+
+/** What can be done about an exception, as it stands. */
+export function Resolutions({ exception }: Props): JSX.Element {
+  const { isAdmin } = useFrame().viewer
+  const { refundId, kind } = exception
+  return (
+    <>
+      {refundId && (
+        <Link class="button" to={`/refunds/${refundId}`}>
+          View refund
+        </Link>
+      )}
+      {isAdmin && kind === 'underpaid' && <OfPartPayment exception={exception} />}
+      {isAdmin && exception.isAcceptable && <Accept exception={exception} />}
+      {isAdmin && hasMoneyToReturn(kind) && <OfSpareMoney exception={exception} />}
+      {isAdmin && kind !== 'underpaid' && <Keep exception={exception} />}
+    </>
+  )
+}
+
+function OfPartPayment({ exception }: Props): JSX.Element {
+  const { id, invoice } = exception
+  return (
+    <>
+      <ActionDialog
+        action="keepMoney"
+        subject={id}
+        label="Force-complete"
+        explanation={`The invoice for ${grouped(invoice.amount)} ${invoice.currency} becomes paid, and the shop is told so.`}
+        reason
+        confirm={`Accept ${sumOf(exception)} as full payment`}
+        submit="Mark as paid"
+      />
+      <ActionDialog
+        action="refundMoney"
+        subject={id}
+        label="Refund"
+        title="Cancel and refund"
+        explanation="The invoice is cancelled, and a refund is opened for each asset that was paid."
+        reason
+        confirm={`Return ${sumOf(exception)}`}
+        submit="Cancel and refund"
+        tone="danger"
+      >
+        <DestinationField />
+      </ActionDialog>
+    </>
+  )
+}
+
+function Accept({ exception }: Props): JSX.Element {
+  const { status, amount, currency } = exception.invoice
+  const payee =
+    status === 'expired' || status === 'cancelled'
+      ? `an invoice for ${grouped(amount)} ${currency} that replaces this one`
+      : 'the invoice'
+  return (
+    <ActionDialog
+      action="acceptMoney"
+      subject={exception.id}
+      label="Accept"
+      title="Accept as payment"
+      explanation={`The money counts towards ${payee}, at its worth on arrival. If that is enough, the shop is told that it is paid.`}
+      reason
+      confirm={`Accept ${sumOf(exception)}`}
+      submit="Accept the payment"
+    />
+  )
+}
+
+function OfSpareMoney({ exception }: Props): JSX.Element {
+  const { id, sources, invoice, customerId, refundId } = exception
+  return (
+    <>
+      {sources.length > 0 && (
+        <ActionDialog
+          action="refundMoney"
+          subject={id}
+          label="Refund"
+          reason
+          confirm="Return this money to the customer"
+          submit="Open refund"
+        >
+          <RefundFields sources={sources} currency={invoice.currency} />
+        </ActionDialog>
+      )}
+      {(sources.length > 0 || refundId) && (
+        <ActionDialog
+          action="creditMoney"
+          subject={id}
+          label="Credit"
+          title="Credit to a balance"
+          explanation="The money is added at once, and its unsent refunds are cancelled."
+          reason
+          confirm={`Credit ${sumOf(exception)}`}
+          submit="Credit balance"
+        >
+          {sources.length > 1 && <SourceField sources={sources} />}
+          <Field name="customerId" label="Customer id" value={customerId ?? undefined} required />
+        </ActionDialog>
+      )}
+    </>
+  )
+}
+
+function Keep({ exception }: Props): JSX.Element {
+  const wording = hasMoneyToReturn(exception.kind)
+    ? {
+        label: 'Keep',
+        explanation: 'This is final, and cancels the unsent refunds of this money.',
+        confirm: `Keep ${sumOf(exception)}`,
+        submit: 'Keep the money',
+      }
+    : {
+        label: 'Resolve',
+        explanation: 'The money is gone. This only takes it off the list.',
+        confirm: 'It has been dealt with',
+        submit: 'Mark as resolved',
+      }
+  return <ActionDialog action="keepMoney" subject={exception.id} reason {...wording} />
+}

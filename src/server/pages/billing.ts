@@ -1,0 +1,86 @@
+import { type Context as Exchange, Hono } from 'hono'
+import { renderExpiredLink, renderHandOver } from '../../checkout-ui/billing/notices.tsx'
+import { type Problem, renderBilling, type View } from '../../checkout-ui/billing/page.tsx'
+import { type ErrorCode, Refusal } from '../../core/errors.ts'
+import { isId } from '../../core/ids.ts'
+import {
+  type BillingGrant,
+  readBillingToken,
+} from '../../services/rails/stripe/subscriptions/billing-link.ts'
+import {
+  actOnBilling,
+  readBilling,
+  readShop,
+} from '../../services/rails/stripe/subscriptions/billing-page.ts'
+import { syncNow } from '../../services/rails/stripe/subscriptions/manage.ts'
+import type { Gate } from '../dispatch.ts'
+import { readLimited } from '../http/body.ts'
+import { clientAddress } from '../http/client-address.ts'
+import { STATUS_BY_CODE } from '../http/problem.ts'
+import { errorPage, pageResponse, readerFor } from './response.ts'
+
+/** A refusal's own message is for the merchant, and may hold ids or Stripe's words. */
+const PROBLEMS: Partial<Record<ErrorCode, Problem>> = {
+  invalid_transition: 'changed',
+  conflict: 'crossed',
+  invalid_request: 'planGone',
+}
+
+type Env = { Variables: { grant: BillingGrant } }
+
+/** The page on which a customer manages their subscription. It needs no script. */
+export function billingRoutes({ context, rateLimit }: Gate): Hono<Env> {
+  async function show(c: Exchange<Env>, view: Omit<View, 'self'>, status = 200): Promise<Response> {
+    const billing = await readBilling(context, c.var.grant)
+    const page = renderBilling(readerFor(c), billing, { ...view, self: c.req.param('token') ?? '' })
+    return pageResponse(page, { status })
+  }
+
+  function refusalOf(err: unknown, { merchantId }: BillingGrant): Refusal {
+    if (!(err instanceof Refusal)) throw err
+    if (err.code === 'stripe_unavailable')
+      context.log.warn({ err, merchant: merchantId }, 'The billing page cannot use Stripe')
+    return err
+  }
+
+  return new Hono<Env>()
+    .use('/:token', async (c, next) => {
+      await rateLimit(clientAddress(c))
+      const grant = readBillingToken(context, c.req.param('token'))
+      if (context.clock() >= grant.expiresAt) {
+        const page = renderExpiredLink(readerFor(c), await readShop(context, grant))
+        return pageResponse(page, { status: 410 })
+      }
+      c.set('grant', grant)
+      return next()
+    })
+    .get('/:token', async (c) => {
+      if (c.req.query('from') !== 'stripe') return show(c, { step: c.req.query('step') })
+      try {
+        await syncNow(context, c.var.grant)
+        return c.redirect(c.req.param('token'), 303)
+      } catch (err) {
+        refusalOf(err, c.var.grant)
+        return show(c, { problem: 'outOfDate' })
+      }
+    })
+    .post('/:token', async (c) => {
+      const token = c.req.param('token')
+      const form = new URLSearchParams((await readLimited(c.req.raw)).toString())
+      const planId = form.get('plan') ?? ''
+      try {
+        const stripeUrl = await actOnBilling(context, c.var.grant, {
+          action: form.get('action') ?? '',
+          planId: isId(planId) ? planId : '',
+          pageUrl: `${context.publicUrl}/billing/${token}?from=stripe`,
+        })
+        // Chromium holds a form's redirect to `form-action`, and Checkout can be on any domain.
+        if (stripeUrl) return pageResponse(renderHandOver(readerFor(c), stripeUrl))
+        return c.redirect(token, 303)
+      } catch (err) {
+        const { code } = refusalOf(err, c.var.grant)
+        return show(c, { problem: PROBLEMS[code] ?? 'unavailable' }, STATUS_BY_CODE[code])
+      }
+    })
+    .onError((err, c) => errorPage(context, c, err, 'billing'))
+}

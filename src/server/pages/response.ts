@@ -1,0 +1,67 @@
+import { createHash } from 'node:crypto'
+import type { Context as Exchange } from 'hono'
+import { type Page, renderNotice } from '../../checkout-ui/document.tsx'
+import { type Reader, readerOf } from '../../checkout-ui/i18n.ts'
+import { Refusal } from '../../core/errors.ts'
+import { localeOf } from '../../core/locale.ts'
+import type { Context } from '../../services/kernel/context.ts'
+import { STATUS_BY_CODE } from '../http/problem.ts'
+
+export const PAGE_HEADERS = {
+  'content-security-policy':
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; " +
+    "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
+  'cache-control': 'no-store',
+  // The link is the customer's secret.
+  'referrer-policy': 'no-referrer',
+  'x-content-type-options': 'nosniff',
+  'x-robots-tag': 'noindex',
+}
+
+/** `stripeJsUrl` is given only for a page with a card form. */
+type Sending = { status?: number; stripeJsUrl?: string }
+
+export function readerFor(c: Exchange): Reader {
+  return readerOf(localeOf(c.req.header('accept-language')))
+}
+
+export function pageResponse(page: Page, { status, stripeJsUrl }: Sending = {}): Response {
+  const policy = withStyle(PAGE_HEADERS['content-security-policy'], page.style)
+  const headers = {
+    ...PAGE_HEADERS,
+    'content-security-policy': stripeJsUrl ? withStripe(policy, stripeJsUrl) : policy,
+    'content-type': 'text/html; charset=utf-8',
+    'content-language': page.language,
+    vary: 'Accept-Language',
+  }
+  return new Response(page.html, { status, headers })
+}
+
+export function errorPage(
+  { log }: Context,
+  c: Exchange,
+  err: Error,
+  subject: 'invoice' | 'refund' | 'billing',
+): Response {
+  if (!(err instanceof Refusal)) log.error({ err, subject }, 'Cannot show a page')
+  const status = STATUS_BY_CODE[err instanceof Refusal ? err.code : 'internal_error']
+  const page = renderNotice(readerFor(c), status === 404 ? subject : 'unavailable')
+  return pageResponse(page, { status })
+}
+
+function withStyle(policy: string, style: string | undefined): string {
+  if (!style) return policy
+  const hash = createHash('sha256').update(style).digest('base64')
+  return policy.replace("style-src 'self'", `style-src 'self' 'sha256-${hash}'`)
+}
+
+/** Stripe's own list of what its script, its card form and 3-D Secure need. */
+function withStripe(policy: string, stripeJsUrl: string): string {
+  const script = `${new URL(stripeJsUrl).origin} https://*.js.stripe.com`
+  return policy
+    .replace(
+      "script-src 'self'",
+      `script-src 'self' ${script}; frame-src ${script} https://hooks.stripe.com`,
+    )
+    .replace("connect-src 'self'", `connect-src 'self' ${script} https://api.stripe.com`)
+}
