@@ -1,4 +1,4 @@
-import { completeCheckout } from './billing/checkout.ts'
+import { completeCheckout } from './checkout/customer.ts'
 import type {
   Invoice,
   Price,

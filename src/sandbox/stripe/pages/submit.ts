@@ -1,4 +1,4 @@
-import { answerChallenge, offerCard } from '../billing/checkout.ts'
+import { answerChallenge, offerCard } from '../checkout/customer.ts'
 import { authenticate, pay } from '../customer.ts'
 import type { Account, Checkout } from '../model/account.ts'
 import { typedCard } from '../model/cards.ts'

@@ -1,12 +1,12 @@
 // A customer's steps in a Checkout Session in subscription mode. A refusal is thrown, and leaves
 // the session open with no subscription.
 
-import { requireOpen } from '../checkout/lifecycle.ts'
+import { requireOpen } from './lifecycle.ts'
 import type { Account, Checkout } from '../model/account.ts'
 import { type Card, requireAccepted } from '../model/cards.ts'
 import { ApiError } from '../model/errors.ts'
 import { createCustomer } from '../resources/customers.ts'
-import { startSubscription } from './start.ts'
+import { startSubscription } from '../billing/start.ts'
 
 export function offerCard(account: Account, checkout: Checkout, card: Card): void {
   requireOpen(checkout.session, 'paid')
