@@ -1,7 +1,7 @@
-import { type Context as Exchange, Hono } from 'hono'
+import { Hono, type Context as HonoContext } from 'hono'
 import { notFound, Refusal } from '../core/errors.ts'
 import type { SharedStore } from '../gateways/redis.ts'
-import type { Gate } from '../server/dispatch.ts'
+import type { Dependencies } from '../server/http/auth.ts'
 import { checkedId } from '../server/run-route.ts'
 import { listMerchants, loadMerchant } from '../services/accounts/merchants.ts'
 import { readSignIn, type SignIn } from '../services/accounts/sign-in.ts'
@@ -21,27 +21,23 @@ const MERCHANTS_IN_SWITCHER = 100
 const MISSING: DashboardPage = { path: '/*', show: () => Promise.reject(notFound('page')) }
 
 export function dashboardRoutes(
-  { context, rateLimit }: Gate,
+  { context, rateLimit }: Dependencies,
   store: SharedStore | undefined,
 ): Hono {
   const site = siteAt(context.publicUrl)
 
-  async function enter(
-    exchange: Exchange,
-    page: DashboardPage,
-    section?: Section,
-  ): Promise<Response> {
-    const { pathname, search } = new URL(exchange.req.url)
+  async function enter(c: HonoContext, page: DashboardPage, section?: Section): Promise<Response> {
+    const { pathname, search } = new URL(c.req.url)
     const path = pathname.replace(/^\/dashboard/, '').replace(/\/$/, '')
-    const token = site.cookie(exchange, 'session') ?? ''
+    const token = site.cookie(c, 'session') ?? ''
     const signedIn = await readSignIn(context, token)
     if (!signedIn) {
       const next = path + search || undefined
-      return exchange.redirect(hrefUnder(site.home)('/sign-in', { next }), 303)
+      return c.redirect(hrefUnder(site.home)('/sign-in', { next }), 303)
     }
     await rateLimit(`dashboard ${signedIn.keyId}`)
 
-    const { visit, merchant } = await visitOf(context, exchange, signedIn)
+    const { visit, merchant } = await visitOf(context, c, signedIn)
     const isAdmin = signedIn.principal.role === 'admin'
     const others = isAdmin
       ? await listMerchants(context.db, { limit: MERCHANTS_IN_SWITCHER })
@@ -59,7 +55,7 @@ export function dashboardRoutes(
       navigation: navigationFor(isAdmin, section),
       csrfToken: csrfTokenFor(token),
     }
-    return serve({ site, exchange, token, visit, frame }, page)
+    return serve({ site, c, token, visit, frame }, page)
   }
 
   const app = new Hono().route('/', signInRoutes(context, site, store))
@@ -81,7 +77,7 @@ export function dashboardRoutes(
 /** An admin's choice of merchant is in the URL, so that each tab keeps its own. */
 async function visitOf(
   context: Context,
-  { req }: Exchange,
+  { req }: HonoContext,
   { principal }: SignIn,
 ): Promise<{ visit: Visit; merchant: Frame['merchant'] }> {
   const given = Object.entries(req.query()).filter(([, value]) => value.trim() !== '')

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto'
-import { type Context as Exchange, Hono } from 'hono'
+import { Hono, type Context as HonoContext } from 'hono'
 import type { SharedStore } from '../gateways/redis.ts'
 import { clientAddress } from '../server/http/client-address.ts'
 import { createLimiter } from '../server/http/rate-limit.ts'
@@ -14,7 +14,7 @@ const FAILURES_PER_MINUTE = 10
 export function signInRoutes(context: Context, site: Site, store: SharedStore | undefined): Hono {
   const failures = createLimiter('sign-in', FAILURES_PER_MINUTE, store)
 
-  function page(c: Exchange, status: 200 | 401 | 429, problem?: string): Response {
+  function page(c: HonoContext, status: 200 | 401 | 429, problem?: string): Response {
     const visitor = site.cookie(c, 'visitor') || randomBytes(24).toString('base64url')
     site.setCookie(c, 'visitor', visitor)
     const csrfToken = csrfTokenFor(visitor)

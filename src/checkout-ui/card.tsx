@@ -1,7 +1,7 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import { type CardStatus, isUnfinished } from '../core/card/machine.ts'
 import type { CardPaymentView } from '../services/payments/records/card-payment.ts'
-import type { Reader } from './i18n.ts'
+import type { I18n } from './i18n.ts'
 import type { View } from './view.ts'
 
 const COLOURS: Record<CardStatus, string> = {
@@ -17,16 +17,16 @@ const COLOURS: Record<CardStatus, string> = {
 /** The regional forms of our languages that Stripe.js has. */
 const STRIPE_REGIONS = ['en-GB', 'es-419', 'fr-CA', 'pt-BR']
 
-type Props = { reader: Reader; payment: CardPaymentView }
+type Props = { i18n: I18n; payment: CardPaymentView }
 
-export function CardBadge({ reader, payment: { status } }: Props): JSX.Element {
-  return <span class={`badge ${COLOURS[status]}`}>{reader.text.card.badges[status]}</span>
+export function CardBadge({ i18n, payment: { status } }: Props): JSX.Element {
+  return <span class={`badge ${COLOURS[status]}`}>{i18n.text.card.badges[status]}</span>
 }
 
 /** How the card payment stands, and the button that starts or resumes it. */
-export function CardStep({ checkout: { invoice, card }, reader }: View): JSX.Element {
+export function CardStep({ checkout: { invoice, card }, i18n }: View): JSX.Element {
   const { cardPayment: payment } = invoice
-  const words = reader.text.card
+  const words = i18n.text.card
   const isStarted = payment !== null && isUnfinished(payment.status)
   return (
     <div
@@ -38,13 +38,13 @@ export function CardStep({ checkout: { invoice, card }, reader }: View): JSX.Ele
     >
       <p class="card-line">
         <span>
-          {words.paymentOf} <strong>{card && reader.money(card.amount, invoice.currency)}</strong>
+          {words.paymentOf} <strong>{card && i18n.money(card.amount, invoice.currency)}</strong>
         </span>
-        {payment && <CardBadge reader={reader} payment={payment} />}
+        {payment && <CardBadge i18n={i18n} payment={payment} />}
       </p>
-      {payment && <Reason reader={reader} payment={payment} />}
+      {payment && <Reason i18n={i18n} payment={payment} />}
       {isStarted && payment.scheduledAt && (
-        <p class="caution">{words.scheduled(reader.moment(payment.scheduledAt))}</p>
+        <p class="caution">{words.scheduled(i18n.dateTime(payment.scheduledAt))}</p>
       )}
       <button
         type="button"
@@ -64,18 +64,18 @@ export function CardStep({ checkout: { invoice, card }, reader }: View): JSX.Ele
 }
 
 /** Stripe gives the server its reasons in English only. */
-function Reason({ reader, payment: { status, error } }: Props): JSX.Element | null {
+function Reason({ i18n, payment: { status, error } }: Props): JSX.Element | null {
   if (!error || status === 'canceled') return null
   return (
     <p class={status === 'failed' ? 'note danger' : 'note'} role="alert">
-      {reader.locale.language !== 'en' && `${reader.text.card.failed} `}
+      {i18n.locale.language !== 'en' && `${i18n.text.card.failed} `}
       <span lang="en">{error}</span>
     </p>
   )
 }
 
 /** It stands outside the parts of the page that are redrawn, which would empty what has been typed. */
-export function CardForm({ checkout, reader: { text, locale } }: View): JSX.Element {
+export function CardForm({ checkout, i18n: { text, locale } }: View): JSX.Element {
   return (
     <>
       <form

@@ -1,11 +1,10 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import type { RefundStatus } from '../core/refund/machine.ts'
 import type { Claim } from '../services/payments/refunds/claim.ts'
-import { Amount } from './amount.tsx'
 import { type Page, renderDocument } from './document.tsx'
-import type { Reader } from './i18n.ts'
+import type { I18n } from './i18n.ts'
 import { Icon } from './icons.tsx'
-import { Brand, Row, Status, type StatusProps } from './parts.tsx'
+import { Amount, Brand, Row, Status, type StatusProps } from './parts.tsx'
 import type { Texts } from './texts/en.ts'
 
 const LOOKS: Record<RefundStatus, Omit<StatusProps, 'words'>> = {
@@ -20,20 +19,20 @@ const LOOKS: Record<RefundStatus, Omit<StatusProps, 'words'>> = {
 /** What the customer typed, and what is wrong with it. */
 export type Rejected = { address: string; problem: keyof Texts['claim']['problems'] }
 
-type Props = { reader: Reader; claim: Claim; rejected?: Rejected }
+type Props = { i18n: I18n; claim: Claim; rejected?: Rejected }
 
 export function renderClaim(props: Props): Page {
-  const { reader, claim } = props
+  const { i18n, claim } = props
   const { refund, branding, network } = claim
-  const words = reader.text.claim
+  const words = i18n.text.claim
   return renderDocument(
-    { reader, branding, title: words.title(branding.name) },
+    { i18n, branding, title: words.title(branding.name) },
     <>
       <header class="summary">
         <Brand branding={branding} />
         <p class="description">{words.subtitle(network)}</p>
         <p class="total">
-          <Amount reader={reader} value={refund.assetAmount} unit={refund.asset} />
+          <Amount i18n={i18n} value={refund.assetAmount} unit={refund.asset} />
         </p>
       </header>
       <main>
@@ -50,8 +49,8 @@ export function renderClaim(props: Props): Page {
   )
 }
 
-function Form({ reader, claim: { refund, network }, rejected }: Props): JSX.Element {
-  const words = reader.text.claim
+function Form({ i18n, claim: { refund, network }, rejected }: Props): JSX.Element {
+  const words = i18n.text.claim
   return (
     <form class="claim" method="post">
       {rejected && (
@@ -89,15 +88,15 @@ function Form({ reader, claim: { refund, network }, rejected }: Props): JSX.Elem
   )
 }
 
-function Details({ reader, claim: { refund, explorerUrl } }: Props): JSX.Element {
+function Details({ i18n, claim: { refund, explorerUrl } }: Props): JSX.Element {
   const txHash = refund.status === 'completed' && refund.txHash
   return (
     <dl class="fields">
-      <Row label={reader.text.claim.to}>
+      <Row label={i18n.text.claim.to}>
         <span class="code">{refund.destination}</span>
       </Row>
       {txHash && (
-        <Row label={reader.text.claim.transaction}>
+        <Row label={i18n.text.claim.transaction}>
           <span class="code">
             {explorerUrl ? <a href={`${explorerUrl}/tx/${txHash}`}>{txHash}</a> : txHash}
           </span>

@@ -1,17 +1,16 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
+import { encode } from 'uqr'
 import type { PaymentOptionView } from '../services/payments/records/present-invoice.ts'
-import { Amount } from './amount.tsx'
 import { Icon } from './icons.tsx'
-import { Row } from './parts.tsx'
-import { QrCode } from './qr-code.tsx'
+import { Amount, Row } from './parts.tsx'
 import { choiceOf, linkTo, networkOf, type View } from './view.ts'
 import { Wallets } from './wallet.tsx'
 
 type Props = View & { option: PaymentOptionView }
 
 export function CryptoStep(props: Props): JSX.Element {
-  const { checkout, reader, option } = props
-  const words = reader.text.checkout
+  const { checkout, i18n, option } = props
+  const words = i18n.text.checkout
   const network = networkOf(checkout, option)
   const { copy, copied } = words
   return (
@@ -31,7 +30,7 @@ export function CryptoStep(props: Props): JSX.Element {
         <dl class="fields">
           <Row label={words.amount}>
             <span data-field="amount">
-              <Amount reader={reader} value={option.amount} unit={option.asset} isToSend />
+              <Amount i18n={i18n} value={option.amount} unit={option.asset} isToSend />
             </span>
             <Copy id="amount" value={option.amount} label={copy.amount} done={copied} />
           </Row>
@@ -54,8 +53,8 @@ export function CryptoStep(props: Props): JSX.Element {
   )
 }
 
-function Scan({ reader, option, isAddressOnly }: Props): JSX.Element {
-  const { qr } = reader.text.checkout
+function Scan({ i18n, option, isAddressOnly }: Props): JSX.Element {
+  const { qr } = i18n.text.checkout
   const words = isAddressOnly ? qr.address : qr.payment
   return (
     <div class="scan">
@@ -85,5 +84,21 @@ function Copy({ id, value, label, done }: CopyProps): JSX.Element {
       <Icon name="copy" />
       <Icon name="check" />
     </button>
+  )
+}
+
+/** Always dark on white, whatever the theme, because many scanners cannot read the reverse. */
+function QrCode({ text, label }: { text: string; label: string }): JSX.Element {
+  const { data, size } = encode(text, { ecc: 'M', border: 4 })
+  const rows = data.map((row, y) =>
+    [...row.map(Number).join('').matchAll(/1+/g)]
+      .map((run) => `M${run.index} ${y}h${run[0].length}v1h-${run[0].length}z`)
+      .join(''),
+  )
+  return (
+    <svg class="qr" viewBox={`0 0 ${size} ${size}`} role="img" aria-label={label}>
+      <rect width={size} height={size} fill="#fff" />
+      <path d={rows.join('')} fill="#000" shape-rendering="crispEdges" />
+    </svg>
   )
 }

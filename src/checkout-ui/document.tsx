@@ -1,7 +1,7 @@
 import type { Child } from 'hono/jsx'
 import type { Branding } from '../services/accounts/branding.ts'
 import { accentStyle } from './accent.ts'
-import type { Reader } from './i18n.ts'
+import type { I18n } from './i18n.ts'
 import { Status, type Tone } from './parts.tsx'
 import type { Texts } from './texts/en.ts'
 
@@ -9,7 +9,7 @@ import type { Texts } from './texts/en.ts'
 export type Page = { html: string; language: string; style?: string }
 
 /** A page with `branding` has two columns: its `header`, and its `main`. */
-type Frame = { reader: Reader; title: string; branding?: Branding; head?: Child }
+type DocumentProps = { i18n: I18n; title: string; branding?: Branding; head?: Child }
 
 type Notice = keyof Texts['notices']
 
@@ -19,18 +19,18 @@ const NOTICE_TONES: Partial<Record<Notice, Tone>> = {
   unavailable: 'attention',
 }
 
-export function renderNotice(reader: Reader, kind: Notice): Page {
-  const words = reader.text.notices[kind]
+export function renderNotice(i18n: I18n, kind: Notice): Page {
+  const words = i18n.text.notices[kind]
   return renderDocument(
-    { reader, title: words[0] },
+    { i18n, title: words[0] },
     <main class="card notice">
       <Status tone={NOTICE_TONES[kind] ?? 'ended'} words={words} />
     </main>,
   )
 }
 
-export function renderDocument({ reader, title, branding, head }: Frame, body: Child): Page {
-  const { language } = reader.locale
+export function renderDocument({ i18n, title, branding, head }: DocumentProps, body: Child): Page {
+  const { language } = i18n.locale
   const style = branding?.color ? accentStyle(branding.color) : undefined
   const document = (
     <html lang={language}>

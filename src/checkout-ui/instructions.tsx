@@ -29,7 +29,7 @@ export function Instructions(view: View): JSX.Element {
 }
 
 /** The time to pay. An amount that follows the market can end well before that, and then says so. */
-function Countdown({ checkout, reader: { text }, chosen }: Props): JSX.Element | null {
+function Countdown({ checkout, i18n: { text }, chosen }: Props): JSX.Element | null {
   const { validUntil, deadline, now, invoice, chains } = checkout
   const asset = chains
     .get(chosen?.chain ?? '')
@@ -52,7 +52,7 @@ function Countdown({ checkout, reader: { text }, chosen }: Props): JSX.Element |
   )
 }
 
-function Assets({ checkout, reader: { text }, chosen }: Props): JSX.Element | null {
+function Assets({ checkout, i18n: { text }, chosen }: Props): JSX.Element | null {
   const options = checkout.invoice.paymentOptions
   const tiles = [...new Set(options.map(({ asset }) => asset))].flatMap((name) => {
     const ways = options.filter(({ asset }) => asset === name)
@@ -79,7 +79,7 @@ function Assets({ checkout, reader: { text }, chosen }: Props): JSX.Element | nu
   )
 }
 
-function Networks({ checkout, reader: { text }, chosen }: Props): JSX.Element | null {
+function Networks({ checkout, i18n: { text }, chosen }: Props): JSX.Element | null {
   const ways = checkout.invoice.paymentOptions.filter(({ asset }) => asset === chosen?.asset)
   if (ways.length < 2) return null
   return (

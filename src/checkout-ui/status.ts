@@ -16,10 +16,10 @@ const LOOKS: Record<InvoiceStatus | 'checking', Omit<StatusProps, 'words'>> = {
 }
 
 export function statusOf(view: View): StatusProps {
-  const { checkout, reader } = view
+  const { checkout, i18n } = view
   const { invoice } = checkout
-  const { labels, messages } = reader.text
-  const money = (amount: string): string => reader.money(amount, invoice.currency)
+  const { labels, messages } = i18n.text
+  const money = (amount: string): string => i18n.money(amount, invoice.currency)
   const [due, isByCard] = [money(invoice.amountDue), showsCard(view)]
   const covered =
     Number(invoice.amountFromBalance) > 0
@@ -53,10 +53,10 @@ function showsMoney({ checkout: { invoice } }: View): boolean {
 
 /** Plain explanations of whatever has not gone as the customer would expect. */
 export function explanations(view: View): string[] {
-  const { reader } = view
+  const { i18n } = view
   const { invoice, branding } = view.checkout
-  const { notes } = reader.text
-  const money = (amount: string): string => reader.money(amount, invoice.currency)
+  const { notes } = i18n.text
+  const money = (amount: string): string => i18n.money(amount, invoice.currency)
   const contact = notes.contact(branding.name)
   const wasReorged = invoice.transfers.some(({ status }) => status === 'reorged')
 

@@ -1,11 +1,14 @@
 import type { Checkout } from '../services/payments/invoices/checkout.ts'
-import type { PaymentOptionView } from '../services/payments/records/present-invoice.ts'
-import type { Reader } from './i18n.ts'
+import type {
+  PaymentOptionView,
+  TransferView,
+} from '../services/payments/records/present-invoice.ts'
+import type { I18n } from './i18n.ts'
 
-/** One customer's sight of a checkout. What they have picked is in the page's query. */
+/** What the checkout page is rendered from. The customer's choices are in its query. */
 export type View = {
   checkout: Checkout
-  reader: Reader
+  i18n: I18n
   /** `chain:ASSET` or `card`. */
   choice: string | undefined
   isAddressOnly: boolean
@@ -32,4 +35,9 @@ export function networkOf({ chains }: Checkout, { chain }: { chain: string }): s
 
 export function linkTo(pay: string, isAddressOnly = false): string {
   return `?${new URLSearchParams({ pay, ...(isAddressOnly && { qr: 'address' }) })}`
+}
+
+/** Dust is left out: it is usually spam, sent to put an address in front of the customer. */
+export function shownTransfers({ checkout }: View): TransferView[] {
+  return checkout.invoice.transfers.filter(({ status }) => status !== 'ignored')
 }

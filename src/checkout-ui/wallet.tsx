@@ -3,15 +3,14 @@ import { walletChain } from '../core/chain.ts'
 import type { PaymentOptionView } from '../services/payments/records/present-invoice.ts'
 import type { SeenTransfer, WalletOffer } from './browser/offer.ts'
 import { Icon } from './icons.tsx'
-import { shownTransfers } from './transfers.tsx'
-import type { View } from './view.ts'
+import { shownTransfers, type View } from './view.ts'
 
 /** Hidden until the script finds a wallet and adds its button. */
 export function Wallets(props: View & { option: PaymentOptionView }): JSX.Element | null {
-  const { checkout, reader, option } = props
+  const { checkout, i18n, option } = props
   const chain = checkout.chains.get(option.chain)
   if (!chain) return null
-  const words = reader.text.wallet
+  const words = i18n.text.wallet
   const offer: WalletOffer = {
     chain: walletChain(chain),
     token: option.tokenAddress,
@@ -23,7 +22,7 @@ export function Wallets(props: View & { option: PaymentOptionView }): JSX.Elemen
       asking: words.asking,
       rejected: words.rejected,
       pending: words.busy,
-      'low-balance': words.lowBalance(reader.money(option.amount, option.asset), chain.name),
+      'low-balance': words.lowBalance(i18n.money(option.amount, option.asset), chain.name),
       'no-gas': words.noGas(chain.coinSymbol, chain.name),
       'unknown-chain': words.unknownChain(chain.name),
       reverted: words.reverted,
@@ -39,7 +38,7 @@ export function Wallets(props: View & { option: PaymentOptionView }): JSX.Elemen
 
 /** The script shows this in place of the instructions, until what a wallet sent has arrived. */
 export function SentNotice(view: View): JSX.Element {
-  const words = view.reader.text.wallet
+  const words = view.i18n.text.wallet
   const seen: SeenTransfer[] = shownTransfers(view).map(({ id, txHash, amountBaseUnits }) => ({
     id,
     txHash,

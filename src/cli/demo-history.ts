@@ -2,7 +2,7 @@ import { setTimeout as delay } from 'node:timers/promises'
 import { Tillwatch } from '../client/index.ts'
 import { dueJobs, leasedJobs } from '../db/queries/outbox.ts'
 import type { LocalChain } from '../sandbox/evm/chain.ts'
-import { playHistory } from '../sandbox/history/seed.ts'
+import { seedHistory } from '../sandbox/history/seed.ts'
 import type { Context } from '../services/kernel/context.ts'
 import { startLoop } from '../services/kernel/loop.ts'
 import { createWatcher } from '../watcher/watcher.ts'
@@ -37,7 +37,7 @@ export async function makeHistory(parts: Parts): Promise<() => Promise<void>> {
     } while (await waitIfBusy(context))
   }
 
-  await playHistory({
+  await seedHistory({
     merchant: new Tillwatch({ url: context.publicUrl, apiKey: keys.merchantKey }),
     admin: new Tillwatch({ url: context.publicUrl, apiKey: keys.adminKey }),
     chain,

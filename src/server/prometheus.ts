@@ -1,15 +1,107 @@
-import type { Context as Exchange, Hono } from 'hono'
-import { Histogram, Registry } from 'prom-client'
-import { createVitalsReader } from '../services/back-office/monitoring/vitals.ts'
+import type { Hono } from 'hono'
+import { Counter, Gauge, Histogram, Registry } from 'prom-client'
+import { ALERTS } from '../core/monitoring/alerts.ts'
+import type { Metrics } from '../core/monitoring/metrics.ts'
+import type { CounterName } from '../gateways/metrics.ts'
+import { createVitalsReader, type Vitals } from '../services/back-office/monitoring/vitals.ts'
 import { isSameToken } from '../services/kernel/tokens.ts'
-import { admit, type Gate } from './dispatch.ts'
-import { registryOf } from './exposition.ts'
+import { authorize, bearerToken, type Dependencies } from './http/auth.ts'
+
+type Labels = Record<string, string>
+
+/** A sample with no value is left out, because a zero would be a claim. */
+type Sample = [value: number | null | undefined, labels?: Labels]
+
+type Family = { help: string; samples(vitals: Vitals): Sample[] }
+
+const ofDay = (field: Exclude<keyof Metrics, 'counts' | 'volume'>): Family => ({
+  help: `${field} over the last 24 hours.`,
+  samples: ({ day }) => [[day?.[field]]],
+})
+
+const ofChains = (
+  help: string,
+  value: (chain: Vitals['chains'][number], now: number) => Sample[0],
+): Family => ({
+  help,
+  samples: ({ chains, now }) => chains.map((chain) => [value(chain, now), { chain: chain.id }]),
+})
+
+const secondsSince = (at: number, now: number): number => Math.max(0, now - at) / 1000
+
+const GAUGES: Record<string, Family> = {
+  conversion_rate: ofDay('conversionRate'),
+  success_rate: ofDay('successRate'),
+  unviewed_rate: ofDay('unviewedRate'),
+  abandonment_rate: ofDay('abandonmentRate'),
+  partial_rate: ofDay('partialRate'),
+  confirmation_median_seconds: ofDay('confirmationMedianSeconds'),
+  confirmation_p95_seconds: ofDay('confirmationP95Seconds'),
+  invoices: {
+    help: 'The counts behind the rates, over the last 24 hours.',
+    samples: ({ day }) => Object.entries(day?.counts ?? {}).map(([count, n]) => [n, { count }]),
+  },
+  paid_volume: {
+    help: 'The prices of the invoices paid in the last 24 hours.',
+    samples: ({ day }) => day?.volume.map(({ amount, currency }) => [+amount, { currency }]) ?? [],
+  },
+  watcher_lag_seconds: ofChains(
+    'The age of the last block that was read.',
+    ({ cursor }, now) => cursor && secondsSince(cursor.timeMs, now),
+  ),
+  watcher_block: ofChains('The last block that was read.', ({ cursor }) => cursor?.number),
+  rpc_down: ofChains("1 if the watcher's last try failed at every RPC.", (chain) => +chain.isDown),
+  queue_depth: {
+    help: 'Jobs that are due, counted up to 100,000.',
+    samples: ({ jobs }) => [
+      [jobs.waiting, { state: 'waiting' }],
+      [jobs.running, { state: 'running' }],
+    ],
+  },
+  queue_oldest_seconds: {
+    help: 'How long the oldest due job has waited.',
+    samples: ({ jobs, now }) => [[secondsSince(jobs.oldestDueAt ?? now, now)]],
+  },
+  alerts_firing: {
+    help: 'Alerts that have not cleared.',
+    samples: ({ firing }) =>
+      Object.entries(ALERTS).map(([kind, { priority }]) => [
+        firing.find((row) => row.kind === kind)?.count ?? 0,
+        { kind, priority },
+      ]),
+  },
+}
+
+const COUNTERS: Record<CounterName, { help: string; labelNames: string[] }> = {
+  rpc_errors: { help: 'Failed RPC calls.', labelNames: ['chain', 'endpoint', 'fault'] },
+  webhook_failures: { help: "Failed attempts at merchants' webhooks.", labelNames: ['reason'] },
+}
+
+/** A registry for one scrape, so that neither an old sample nor another scrape's is in it. */
+function registryOf(vitals: Vitals): Registry {
+  const registry = new Registry()
+  const registers = [registry]
+  for (const [name, { help, samples }] of Object.entries(GAUGES)) {
+    const all = samples(vitals)
+    const labelNames = Object.keys(all[0]?.[1] ?? {})
+    const gauge = new Gauge({ name: `tillwatch_${name}`, help, labelNames, registers })
+    // One with no labels starts with a sample of zero.
+    gauge.remove({})
+    for (const [value, labels = {}] of all) if (typeof value === 'number') gauge.set(labels, value)
+  }
+  for (const [name, options] of Object.entries(COUNTERS)) {
+    const counter = new Counter({ name: `tillwatch_${name}_total`, ...options, registers })
+    for (const { labels, total } of vitals.counts.filter((count) => count.name === name))
+      counter.inc(JSON.parse(labels) as Labels, total)
+  }
+  return registry
+}
 
 const METHODS = new Set(['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE'])
 
 /** Serves `/metrics`, and times the requests of every route that is added after it. */
-export function servePrometheus(app: Hono, gate: Gate): void {
-  const readVitals = createVitalsReader(gate.context)
+export function servePrometheus(app: Hono, deps: Dependencies): void {
+  const readVitals = createVitalsReader(deps.context)
   const own = new Registry()
   const durations = new Histogram({
     name: 'tillwatch_http_request_duration_seconds',
@@ -29,14 +121,10 @@ export function servePrometheus(app: Hono, gate: Gate): void {
   })
 
   app.get('/metrics', async (c) => {
-    if (!hasToken(c, gate.context.monitoring.scrapeToken)) await admit(gate, c, ['admin'])
+    const [given, token] = [bearerToken(c), deps.context.monitoring.scrapeToken]
+    if (!given || !token || !isSameToken(given, token)) await authorize(deps, c, ['admin'])
     const registry = Registry.merge([registryOf(await readVitals()), own])
     const headers = { 'content-type': registry.contentType, 'cache-control': 'no-store' }
     return c.body(await registry.metrics(), 200, headers)
   })
-}
-
-function hasToken({ req }: Exchange, token: string | undefined): boolean {
-  const given = /^Bearer +(\S+)$/i.exec(req.header('authorization') ?? '')?.[1]
-  return !!token && !!given && isSameToken(given, token)
 }

@@ -1,7 +1,9 @@
 import { z } from '@hono/zod-openapi'
+import type { Handler, Context as HonoContext } from 'hono'
 import type { Principal } from '../core/actor.ts'
-import { invalidFields, notFound, Refusal } from '../core/errors.ts'
+import { invalidField, invalidFields, notFound, Refusal } from '../core/errors.ts'
 import { isId } from '../core/ids.ts'
+import { DatabaseBusy } from '../db/write-lock.ts'
 import { audit, type Deed } from '../services/kernel/audit.ts'
 import { type Context, inTransaction } from '../services/kernel/context.ts'
 import {
@@ -12,32 +14,52 @@ import {
   keepAnswer,
 } from '../services/kernel/idempotency.ts'
 import { fieldProblems, WORDING } from '../services/kernel/validation.ts'
-import { problemAnswer } from './http/problem.ts'
+import { authorize, type Dependencies } from './http/auth.ts'
+import { readJson } from './http/body.ts'
+import { problemAnswer, toResponse } from './http/problem.ts'
 import type { Route } from './routes/route.ts'
 
 const NOTHING = z.strictObject({})
 const CONFLICT = 409
+const REPLAYED = { 'idempotent-replayed': 'true' }
 
 /** A request from a known caller, made over the API or through the dashboard. */
 export type RouteRequest = {
   principal: Principal
   /** The admin who is using a merchant's route in their place. */
-  standIn?: Principal
+  impersonator?: Principal
   id: string
   query: Record<string, string>
   body: unknown
   idempotencyKey?: string
 }
 
-export type Performance = Answer & { isReplay?: true }
+export type RouteAnswer = Answer & { isReplay?: true }
+
+/** Takes a request through authentication and limits to its route. */
+export function apiHandler(deps: Dependencies, route: Route): Handler {
+  return async (c) => {
+    const { req } = c
+    const principal = await authorize(deps, c, route.roles)
+    const isRead = route.method === 'get'
+    const { isReplay, ...answer } = await runRoute(deps.context, route, {
+      principal,
+      id: checkedId(req.param('id')),
+      body: isRead ? {} : await readJson(req.raw),
+      query: queryOf(c),
+      idempotencyKey: isRead ? undefined : idempotencyKeyOf(c),
+    }).catch((error) => answerIfBusy(deps.context, error))
+    return toResponse(answer, isReplay ? REPLAYED : {})
+  }
+}
 
 /** Takes a request through idempotency and validation to its route, and audits an admin's change. */
-export async function perform(
+export async function runRoute(
   context: Context,
   route: Route,
   request: RouteRequest,
-): Promise<Performance> {
-  const { principal, standIn, id } = request
+): Promise<RouteAnswer> {
+  const { principal, impersonator, id } = request
   const keyed = keyedRequest(route, request)
   const earlier = keyed && (await earlierAnswer(context, keyed))
   if (earlier) return { ...earlier, isReplay: true }
@@ -56,7 +78,7 @@ export async function perform(
       commit: (change) =>
         inTransaction(context, async (work) => {
           const result = await change(work)
-          if (standIn || principal.role === 'admin')
+          if (impersonator || principal.role === 'admin')
             await audit(work, deedOf(route, request, result))
           if (keyed) await keepAnswer(work, keyed, answerWith(result))
           return result
@@ -66,12 +88,6 @@ export async function perform(
   } catch (error) {
     if (!keyed || !(error instanceof Refusal)) throw error
     return answerRefusal(context, keyed, problemAnswer(error))
-  }
-}
-
-export function checkRole(roles: Route['roles'], { role }: Principal): void {
-  if (!roles.includes(role)) {
-    throw new Refusal('forbidden', `This route is for ${roles.join(' or ')} keys.`)
   }
 }
 
@@ -89,7 +105,7 @@ async function answerRefusal(
   context: Context,
   keyed: KeyedRequest,
   refusal: Answer,
-): Promise<Performance> {
+): Promise<RouteAnswer> {
   if (refusal.status === CONFLICT) {
     try {
       await inTransaction(context, (work) => keepAnswer(work, keyed, refusal))
@@ -105,27 +121,48 @@ async function answerRefusal(
 /** The subject is the object in the path, or else the one that was made. */
 function deedOf(
   route: Route,
-  { principal, standIn, id, body }: RouteRequest,
+  { principal, impersonator, id, body }: RouteRequest,
   result: unknown,
 ): Deed {
   const { reason = null, ...details } = body as { reason?: string }
   const subjectId = id || ((result as { id?: string }).id ?? null)
-  const deed = { by: { adminId: (standIn ?? principal).id }, action: route.name, reason }
-  if (!standIn) return { ...deed, subjectId, details }
+  const deed = { by: { adminId: (impersonator ?? principal).id }, action: route.name, reason }
+  if (!impersonator) return { ...deed, subjectId, details }
   // A merchant's routes take secrets, such as Stripe keys, so the values are left out.
   const summary = { merchantId: principal.id, fields: Object.keys(details) }
   return { ...deed, subjectId: subjectId ?? principal.id, details: summary }
 }
 
 function keyedRequest(route: Route, request: RouteRequest): KeyedRequest | undefined {
-  const { principal, standIn, id, body, idempotencyKey: key } = request
+  const { principal, impersonator, id, body, idempotencyKey: key } = request
   if (key === undefined) return undefined
   const requestHash = hashRequest(route.method.toUpperCase(), route.path.replace('{id}', id), body)
-  return { ownerId: (standIn ?? principal).id, key, requestHash }
+  return { ownerId: (impersonator ?? principal).id, key, requestHash }
 }
 
 export function parse<Output>(schema: z.ZodType<Output>, input: unknown, name: string): Output {
   const result = schema.safeParse(input, WORDING)
   if (!result.success) throw invalidFields(fieldProblems(result.error, name))
   return result.data
+}
+
+function answerIfBusy({ log }: Context, err: unknown): RouteAnswer {
+  if (!(err instanceof DatabaseBusy)) throw err
+  log.warn({ err }, 'Request turned away')
+  return problemAnswer({ code: 'database_busy', message: `${err.message} Try again.`, fields: [] })
+}
+
+function idempotencyKeyOf({ req }: HonoContext): string | undefined {
+  const key = req.header('idempotency-key')
+  if (key !== undefined && !/^[\x20-\x7e]{1,255}$/.test(key)) {
+    throw invalidField('Idempotency-Key', 'must be 1 to 255 printable ASCII characters')
+  }
+  return key
+}
+
+/** Heeding only one of a repeated filter would give a list that looks right and is not. */
+function queryOf({ req }: HonoContext): Record<string, string> {
+  const repeated = Object.entries(req.queries()).find(([, values]) => values.length > 1)
+  if (repeated) throw invalidField(repeated[0], 'may be given only once')
+  return req.query()
 }

@@ -3,7 +3,7 @@ import { renderNotice } from '../checkout-ui/document.tsx'
 import type { Context } from '../services/kernel/context.ts'
 import { receiveEvent } from '../services/rails/stripe/inbox.ts'
 import { readLimited } from './http/body.ts'
-import { pageResponse, readerFor } from './pages/response.ts'
+import { pageResponse, requestI18n } from './pages/response.ts'
 
 const MAX_EVENT_BYTES = 1024 * 1024
 
@@ -15,6 +15,6 @@ export function stripeRoutes(context: Context): Hono {
       const signature = c.req.header('stripe-signature') ?? ''
       return c.json(await receiveEvent(context, c.req.param('merchantId'), body, signature))
     })
-    .get('/order/authorized', (c) => pageResponse(renderNotice(readerFor(c), 'authorized')))
-    .get('/subscription/started', (c) => pageResponse(renderNotice(readerFor(c), 'subscribed')))
+    .get('/order/authorized', (c) => pageResponse(renderNotice(requestI18n(c), 'authorized')))
+    .get('/subscription/started', (c) => pageResponse(renderNotice(requestI18n(c), 'subscribed')))
 }

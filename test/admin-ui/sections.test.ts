@@ -1,6 +1,6 @@
 import { parse } from 'csv-parse/sync'
 import { describe, expect, test } from 'vitest'
-import { BRANDING } from '../../src/sandbox/shop/branding.ts'
+import { BRANDING } from '../../src/sandbox/shop/catalogue.ts'
 import { startWithStripe } from '../support/cards.ts'
 import { useChain } from '../support/chain.ts'
 import { browseAs } from '../support/dashboard-forms.ts'

@@ -1,5 +1,5 @@
 import { createHmac } from 'node:crypto'
-import type { Context as Exchange } from 'hono'
+import type { Context as HonoContext } from 'hono'
 import { invalidField, Refusal } from '../../core/errors.ts'
 import { readLimited } from '../../server/http/body.ts'
 import { isSameToken } from '../../services/kernel/tokens.ts'
@@ -24,12 +24,12 @@ export function csrfTokenFor(cookie: string): string {
 }
 
 /** Reads a POST, and refuses it unless it comes from a page that was rendered for this cookie. */
-export async function readForm(site: Site, exchange: Exchange, cookie?: string): Promise<Form> {
-  if (!isOwnOrigin(site, exchange)) {
+export async function readForm(site: Site, c: HonoContext, cookie?: string): Promise<Form> {
+  if (!isOwnOrigin(site, c)) {
     throw new Refusal('forbidden', 'This form was sent from another site.')
   }
-  const bytes = await readLimited(exchange.req.raw, MAX_FORM_BYTES)
-  const headers = { 'content-type': exchange.req.header('content-type') ?? '' }
+  const bytes = await readLimited(c.req.raw, MAX_FORM_BYTES)
+  const headers = { 'content-type': c.req.header('content-type') ?? '' }
   const data = await new Response(bytes, { headers }).formData().catch(() => {
     throw new Refusal('unsupported_media_type', 'The body is not a form.')
   })
@@ -62,7 +62,7 @@ function formOf(data: FormData): Form {
 }
 
 /** Browsers send `Sec-Fetch-Site` only to https and loopback. With neither header, the token decides. */
-function isOwnOrigin(site: Site, { req }: Exchange): boolean {
+function isOwnOrigin(site: Site, { req }: HonoContext): boolean {
   const fetchSite = req.header('sec-fetch-site')
   if (fetchSite) return fetchSite === 'same-origin' || fetchSite === 'none'
   // A proxy that imposes `no-referrer` makes it null.

@@ -2,8 +2,9 @@ import type { Principal } from '../../core/actor.ts'
 import { type ErrorCode, type FieldProblem, invalidField, Refusal } from '../../core/errors.ts'
 import { isId } from '../../core/ids.ts'
 import type { PageRequest } from '../../db/queries/paging.ts'
+import { checkRole } from '../../server/http/auth.ts'
 import { routesByTag } from '../../server/routes/all.ts'
-import { checkedId, checkRole, perform } from '../../server/run-route.ts'
+import { checkedId, runRoute } from '../../server/run-route.ts'
 import type { Context } from '../../services/kernel/context.ts'
 
 const PAGE_SIZE = 25
@@ -48,9 +49,9 @@ export async function api<Result>(visit: Visit, name: string, input: Input = {})
   if (!isRead && !visit.formKey) throw new Error(`${name} can be run only by a form.`)
 
   const id = checkedId(input.id)
-  const answer = await perform(visit.context, route, {
+  const answer = await runRoute(visit.context, route, {
     principal,
-    standIn: principal.role === visit.principal.role ? undefined : visit.principal,
+    impersonator: principal.role === visit.principal.role ? undefined : visit.principal,
     id,
     // As they would be after a trip over HTTP, with nothing undefined.
     ...JSON.parse(JSON.stringify({ query: input.query ?? {}, body: input.body ?? {} })),

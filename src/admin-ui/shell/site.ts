@@ -1,4 +1,4 @@
-import type { Context as Exchange } from 'hono'
+import type { Context as HonoContext } from 'hono'
 import { deleteCookie, getCookie, setCookie } from 'hono/cookie'
 import type { CookieOptions } from 'hono/utils/cookie'
 import { PAGE_HEADERS } from '../../server/pages/response.ts'
@@ -17,9 +17,9 @@ export type Site = {
   /** The public URL's path, with no slash at its end. */
   root: string
   home: string
-  cookie(exchange: Exchange, name: CookieName): string | undefined
-  setCookie(exchange: Exchange, name: CookieName, value: string, maxAge?: number): void
-  clearCookie(exchange: Exchange, name: CookieName): void
+  cookie(c: HonoContext, name: CookieName): string | undefined
+  setCookie(c: HonoContext, name: CookieName, value: string, maxAge?: number): void
+  clearCookie(c: HonoContext, name: CookieName): void
 }
 
 export function siteAt(publicUrl: string): Site {
@@ -34,9 +34,9 @@ export function siteAt(publicUrl: string): Site {
     origin,
     root,
     home,
-    cookie: (exchange, name) => getCookie(exchange, `tillwatch_${name}`, prefix),
-    setCookie: (exchange, name, value, maxAge) =>
-      setCookie(exchange, `tillwatch_${name}`, value, { ...options, maxAge }),
-    clearCookie: (exchange, name) => void deleteCookie(exchange, `tillwatch_${name}`, options),
+    cookie: (c, name) => getCookie(c, `tillwatch_${name}`, prefix),
+    setCookie: (c, name, value, maxAge) =>
+      setCookie(c, `tillwatch_${name}`, value, { ...options, maxAge }),
+    clearCookie: (c, name) => void deleteCookie(c, `tillwatch_${name}`, options),
   }
 }

@@ -3,14 +3,12 @@ import { isRunning, type SubscriberStatus } from '../../core/subscription/machin
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../core/time.ts'
 import type { Billing } from '../../services/rails/stripe/subscriptions/billing-page.ts'
 import type { Page } from '../document.tsx'
-import type { Reader } from '../i18n.ts'
+import type { I18n } from '../i18n.ts'
 import { Icon } from '../icons.tsx'
 import { Status, type Tone } from '../parts.tsx'
 import type { Texts } from '../texts/en.ts'
-import { Details } from './details.tsx'
-import { Action, renderFrame, type Shown } from './parts.tsx'
-import { Plans } from './plans.tsx'
-import { Balance } from './sections.tsx'
+import { Action, type BillingProps, renderLayout } from './parts.tsx'
+import { Balance, Details, Plans } from './sections.tsx'
 
 const TONES: Record<SubscriberStatus, Tone> = {
   none: 'ended',
@@ -31,30 +29,26 @@ export type Problem = keyof Texts['billing']['problems']
 /** `step` is an action that the customer is about to take. One that is not on offer is ignored. */
 export type View = { self: string; step?: string; problem?: Problem }
 
-export function renderBilling(
-  reader: Reader,
-  billing: Billing,
-  { self, step, problem }: View,
-): Page {
+export function renderBilling(i18n: I18n, billing: Billing, { self, step, problem }: View): Page {
   const action = billing.actions.find((offered) => offered === step)
   const Content = action === 'cancel' ? CancelStep : action === 'change' ? ChangeStep : Overview
-  return renderFrame(
-    reader,
+  return renderLayout(
+    i18n,
     billing,
     <>
       {problem && (
         <p class="note" role="alert">
-          {reader.text.billing.problems[problem]}
+          {i18n.text.billing.problems[problem]}
         </p>
       )}
-      <Content billing={billing} reader={reader} self={self} />
+      <Content billing={billing} i18n={i18n} self={self} />
     </>,
   )
 }
 
-function Overview(shown: Shown): JSX.Element {
-  const { billing, reader, self } = shown
-  const words = reader.text.billing
+function Overview(shown: BillingProps): JSX.Element {
+  const { billing, i18n, self } = shown
+  const words = i18n.text.billing
   const { status, actions } = billing
   const isWarning = TONES[status] === 'attention'
   return (
@@ -85,30 +79,30 @@ function Overview(shown: Shown): JSX.Element {
   )
 }
 
-function TrialBanner({ billing, reader }: Shown): JSX.Element {
-  const words = reader.text.billing
+function TrialBanner({ billing, i18n }: BillingProps): JSX.Element {
+  const words = i18n.text.billing
   const [heading, offer] = words.statuses.app_trialing
   const endsAt = billing.subscription.currentPeriodEnd ?? ''
   return (
     <section class={`status trial-banner ${TONES.app_trialing}`}>
       <Icon name="clock" />
       <h1>{heading}</h1>
-      <strong>{words.timeLeft(duration(reader, Date.parse(endsAt) - billing.now))}</strong>
+      <strong>{words.timeLeft(duration(i18n, Date.parse(endsAt) - billing.now))}</strong>
       <p>
-        {words.trialEnds(reader.moment(endsAt))} {billing.actions.includes('subscribe') && offer}
+        {words.trialEnds(i18n.dateTime(endsAt))} {billing.actions.includes('subscribe') && offer}
       </p>
     </section>
   )
 }
 
-function duration({ count }: Reader, ms: number): string {
+function duration({ count }: I18n, ms: number): string {
   if (ms > 2 * DAY_MS) return count(Math.round(ms / DAY_MS), 'day')
   if (ms > HOUR_MS) return count(Math.round(ms / HOUR_MS), 'hour')
   return count(Math.ceil(ms / MINUTE_MS), 'minute')
 }
 
-function ChangeStep(shown: Shown): JSX.Element {
-  const words = shown.reader.text.billing
+function ChangeStep(shown: BillingProps): JSX.Element {
+  const words = shown.i18n.text.billing
   return (
     <>
       <Status tone="waiting" icon="card" words={words.changing} />
@@ -120,10 +114,10 @@ function ChangeStep(shown: Shown): JSX.Element {
   )
 }
 
-function CancelStep({ billing: { subscription }, reader, self }: Shown): JSX.Element {
-  const words = reader.text.billing
+function CancelStep({ billing: { subscription }, i18n, self }: BillingProps): JSX.Element {
+  const words = i18n.text.billing
   const { currentPeriodEnd: end } = subscription
-  const terms = end ? words.cancelTerms(reader.moment(end)) : ''
+  const terms = end ? words.cancelTerms(i18n.dateTime(end)) : ''
   return (
     <>
       <Status tone="attention" words={[words.cancelQuestion, terms]} />

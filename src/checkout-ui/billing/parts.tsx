@@ -5,19 +5,18 @@ import type {
   BillingAction,
   Shop,
 } from '../../services/rails/stripe/subscriptions/billing-page.ts'
-import type { PlanView } from '../../services/rails/stripe/subscriptions/plans.ts'
 import { type Page, renderDocument } from '../document.tsx'
-import type { Reader } from '../i18n.ts'
+import type { I18n } from '../i18n.ts'
 import { Icon } from '../icons.tsx'
-import { Brand } from '../parts.tsx'
+import { Brand, Status } from '../parts.tsx'
 
 /** `self` is the page's own address, relative and with no query. */
-export type Shown = { billing: Billing; reader: Reader; self: string }
+export type BillingProps = { billing: Billing; i18n: I18n; self: string }
 
-export function renderFrame(reader: Reader, { branding, returnUrl }: Shop, content: Child): Page {
-  const { billing, returnTo } = reader.text
+export function renderLayout(i18n: I18n, { branding, returnUrl }: Shop, content: Child): Page {
+  const { billing, returnTo } = i18n.text
   return renderDocument(
-    { reader, branding, title: billing.title(branding.name) },
+    { i18n, branding, title: billing.title(branding.name) },
     <>
       <header class="summary">
         <Brand branding={branding} />
@@ -34,12 +33,23 @@ export function renderFrame(reader: Reader, { branding, returnUrl }: Shop, conte
   )
 }
 
-export function priceOf(reader: Reader, price: NonNullable<PlanView['price']>): string {
-  const { amount, currency, interval, intervalCount } = price
-  const { per, every } = reader.text.billing
-  const period = reader.count(intervalCount, interval)
-  const often = intervalCount === 1 ? per(period.replace(/^1\s/, '')) : every(period)
-  return `${reader.money(amount, currency)} ${often}`
+export function renderExpiredLink(i18n: I18n, shop: Shop): Page {
+  const words = i18n.text.billing.linkExpired
+  return renderLayout(i18n, shop, <Status tone="ended" icon="clock" words={words} />)
+}
+
+/** Goes on to a page at Stripe by itself, and takes no place in the browser's history. */
+export function renderRedirect(i18n: I18n, url: string): Page {
+  const { handOver, proceed } = i18n.text.billing
+  return renderDocument(
+    { i18n, title: handOver, head: <meta http-equiv="refresh" content={`0; url=${url}`} /> },
+    <main class="card notice">
+      <h1>{handOver}</h1>
+      <a class="button" href={url}>
+        {proceed}
+      </a>
+    </main>,
+  )
 }
 
 type ActionProps = {

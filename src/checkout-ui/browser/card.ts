@@ -24,13 +24,13 @@ export function startCardForm(form: HTMLFormElement): () => void {
 async function start(form: HTMLFormElement): Promise<void> {
   report(undefined)
   isWanted = true
-  await Promise.all([tell(form, 'start'), loadStripe(form.dataset.stripeJs ?? '')])
+  await Promise.all([post(form, 'start'), loadStripe(form.dataset.stripeJs ?? '')])
   isLoaded = true
   await sync(form)
 }
 
 async function cancel(form: HTMLFormElement): Promise<void> {
-  await tell(form, 'cancel')
+  await post(form, 'cancel')
   isWanted = false
   await sync(form)
 }
@@ -51,7 +51,7 @@ async function confirm(form: HTMLFormElement, current: Mounted): Promise<void> {
     await sync(form)
   }
   // It only hastens what Stripe's event will do, so its failing is no news for the customer.
-  await tell(form, 'check').catch(() => undefined)
+  await post(form, 'check').catch(() => undefined)
 }
 
 /** Brings the form into line with the card payment that the page shows. */
@@ -77,7 +77,7 @@ async function sync(form: HTMLFormElement): Promise<void> {
   await mounted.element.refresh()
 }
 
-async function tell(form: HTMLFormElement, action: string): Promise<void> {
+async function post(form: HTMLFormElement, action: string): Promise<void> {
   const response = await fetch(`${form.dataset.cardPath}/${action}`, { method: 'POST' })
   // A conflict means that the invoice has moved on, which the page is about to show.
   if (!response.ok && response.status !== 409) throw new Error(response.statusText)

@@ -6,11 +6,13 @@ import {
   parseAbi,
   publicActions,
   type TransactionReceipt,
+  toHex,
   walletActions,
   zeroAddress,
 } from 'viem'
 import { type Hex, lowerHex } from '../../core/chain.ts'
 import { bytecodeOf } from '../../gateways/evm/artifacts.ts'
+import { FACTORY_DEPLOYMENT } from '../../gateways/evm/factory.ts'
 import { startAnvil } from './anvil.ts'
 
 /** The first of anvil's well-known accounts. */
@@ -31,12 +33,17 @@ type Transaction = { from?: Hex; to?: Hex; data?: Hex; value?: bigint; gas?: big
 export type LocalChain = {
   rpcUrl: string
   chainId: number
+  /** The customer's account, which has both coin and tokens. */
+  payer: Hex
   rpc<Answer>(method: string, ...params: unknown[]): Promise<Answer>
   /** Mines a transaction in a block of its own. */
   send(transaction: Transaction): Promise<TransactionReceipt>
   deployToken(symbol: string, decimals: number, contract?: string): Promise<Hex>
+  deployFactory(): Promise<TransactionReceipt>
   /** Sends a token, or native coin for null. */
   pay(token: Hex | null, to: Hex, amountBaseUnits: bigint): Promise<TransactionReceipt>
+  /** The same, but left in the mempool. */
+  payUnmined(token: Hex | null, to: Hex, amountBaseUnits: bigint): Promise<Hex>
   mine(blocks?: number): Promise<void>
   /** Replaces every block from this one on with empty ones, and adds one more. */
   reorgFrom(blockNumber: number): Promise<void>
@@ -84,6 +91,7 @@ export async function startLocalChain(options: LocalChainOptions = {}): Promise<
   return {
     rpcUrl: anvil.rpcUrl,
     chainId,
+    payer: PAYER,
     rpc,
     send,
     mine,
@@ -100,13 +108,12 @@ export async function startLocalChain(options: LocalChainOptions = {}): Promise<
       return token
     },
 
-    pay(token, to, amountBaseUnits) {
-      if (!token) return send({ to, value: amountBaseUnits })
-      const args = [to, amountBaseUnits] as const
-      return send({
-        to: token,
-        data: encodeFunctionData({ abi: sandboxAbi, functionName: 'transfer', args }),
-      })
+    deployFactory: () => send(FACTORY_DEPLOYMENT),
+    pay: (...payment) => send(transferOf(...payment)),
+    payUnmined(...payment) {
+      const { value, ...call } = transferOf(...payment)
+      const quantities = { gas: toHex(100_000), value: value === undefined ? value : toHex(value) }
+      return rpc('eth_sendTransaction', { from: PAYER, ...call, ...quantities })
     },
 
     reorgFrom: (blockNumber) =>
@@ -122,5 +129,14 @@ export async function startLocalChain(options: LocalChainOptions = {}): Promise<
       clearInterval(miner)
       await anvil.stop()
     },
+  }
+}
+
+function transferOf(token: Hex | null, to: Hex, amountBaseUnits: bigint): Transaction {
+  if (!token) return { to, value: amountBaseUnits }
+  const args = [to, amountBaseUnits] as const
+  return {
+    to: token,
+    data: encodeFunctionData({ abi: sandboxAbi, functionName: 'transfer', args }),
   }
 }

@@ -1,18 +1,21 @@
 // What customers do with cards: invoices, orders and subscriptions.
 import { REPORT } from '../shop/catalogue.ts'
 import type { SimulatedAccount } from '../stripe/controls.ts'
-import { type CardStory, createCustomer, type Stage, viewedInvoice } from './scenario.ts'
+import { type CardScenario, createCustomer, type SeedContext, viewedInvoice } from './scenario.ts'
 
-export async function* paidByCard(stage: Stage, stripe: SimulatedAccount): AsyncGenerator<void> {
-  const { id } = await viewedInvoice(stage)
-  await stage.merchant.startCardPayment(id)
+export async function* paidByCard(
+  context: SeedContext,
+  stripe: SimulatedAccount,
+): AsyncGenerator<void> {
+  const { id } = await viewedInvoice(context)
+  await context.merchant.startCardPayment(id)
   yield
-  const { cardPayment } = await stage.merchant.getInvoice(id)
+  const { cardPayment } = await context.merchant.getInvoice(id)
   stripe.pay(cardPayment?.paymentIntentId ?? '')
 }
 
 /** With no ending, the money stays held. */
-export function order(ending?: { action: 'complete' | 'fail'; reason: string }): CardStory {
+export function order(ending?: { action: 'complete' | 'fail'; reason: string }): CardScenario {
   return async function* ({ merchant, nextNumber }, stripe) {
     const { id } = await merchant.createOrder({
       amount: REPORT.price,
@@ -27,15 +30,15 @@ export function order(ending?: { action: 'complete' | 'fail'; reason: string }):
   }
 }
 
-export async function* trial(stage: Stage): AsyncGenerator<void> {
-  await stage.merchant.startTrial(await createCustomer(stage))
+export async function* trial(context: SeedContext): AsyncGenerator<void> {
+  await context.merchant.startTrial(await createCustomer(context))
   yield
 }
 
-export function subscriber(role: string, fate: 'stays' | 'cancels' | 'lapses'): CardStory {
-  return async function* (stage, stripe) {
-    const { merchant } = stage
-    const customerId = await createCustomer(stage)
+export function subscriber(role: string, fate: 'stays' | 'cancels' | 'lapses'): CardScenario {
+  return async function* (context, stripe) {
+    const { merchant } = context
+    const customerId = await createCustomer(context)
     const plans = await merchant.listPlans()
     const { url } = await merchant.startSubscriptionCheckout(customerId, {
       planId: plans.data.find((plan) => plan.role === role)?.id,

@@ -21,6 +21,8 @@ table { width: 100%; border-collapse: collapse; font-size: clamp(0.7rem, 3.4vw, 
 th, td { padding: 0.4rem 0.25rem; border-bottom: 1px solid #8885; text-align: left }
 tr > :last-child { text-align: right; font-variant-numeric: tabular-nums }`
 
+export const REFRESH = <meta http-equiv="refresh" content="2" />
+
 export function Products({ action, verb }: { action: string; verb: string }): JSX.Element {
   return (
     <div class="products">

@@ -2,7 +2,7 @@
 import { Hono } from 'hono'
 import type { NewInvoice } from '../../client/index.ts'
 import { PRODUCTS } from './catalogue.ts'
-import { purchasePage } from './pages/sale.tsx'
+import { page, REFRESH, Webhooks } from './layout.tsx'
 import { openSale, type Sale, type Shop } from './records.ts'
 
 /** Gives the link at which the customer pays. */
@@ -39,4 +39,19 @@ export function purchaseRoutes(shop: Shop): Hono {
       const sale = shop.sales.get(c.req.param('id'))
       return sale ? c.html(purchasePage(sale)) : c.notFound()
     })
+}
+
+function purchasePage(sale: Sale): string {
+  const { status = 'created' } = sale.latest ?? {}
+  return page(
+    <>
+      {['created', 'pending', 'partial', 'confirming'].includes(status) && REFRESH}
+      <h1>{status === 'paid' ? 'Thank you for your order' : `Your order is ${status}`}</h1>
+      <p>
+        {sale.name}, {sale.price} USD. <a href={sale.checkoutUrl}>See the invoice</a> or{' '}
+        <a href="/">keep shopping</a>.
+      </p>
+      <Webhooks events={sale.events} />
+    </>,
+  )
 }

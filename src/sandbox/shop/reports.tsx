@@ -2,7 +2,7 @@
 import { Hono } from 'hono'
 import type { Order } from '../../client/index.ts'
 import { REPORT } from './catalogue.ts'
-import { reportPage } from './pages/sale.tsx'
+import { page, REFRESH, Webhooks } from './layout.tsx'
 import { openSale, type Sale, type Shop } from './records.ts'
 
 export function reportRoutes(shop: Shop): Hono {
@@ -48,4 +48,37 @@ export async function writeReport({ tillwatch }: Shop, { id, metadata }: Order):
   } else {
     await tillwatch.completeOrder(id, { reason: 'The report is ready' }, once)
   }
+}
+
+const REPORT_HEADINGS: Record<string, string> = {
+  draft: 'Your report awaits payment',
+  in_progress: 'Your report is being written',
+  completed: 'Your report is ready',
+  failed: 'Your report could not be written',
+}
+
+const PAYMENT_NOTES: Record<string, string> = {
+  authorized: 'The money is held on your card.',
+  paid: 'Your card has been charged.',
+}
+
+function reportPage(sale: Sale): string {
+  const order = sale.latest && 'paymentStatus' in sale.latest ? sale.latest : undefined
+  const { status = 'draft', paymentStatus = 'idle' } = order ?? {}
+  return page(
+    <>
+      {(status === 'draft' || paymentStatus === 'authorized') && REFRESH}
+      <h1>{REPORT_HEADINGS[status]}</h1>
+      <p>
+        {sale.name}, {sale.price} USD. {PAYMENT_NOTES[paymentStatus] ?? 'Nothing has been charged.'}{' '}
+        <a href="/">Keep shopping</a>.
+      </p>
+      {sale.latest?.status === 'draft' && (
+        <form class="actions" method="post" action={`${sale.path}/pay`}>
+          <button type="submit">Go to the payment</button>
+        </form>
+      )}
+      <Webhooks events={sale.events} />
+    </>,
+  )
 }

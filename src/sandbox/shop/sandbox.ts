@@ -1,6 +1,6 @@
 // No part of an integration: what lets the demo skip time and break a member's card.
 import { Hono } from 'hono'
-import { memberOf } from './members.ts'
+import { memberOf } from './members.tsx'
 import type { Sandbox, Shop } from './records.ts'
 
 export function sandboxRoutes(shop: Shop, sandbox: Sandbox): Hono {

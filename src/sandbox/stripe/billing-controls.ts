@@ -1,4 +1,10 @@
+import { cancelInPortal, changeCard, renewInPortal } from './billing/portal.ts'
+import { createPrice } from './billing/prices.ts'
+import { findSubscription } from './billing/subscriptions.ts'
 import { completeCheckout } from './checkout/customer.ts'
+import { findCheckout } from './checkout/sessions.ts'
+import type { Account } from './model/account.ts'
+import { typedCard } from './model/cards.ts'
 import type {
   Invoice,
   Price,
@@ -6,13 +12,7 @@ import type {
   Recurring,
   RetriesEnd,
   Subscription,
-} from './billing/objects.ts'
-import { cancelInPortal, changeCard, renewInPortal } from './billing/portal.ts'
-import { createPrice } from './billing/prices.ts'
-import { findSubscription } from './billing/subscriptions.ts'
-import { findCheckout } from './checkout/sessions.ts'
-import type { Account } from './model/account.ts'
-import { typedCard } from './model/cards.ts'
+} from './model/objects.ts'
 
 type PriceOptions = {
   /** For a configuration that names its prices before they exist. */

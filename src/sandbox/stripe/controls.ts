@@ -1,6 +1,6 @@
 import { type BillingControls, billingControls } from './billing-controls.ts'
+import { authenticate, pay } from './checkout/customer.ts'
 import { expireSession } from './checkout/lifecycle.ts'
-import { authenticate, pay } from './customer.ts'
 import type { Account, Pricing } from './model/account.ts'
 import type {
   BalanceTransaction,

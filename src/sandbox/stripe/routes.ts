@@ -1,20 +1,47 @@
 import type { Socket } from 'node:net'
 import type { HttpBindings } from '@hono/node-server'
 import { type Context, Hono } from 'hono'
-import type { Endpoint } from './api/endpoint.ts'
+import { type Endpoint, endpoint } from './api/endpoint.ts'
 import {
+  type Answer,
   type ApiRequest,
   type FaultPicker,
   refusal,
   STOPPED_EARLY,
   serverError,
 } from './api/faults.ts'
-import { type Answer, createKeyStore } from './api/idempotency.ts'
+import { createKeyStore } from './api/idempotency.ts'
 import { decodeForm } from './api/params.ts'
+import { INVOICE_ENDPOINTS, INVOICE_PAYMENT_ENDPOINTS } from './billing/invoices.ts'
+import { PORTAL_ENDPOINTS } from './billing/portal.ts'
+import { PRICE_ENDPOINTS } from './billing/prices.ts'
+import { SUBSCRIPTION_ENDPOINTS } from './billing/subscriptions.ts'
+import { SESSION_ENDPOINTS } from './checkout/sessions.ts'
 import { type Account, stripeId } from './model/account.ts'
 import type { Clock } from './model/clock.ts'
 import { ApiError } from './model/errors.ts'
-import { ENDPOINTS } from './resources/all.ts'
+import { BALANCE_ENDPOINTS } from './resources/charges.ts'
+import { CUSTOMER_ENDPOINTS } from './resources/customers.ts'
+import { DISPUTE_ENDPOINTS } from './resources/disputes.ts'
+import { EVENT_ENDPOINTS } from './resources/events.ts'
+import { INTENT_ENDPOINTS } from './resources/payment-intents.ts'
+import { REFUND_ENDPOINTS } from './resources/refunds.ts'
+
+const ENDPOINTS: readonly Endpoint[] = [
+  endpoint('GET', '/v1/account', {}, ({ id }) => ({ id, object: 'account' })),
+  ...BALANCE_ENDPOINTS,
+  ...CUSTOMER_ENDPOINTS,
+  ...DISPUTE_ENDPOINTS,
+  ...EVENT_ENDPOINTS,
+  ...INTENT_ENDPOINTS,
+  ...INVOICE_ENDPOINTS,
+  ...INVOICE_PAYMENT_ENDPOINTS,
+  ...PORTAL_ENDPOINTS,
+  ...PRICE_ENDPOINTS,
+  ...REFUND_ENDPOINTS,
+  ...SESSION_ENDPOINTS,
+  ...SUBSCRIPTION_ENDPOINTS,
+]
 
 export type Api = {
   routes: Hono<Env>

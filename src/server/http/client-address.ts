@@ -1,6 +1,6 @@
 import { isIP } from 'node:net'
 import { getConnInfo } from '@hono/node-server/conninfo'
-import type { Context as Exchange, MiddlewareHandler } from 'hono'
+import type { Context as HonoContext, MiddlewareHandler } from 'hono'
 import ipaddr from 'ipaddr.js'
 
 type Address = ipaddr.IPv4 | ipaddr.IPv6
@@ -18,18 +18,18 @@ const WITH_PORT = /^(?:\[(.+)\](?::\d+)?|([\d.]+):\d+)$/
 /** Has `clientAddress` believe what proxies in these networks say. */
 export function trustProxies(networks: readonly string[]): MiddlewareHandler {
   const parsed = networks.map((network) => ipaddr.parseCIDR(network))
-  return (exchange, next) => {
-    exchange.set('trustedProxies', parsed)
+  return (c, next) => {
+    c.set('trustedProxies', parsed)
     return next()
   }
 }
 
 /** What a client is counted by: its IPv4 address, or its IPv6 /64, all of which one host may use. */
-export function clientAddress(exchange: Exchange): string {
-  const peer = parse(getConnInfo(exchange).remote.address ?? '')
+export function clientAddress(c: HonoContext): string {
+  const peer = parse(getConnInfo(c).remote.address ?? '')
   if (!peer) return 'unknown'
-  const proxies = exchange.get('trustedProxies') ?? []
-  const client = behindProxies(peer, exchange.req.header('x-forwarded-for') ?? '', proxies)
+  const proxies = c.get('trustedProxies') ?? []
+  const client = behindProxies(peer, c.req.header('x-forwarded-for') ?? '', proxies)
   if (client instanceof ipaddr.IPv4) return client.toString()
   return `${new ipaddr.IPv6([...client.parts.slice(0, 4), 0, 0, 0, 0])}/64`
 }

@@ -3,6 +3,11 @@ import { extname } from 'node:path'
 import { Hono } from 'hono'
 import { compress } from 'hono/compress'
 import { etag } from 'hono/etag'
+import { notFound } from '../../core/errors.ts'
+import { isId } from '../../core/ids.ts'
+import { readLogo } from '../../services/accounts/branding.ts'
+import type { Dependencies } from '../http/auth.ts'
+import { clientAddress } from '../http/client-address.ts'
 
 const DIRECTORY = new URL('../../../dist/assets/', import.meta.url)
 const TYPES: Record<string, string> = {
@@ -24,4 +29,19 @@ export function assetRoutes(): Hono {
     })
   }
   return app
+}
+
+export function logoRoutes({ context, rateLimit }: Dependencies): Hono {
+  return new Hono().get('/:id', async (c) => {
+    await rateLimit(clientAddress(c))
+    const id = c.req.param('id')
+    const logo = isId(id) ? await readLogo(context.db, id) : undefined
+    if (!logo) throw notFound('logo')
+    return c.body(logo.bytes, 200, {
+      'content-type': logo.type,
+      'x-content-type-options': 'nosniff',
+      // A new logo has a new id.
+      'cache-control': 'public, max-age=31536000, immutable',
+    })
+  })
 }

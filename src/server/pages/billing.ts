@@ -1,6 +1,6 @@
-import { type Context as Exchange, Hono } from 'hono'
-import { renderExpiredLink, renderHandOver } from '../../checkout-ui/billing/notices.tsx'
+import { Hono, type Context as HonoContext } from 'hono'
 import { type Problem, renderBilling, type View } from '../../checkout-ui/billing/page.tsx'
+import { renderExpiredLink, renderRedirect } from '../../checkout-ui/billing/parts.tsx'
 import { type ErrorCode, Refusal } from '../../core/errors.ts'
 import { isId } from '../../core/ids.ts'
 import {
@@ -13,11 +13,11 @@ import {
   readShop,
 } from '../../services/rails/stripe/subscriptions/billing-page.ts'
 import { syncNow } from '../../services/rails/stripe/subscriptions/manage.ts'
-import type { Gate } from '../dispatch.ts'
+import type { Dependencies } from '../http/auth.ts'
 import { readLimited } from '../http/body.ts'
 import { clientAddress } from '../http/client-address.ts'
 import { STATUS_BY_CODE } from '../http/problem.ts'
-import { errorPage, pageResponse, readerFor } from './response.ts'
+import { errorPage, pageResponse, requestI18n } from './response.ts'
 
 /** A refusal's own message is for the merchant, and may hold ids or Stripe's words. */
 const PROBLEMS: Partial<Record<ErrorCode, Problem>> = {
@@ -29,10 +29,17 @@ const PROBLEMS: Partial<Record<ErrorCode, Problem>> = {
 type Env = { Variables: { grant: BillingGrant } }
 
 /** The page on which a customer manages their subscription. It needs no script. */
-export function billingRoutes({ context, rateLimit }: Gate): Hono<Env> {
-  async function show(c: Exchange<Env>, view: Omit<View, 'self'>, status = 200): Promise<Response> {
+export function billingRoutes({ context, rateLimit }: Dependencies): Hono<Env> {
+  async function show(
+    c: HonoContext<Env>,
+    view: Omit<View, 'self'>,
+    status = 200,
+  ): Promise<Response> {
     const billing = await readBilling(context, c.var.grant)
-    const page = renderBilling(readerFor(c), billing, { ...view, self: c.req.param('token') ?? '' })
+    const page = renderBilling(requestI18n(c), billing, {
+      ...view,
+      self: c.req.param('token') ?? '',
+    })
     return pageResponse(page, { status })
   }
 
@@ -48,7 +55,7 @@ export function billingRoutes({ context, rateLimit }: Gate): Hono<Env> {
       await rateLimit(clientAddress(c))
       const grant = readBillingToken(context, c.req.param('token'))
       if (context.clock() >= grant.expiresAt) {
-        const page = renderExpiredLink(readerFor(c), await readShop(context, grant))
+        const page = renderExpiredLink(requestI18n(c), await readShop(context, grant))
         return pageResponse(page, { status: 410 })
       }
       c.set('grant', grant)
@@ -75,7 +82,7 @@ export function billingRoutes({ context, rateLimit }: Gate): Hono<Env> {
           pageUrl: `${context.publicUrl}/billing/${token}?from=stripe`,
         })
         // Chromium holds a form's redirect to `form-action`, and Checkout can be on any domain.
-        if (stripeUrl) return pageResponse(renderHandOver(readerFor(c), stripeUrl))
+        if (stripeUrl) return pageResponse(renderRedirect(requestI18n(c), stripeUrl))
         return c.redirect(token, 303)
       } catch (err) {
         const { code } = refusalOf(err, c.var.grant)

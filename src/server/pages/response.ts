@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto'
-import type { Context as Exchange } from 'hono'
+import type { Context as HonoContext } from 'hono'
 import { type Page, renderNotice } from '../../checkout-ui/document.tsx'
-import { type Reader, readerOf } from '../../checkout-ui/i18n.ts'
+import { type I18n, i18nFor } from '../../checkout-ui/i18n.ts'
 import { Refusal } from '../../core/errors.ts'
 import { localeOf } from '../../core/locale.ts'
 import type { Context } from '../../services/kernel/context.ts'
@@ -19,13 +19,13 @@ export const PAGE_HEADERS = {
 }
 
 /** `stripeJsUrl` is given only for a page with a card form. */
-type Sending = { status?: number; stripeJsUrl?: string }
+type PageOptions = { status?: number; stripeJsUrl?: string }
 
-export function readerFor(c: Exchange): Reader {
-  return readerOf(localeOf(c.req.header('accept-language')))
+export function requestI18n(c: HonoContext): I18n {
+  return i18nFor(localeOf(c.req.header('accept-language')))
 }
 
-export function pageResponse(page: Page, { status, stripeJsUrl }: Sending = {}): Response {
+export function pageResponse(page: Page, { status, stripeJsUrl }: PageOptions = {}): Response {
   const policy = withStyle(PAGE_HEADERS['content-security-policy'], page.style)
   const headers = {
     ...PAGE_HEADERS,
@@ -39,13 +39,13 @@ export function pageResponse(page: Page, { status, stripeJsUrl }: Sending = {}):
 
 export function errorPage(
   { log }: Context,
-  c: Exchange,
+  c: HonoContext,
   err: Error,
   subject: 'invoice' | 'refund' | 'billing',
 ): Response {
   if (!(err instanceof Refusal)) log.error({ err, subject }, 'Cannot show a page')
   const status = STATUS_BY_CODE[err instanceof Refusal ? err.code : 'internal_error']
-  const page = renderNotice(readerFor(c), status === 404 ? subject : 'unavailable')
+  const page = renderNotice(requestI18n(c), status === 404 ? subject : 'unavailable')
   return pageResponse(page, { status })
 }
 

@@ -5,8 +5,7 @@ import { draftInvoice } from '../../services/payments/invoices/draft.ts'
 import { listInvoices, readInvoice } from '../../services/payments/invoices/read.ts'
 import { pageOf, reason } from '../schemas/common.ts'
 import { invoice, invoiceFilter, newInvoice } from '../schemas/invoices.ts'
-import { historyRoute } from './history.ts'
-import { type Route, route } from './route.ts'
+import { historyRoute, type Route, route } from './route.ts'
 
 export const invoiceRoutes: Route[] = [
   route({

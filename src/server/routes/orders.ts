@@ -13,8 +13,7 @@ import {
 } from '../../services/rails/stripe/orders/pay.ts'
 import { pageOf, paging, reason } from '../schemas/common.ts'
 import { newOrder, order } from '../schemas/stripe.ts'
-import { historyRoute } from './history.ts'
-import { type Route, route } from './route.ts'
+import { historyRoute, type Route, route } from './route.ts'
 
 export const orderRoutes: Route[] = [
   route({

@@ -16,9 +16,8 @@ import {
   refundFilter,
   sending,
 } from '../schemas/refunds.ts'
-import { historyRoute } from './history.ts'
 import { moneyRoute } from './money-route.ts'
-import { type Route, route } from './route.ts'
+import { historyRoute, type Route, route } from './route.ts'
 
 export const refundRoutes: Route[] = [
   moneyRoute({

@@ -1,6 +1,8 @@
 import type { z } from '@hono/zod-openapi'
 import type { Principal } from '../../core/actor.ts'
 import type { Context, Work } from '../../services/kernel/context.ts'
+import { readHistory } from '../../services/kernel/transition.ts'
+import { historyRow, pageOf } from '../schemas/common.ts'
 
 export type Call<Query, Body, Result> = {
   context: Context
@@ -31,4 +33,25 @@ export type Route<Query = unknown, Body = unknown, Result = unknown> = {
 
 export function route<Query, Body, Result>(definition: Route<Query, Body, Result>): Route {
   return definition
+}
+
+/** The history of anything with a lifecycle. `read` refuses a caller who may not see the object. */
+export function historyRoute(
+  subject: 'Invoice' | 'Refund' | 'Order',
+  roles: Route['roles'],
+  read: (context: Context, id: string, principal: Principal) => Promise<unknown>,
+): Route {
+  const noun = subject.toLowerCase()
+  return route({
+    method: 'get',
+    path: `/v1/${noun}s/{id}/history`,
+    name: `get${subject}History`,
+    summary: `Read the ${noun}'s history, oldest first`,
+    roles,
+    response: pageOf(historyRow),
+    async handle({ context, principal, id }) {
+      await read(context, id, principal)
+      return { data: await readHistory(context.db, id), nextCursor: null }
+    },
+  })
 }

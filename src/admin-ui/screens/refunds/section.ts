@@ -1,4 +1,4 @@
-import { checkRole } from '../../../server/run-route.ts'
+import { checkRole } from '../../../server/http/auth.ts'
 import { refundMoments } from '../../../services/back-office/dashboard/timeline.ts'
 import { readRefund } from '../../../services/payments/refunds/read.ts'
 import {

@@ -1,5 +1,4 @@
 import { ApiError } from '../model/errors.ts'
-import type { Answer } from './idempotency.ts'
 import type { Params } from './params.ts'
 
 /**
@@ -24,6 +23,8 @@ export type ApiRequest = {
   status?: number
   replayed?: boolean
 }
+
+export type Answer = { status: number; json: string; headers?: Record<string, string> }
 
 /** While a promise that it returns is unsettled, the request is in flight and has not acted. */
 export type FaultPicker = (request: ApiRequest) => Fault | undefined | Promise<Fault | undefined>

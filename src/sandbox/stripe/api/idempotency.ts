@@ -2,12 +2,10 @@ import { isDeepStrictEqual } from 'node:util'
 import { DAY_MS } from '../../../core/time.ts'
 import type { Clock } from '../model/clock.ts'
 import { ApiError } from '../model/errors.ts'
-import type { ApiRequest } from './faults.ts'
+import type { Answer, ApiRequest } from './faults.ts'
 
 const KEPT_MS = DAY_MS
 const MAX_KEY_LENGTH = 255
-
-export type Answer = { status: number; json: string; headers?: Record<string, string> }
 
 export type Claim = {
   replay?: Answer

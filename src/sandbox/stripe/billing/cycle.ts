@@ -1,9 +1,10 @@
 // Periods, renewals and retries.
 import type { Account } from '../model/account.ts'
+import type { Invoice, Recurring, Subscription } from '../model/objects.ts'
 import { attemptInvoice, createInvoice, openInvoices } from './invoices.ts'
-import type { Invoice, Subscription } from './objects.ts'
-import { DAY_SECONDS, periodEndAfter } from './periods.ts'
 import { endSubscription, later, scheduleEnd, setStatus, stopRetries } from './status.ts'
+
+export const DAY_SECONDS = 86_400
 
 /** Each is counted from the attempt before it. */
 const RETRY_DAYS = [3, 5, 7]
@@ -92,4 +93,23 @@ export function resume(account: Account, subscription: Subscription): void {
   const invoice = createInvoice(account, subscription, 'subscription_update')
   if (attemptInvoice(account, subscription, invoice, {})) setStatus(account, subscription, 'active')
   else account.emit('customer.subscription.updated', subscription)
+}
+
+/** Counted from the anchor, so that the 31st comes back after a shorter month. */
+function periodEndAfter(time: number, anchor: number, recurring: Recurring): number {
+  let end = anchor
+  for (let periods = 1; end <= time; periods++)
+    end = addIntervals(anchor, recurring.interval, periods * recurring.interval_count)
+  return end
+}
+
+function addIntervals(anchor: number, interval: Recurring['interval'], count: number): number {
+  if (interval === 'day') return anchor + count * DAY_SECONDS
+  if (interval === 'week') return anchor + count * 7 * DAY_SECONDS
+  const date = new Date(anchor * 1000)
+  const day = date.getUTCDate()
+  date.setUTCMonth(date.getUTCMonth() + (interval === 'year' ? count * 12 : count))
+  // A day that the month lacks has run over into the next.
+  if (date.getUTCDate() !== day) date.setUTCDate(0)
+  return date.getTime() / 1000
 }

@@ -1,15 +1,13 @@
 import { z } from 'zod'
-import { type Endpoint, endpoint } from '../api/endpoint.ts'
-import { PAGING, page } from '../api/paging.ts'
+import { type Endpoint, endpoint, PAGING, page } from '../api/endpoint.ts'
 import { text } from '../api/params.ts'
 import { type Account, stripeId } from '../model/account.ts'
 import { type Card, cardById } from '../model/cards.ts'
 import { find } from '../model/errors.ts'
+import type { Invoice, InvoicePayment, Subscription } from '../model/objects.ts'
 import { customerId } from '../resources/customers.ts'
 import { authenticateIntent, confirmIntent } from '../resources/intent-lifecycle.ts'
 import { createIntent } from '../resources/payment-intents.ts'
-import { addInvoicePayment } from './invoice-payments.ts'
-import type { Invoice, Subscription } from './objects.ts'
 
 const PATH = '/v1/invoices'
 
@@ -18,6 +16,14 @@ const LIST = {
   customer: text.optional(),
   subscription: text.optional(),
   status: z.enum(['draft', 'open', 'paid', 'uncollectible', 'void']).optional(),
+}
+
+const PAYMENTS_PATH = '/v1/invoice_payments'
+
+const LIST_PAYMENTS = {
+  ...PAGING,
+  invoice: text.optional(),
+  status: z.enum(['open', 'paid', 'canceled']).optional(),
 }
 
 /** A customer who is present passes 3-D Secure. */
@@ -115,6 +121,24 @@ function charge(account: Account, invoice: Invoice, card: Card, isPresent: boole
   return intent.status === 'succeeded'
 }
 
+/** With no intent, it was paid outside Stripe. Only payments that succeeded are kept. */
+function addInvoicePayment(account: Account, invoice: Invoice, intentId?: string): void {
+  const payment: InvoicePayment = {
+    id: stripeId('inpay'),
+    object: 'invoice_payment',
+    created: account.clock.seconds(),
+    amount_paid: invoice.amount_due,
+    currency: invoice.currency,
+    invoice: invoice.id,
+    payment: intentId
+      ? { type: 'payment_intent', payment_intent: intentId }
+      : { type: 'payment_record', payment_record: stripeId('pr') },
+    status: 'paid',
+  }
+  account.invoicePayments.set(payment.id, payment)
+  if (!intentId) invoice.amount_paid_off_stripe = invoice.amount_due
+}
+
 export const INVOICE_ENDPOINTS: readonly Endpoint[] = [
   endpoint('GET', `${PATH}/:id`, {}, ({ invoices }, _, id) => find(invoices, 'invoice', id)),
   endpoint('GET', PATH, LIST, (account, { subscription, status, ...params }) => {
@@ -129,4 +153,15 @@ export const INVOICE_ENDPOINTS: readonly Endpoint[] = [
         (!subscription || invoice.parent.subscription_details.subscription === subscription),
     )
   }),
+]
+
+export const INVOICE_PAYMENT_ENDPOINTS: readonly Endpoint[] = [
+  endpoint('GET', PAYMENTS_PATH, LIST_PAYMENTS, (account, { invoice, status, ...params }) =>
+    page(
+      PAYMENTS_PATH,
+      account.invoicePayments,
+      params,
+      (one) => (!invoice || one.invoice === invoice) && (!status || one.status === status),
+    ),
+  ),
 ]

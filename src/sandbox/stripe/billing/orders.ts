@@ -3,7 +3,7 @@ import { integer, metadata } from '../api/params.ts'
 import type { Account } from '../model/account.ts'
 import { requireChargeable } from '../model/amounts.ts'
 import { ApiError } from '../model/errors.ts'
-import type { Order } from './objects.ts'
+import type { Order } from '../model/objects.ts'
 import { findPrice } from './prices.ts'
 
 const MAX_TRIAL_DAYS = 730

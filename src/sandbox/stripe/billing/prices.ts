@@ -4,7 +4,7 @@ import { integer, metadata, text } from '../api/params.ts'
 import { type Account, stripeId } from '../model/account.ts'
 import { requireCurrency } from '../model/amounts.ts'
 import { find } from '../model/errors.ts'
-import type { Price, Product } from './objects.ts'
+import type { Price, Product } from '../model/objects.ts'
 
 const PATH = '/v1/prices'
 const IN_THREE_YEARS = { day: 1095, week: 156, month: 36, year: 3 }

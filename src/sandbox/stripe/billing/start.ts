@@ -1,9 +1,8 @@
 import { type Account, stripeId } from '../model/account.ts'
 import type { Card } from '../model/cards.ts'
-import { payOpenInvoices, startPeriod } from './cycle.ts'
+import type { Item, Order, Subscription } from '../model/objects.ts'
+import { DAY_SECONDS, payOpenInvoices, startPeriod } from './cycle.ts'
 import { createInvoice } from './invoices.ts'
-import type { Item, Order, Subscription } from './objects.ts'
-import { DAY_SECONDS } from './periods.ts'
 import { lapse, later } from './status.ts'
 
 const INCOMPLETE_SECONDS = 23 * 3600

@@ -1,7 +1,7 @@
 // A subscription's changes of status, and its end.
 import type { Account } from '../model/account.ts'
+import type { Subscription } from '../model/objects.ts'
 import { openInvoices } from './invoices.ts'
-import type { Subscription } from './objects.ts'
 
 export function hasEnded({ status }: Subscription): boolean {
   return status === 'canceled' || status === 'incomplete_expired'

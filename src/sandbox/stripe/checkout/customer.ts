@@ -1,13 +1,35 @@
-// A customer's steps in a Checkout Session in subscription mode. A refusal is thrown, and leaves
-// the session open with no subscription.
+// What a customer does, whether through a page or a test's control. An id is an intent's or a
+// Checkout Session's.
 
-import { requireOpen } from './lifecycle.ts'
-import type { Account, Checkout } from '../model/account.ts'
-import { type Card, requireAccepted } from '../model/cards.ts'
-import { ApiError } from '../model/errors.ts'
-import { createCustomer } from '../resources/customers.ts'
 import { startSubscription } from '../billing/start.ts'
+import type { Account, Checkout } from '../model/account.ts'
+import { type Card, requireAccepted, typedCard } from '../model/cards.ts'
+import { ApiError } from '../model/errors.ts'
+import type { Intent } from '../model/objects.ts'
+import { createCustomer } from '../resources/customers.ts'
+import { authenticateIntent, confirmIntent } from '../resources/intent-lifecycle.ts'
+import { findIntent } from '../resources/payment-intents.ts'
+import { advanceSession, requireOpen } from './lifecycle.ts'
 
+export function pay(account: Account, id: string, cardNumber: string): Intent {
+  const card = typedCard(cardNumber)
+  return takeStep(account, id, (intent) => confirmIntent(account, intent, card))
+}
+
+export function authenticate(account: Account, id: string, passes: boolean): Intent {
+  return takeStep(account, id, (intent) => authenticateIntent(account, intent, passes))
+}
+
+function takeStep(account: Account, id: string, step: (intent: Intent) => void): Intent {
+  for (const checkout of account.checkouts.values())
+    if (checkout.session.id === id || checkout.session.payment_intent === id)
+      return advanceSession(account, checkout, step)
+  const intent = findIntent(account, id)
+  step(intent)
+  return intent
+}
+
+/** In subscription mode. A refusal is thrown, and leaves the session open with no subscription. */
 export function offerCard(account: Account, checkout: Checkout, card: Card): void {
   requireOpen(checkout.session, 'paid')
   checkout.challenged = undefined

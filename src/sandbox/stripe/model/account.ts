@@ -1,16 +1,5 @@
 import { randomBytes } from 'node:crypto'
 import Stripe from 'stripe'
-import type {
-  Invoice,
-  InvoicePayment,
-  Order,
-  PortalSession,
-  Price,
-  Product,
-  Proration,
-  RetriesEnd,
-  Subscription,
-} from '../billing/objects.ts'
 import type { Card } from './cards.ts'
 import type { Clock } from './clock.ts'
 import type {
@@ -19,10 +8,19 @@ import type {
   Customer,
   Dispute,
   Intent,
+  Invoice,
+  InvoicePayment,
+  Order,
+  PortalSession,
+  Price,
+  Product,
+  Proration,
   Refund,
   Resource,
+  RetriesEnd,
   Session,
   StripeEvent,
+  Subscription,
 } from './objects.ts'
 
 /** A Checkout Session, with what Stripe remembers of its parameters but does not show on it. */

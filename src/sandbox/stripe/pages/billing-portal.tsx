@@ -1,12 +1,11 @@
 import { Hono } from 'hono'
-import type { PortalSession } from '../billing/objects.ts'
 import { cancelInPortal, changeCard, liveSubscriptions, renewInPortal } from '../billing/portal.ts'
 import { productName } from '../billing/prices.ts'
 import type { Account } from '../model/account.ts'
 import { cardById, requireAccepted, typedCard } from '../model/cards.ts'
 import { find } from '../model/errors.ts'
-import { describeOrder, describeStanding } from './billing-text.ts'
-import { CardField, standInPage } from './parts.tsx'
+import type { PortalSession } from '../model/objects.ts'
+import { CardField, describeOrder, describeStatus, simulatorPage } from './parts.tsx'
 import { refusalOf } from './submit.ts'
 
 /** The page at a billing portal session's `url`. */
@@ -15,7 +14,7 @@ export function billingPortal(accounts: readonly Account[]): Hono {
     const id = c.req.param('id')
     const account = accounts.find(({ portals }) => portals.has(id))
     const session = account?.portals.get(id)
-    if (!account || !session) return c.html(standInPage('hosted', <h1>No such portal</h1>), 404)
+    if (!account || !session) return c.html(simulatorPage('hosted', <h1>No such portal</h1>), 404)
     c.header('cache-control', 'no-store')
     if (c.req.method !== 'POST') return c.html(portalPage(account, session))
 
@@ -44,7 +43,7 @@ function portalPage(
   const subscriptions = liveSubscriptions(account, customer)
   const method = subscriptions.at(-1)?.default_payment_method
   const card = method ? cardById(method) : account.defaultCards.get(customer)
-  return standInPage(
+  return simulatorPage(
     'hosted',
     <>
       <h1>Billing portal</h1>
@@ -58,7 +57,7 @@ function portalPage(
               <strong>{productName(account, items.data[0].price)}</strong>
               <span>{describeOrder(items.data[0])}</span>
             </p>
-            <p>{describeStanding(subscription)}</p>
+            <p>{describeStatus(subscription)}</p>
             <button type="submit" name={cancel_at ? 'renew' : 'cancel'} value={id}>
               {cancel_at ? 'Renew subscription' : 'Cancel subscription'}
             </button>

@@ -2,8 +2,7 @@ import { Hono } from 'hono'
 import { findCheckout } from '../checkout/sessions.ts'
 import type { Account, Checkout } from '../model/account.ts'
 import { formatAmount } from '../model/amounts.ts'
-import { describeOrder } from './billing-text.ts'
-import { CardField, Challenge, standInPage } from './parts.tsx'
+import { CardField, Challenge, describeOrder, simulatorPage } from './parts.tsx'
 import { submit, submitSubscription } from './submit.ts'
 
 /** The page at a Checkout Session's `url`. */
@@ -11,7 +10,7 @@ export function hostedCheckout(accounts: readonly Account[]): Hono {
   return new Hono().on(['GET', 'POST'], '/c/pay/:id', async (c) => {
     const id = c.req.param('id')
     const account = accounts.find(({ checkouts }) => checkouts.has(id))
-    if (!account) return c.html(standInPage('hosted', <h1>No such checkout</h1>), 404)
+    if (!account) return c.html(simulatorPage('hosted', <h1>No such checkout</h1>), 404)
     const checkout = findCheckout(account, id)
     c.header('cache-control', 'no-store')
     if (c.req.method !== 'POST') return c.html(checkoutPage(checkout, false))
@@ -43,11 +42,12 @@ function checkoutPage(
   error?: string,
 ): string {
   const { status, amount_total, currency, cancel_url } = session
-  if (status === 'complete') return standInPage('hosted', <h1>This checkout is complete</h1>)
+  if (status === 'complete') return simulatorPage('hosted', <h1>This checkout is complete</h1>)
   // As on Stripe, going back leaves the session open.
   const back = cancel_url && <a href={cancel_url}>Back</a>
-  if (status === 'expired') return standInPage('hosted', [<h1>This checkout has expired</h1>, back])
-  return standInPage(
+  if (status === 'expired')
+    return simulatorPage('hosted', [<h1>This checkout has expired</h1>, back])
+  return simulatorPage(
     'hosted',
     <>
       <h1>{formatAmount(amount_total, currency)}</h1>

@@ -1,7 +1,9 @@
 import { raw } from 'hono/html'
 import type { Child } from 'hono/jsx'
 import type { JSX } from 'hono/jsx/jsx-runtime'
+import { formatAmount } from '../model/amounts.ts'
 import { CARDS } from '../model/cards.ts'
+import type { Order, Subscription } from '../model/objects.ts'
 
 const STYLE = `
 * { box-sizing: border-box; margin: 0 }
@@ -29,7 +31,7 @@ a { color: var(--muted); justify-self: center }
 .cards { display: grid; gap: 0.15rem; padding: 0; color: var(--muted); font-size: 13px }
 code { font: 12px/1.55 ui-monospace, monospace; user-select: all }`
 
-export function standInPage(look: 'hosted' | 'day' | 'night', content: Child): string {
+export function simulatorPage(look: 'hosted' | 'day' | 'night', content: Child): string {
   const document = (
     <html lang="en">
       <head>
@@ -92,4 +94,32 @@ export function Challenge(): JSX.Element {
       </div>
     </>
   )
+}
+
+function formatDay(seconds: number): string {
+  return new Date(seconds * 1000).toLocaleDateString('en-US', {
+    dateStyle: 'long',
+    timeZone: 'UTC',
+  })
+}
+
+export function describeOrder({
+  price,
+  quantity,
+  trial_end,
+  trial_period_days: days,
+}: Order): string {
+  const { interval, interval_count: count } = price.recurring
+  const period = count === 1 ? `per ${interval}` : `every ${count} ${interval}s`
+  const rate = `${formatAmount(price.unit_amount * quantity, price.currency)} ${period}`
+  if (trial_end) return `Free until ${formatDay(trial_end)}, then ${rate}`
+  return days ? `${days} ${days === 1 ? 'day' : 'days'} free, then ${rate}` : rate
+}
+
+export function describeStatus({ status, cancel_at, items }: Subscription): string {
+  if (cancel_at) return `Cancels on ${formatDay(cancel_at)}`
+  const periodEnd = formatDay(items.data[0].current_period_end)
+  if (status === 'trialing') return `Trial ends on ${periodEnd}`
+  if (status === 'active') return `Renews on ${periodEnd}`
+  return status === 'paused' ? 'Paused' : 'A payment is due'
 }

@@ -4,7 +4,7 @@ import type { Account } from '../model/account.ts'
 import { formatAmount } from '../model/amounts.ts'
 import type { Intent } from '../model/objects.ts'
 import { UNPAID } from '../resources/intent-lifecycle.ts'
-import { CardField, Challenge, standInPage } from './parts.tsx'
+import { CardField, Challenge, simulatorPage } from './parts.tsx'
 import { submit } from './submit.ts'
 
 const NO_INTENT = {
@@ -47,7 +47,7 @@ export function paymentElement(accounts: readonly Account[]): Hono {
 }
 
 function formPage(isNight: boolean): string {
-  return standInPage(
+  return simulatorPage(
     isNight ? 'night' : 'day',
     <>
       <p class="row">

@@ -1,5 +1,4 @@
-import { answerChallenge, offerCard } from '../checkout/customer.ts'
-import { authenticate, pay } from '../customer.ts'
+import { answerChallenge, authenticate, offerCard, pay } from '../checkout/customer.ts'
 import type { Account, Checkout } from '../model/account.ts'
 import { typedCard } from '../model/cards.ts'
 import { ApiError } from '../model/errors.ts'

@@ -1,10 +1,9 @@
-import { type Endpoint, endpoint } from '../api/endpoint.ts'
-import { PAGING, page } from '../api/paging.ts'
+import { type Endpoint, endpoint, PAGING, page } from '../api/endpoint.ts'
 import { text } from '../api/params.ts'
 import { type Account, stripeId } from '../model/account.ts'
 import { ApiError, find } from '../model/errors.ts'
 import type { Charge, Dispute } from '../model/objects.ts'
-import { addBalanceTransaction } from './balance-transactions.ts'
+import { addBalanceTransaction } from './charges.ts'
 
 const PATH = '/v1/disputes'
 

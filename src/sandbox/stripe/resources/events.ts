@@ -1,5 +1,4 @@
-import { type Endpoint, endpoint } from '../api/endpoint.ts'
-import { PAGING, page } from '../api/paging.ts'
+import { type Endpoint, endpoint, PAGING, page } from '../api/endpoint.ts'
 import { listOf, text } from '../api/params.ts'
 
 const KEPT_SECONDS = 30 * 86_400

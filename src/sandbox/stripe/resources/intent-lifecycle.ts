@@ -2,8 +2,7 @@ import type { Account } from '../model/account.ts'
 import { type Card, cardById, type Decline } from '../model/cards.ts'
 import { ApiError } from '../model/errors.ts'
 import type { Charge, Intent, PaymentError } from '../model/objects.ts'
-import { settleCharge } from './balance-transactions.ts'
-import { createCharge, latestCharge } from './charges.ts'
+import { createCharge, latestCharge, settleCharge } from './charges.ts'
 import { disputeCharge } from './disputes.ts'
 
 const HOLD_SECONDS = 7 * 86_400

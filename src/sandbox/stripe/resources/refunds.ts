@@ -1,6 +1,5 @@
 import { z } from 'zod'
-import { type Endpoint, endpoint } from '../api/endpoint.ts'
-import { PAGING, page } from '../api/paging.ts'
+import { type Endpoint, endpoint, PAGING, page } from '../api/endpoint.ts'
 import { integer, metadata, text } from '../api/params.ts'
 import { type Account, stripeId } from '../model/account.ts'
 import { formatAmount, requireWholeUnits } from '../model/amounts.ts'
