@@ -6,19 +6,18 @@ import { checkedId } from '../server/run-route.ts'
 import { listMerchants, loadMerchant } from '../services/accounts/merchants.ts'
 import { readSignIn, type SignIn } from '../services/accounts/sign-in.ts'
 import type { Context } from '../services/kernel/context.ts'
-import { type Frame, hrefUnder } from './parts/page-context.ts'
+import { hrefUnder, type NavItem, type PageState } from './parts/page-context.ts'
 import { SECTIONS } from './screens/all.ts'
 import { csrfTokenFor } from './shell/form.ts'
-import type { NavItem } from './shell/navigation.tsx'
-import { renderFailure } from './shell/problems.tsx'
-import type { Visit } from './shell/request.ts'
-import type { DashboardPage, Section } from './shell/screen.ts'
+import { renderFailure } from './shell/layout.tsx'
+import type { DashboardRequest } from './shell/request.ts'
+import type { Screen, Section } from './shell/screen.ts'
 import { serve, statusOf } from './shell/serve.ts'
 import { HEADERS, siteAt } from './shell/site.ts'
-import { signInRoutes } from './sign-in-routes.ts'
+import { signInRoutes } from './sign-in.tsx'
 
 const MERCHANTS_IN_SWITCHER = 100
-const MISSING: DashboardPage = { path: '/*', show: () => Promise.reject(notFound('page')) }
+const MISSING: Screen = { path: '/*', show: () => Promise.reject(notFound('page')) }
 
 export function dashboardRoutes(
   { context, rateLimit }: Dependencies,
@@ -26,7 +25,7 @@ export function dashboardRoutes(
 ): Hono {
   const site = siteAt(context.publicUrl)
 
-  async function enter(c: HonoContext, page: DashboardPage, section?: Section): Promise<Response> {
+  async function handle(c: HonoContext, screen: Screen, section?: Section): Promise<Response> {
     const { pathname, search } = new URL(c.req.url)
     const path = pathname.replace(/^\/dashboard/, '').replace(/\/$/, '')
     const token = site.cookie(c, 'session') ?? ''
@@ -37,16 +36,16 @@ export function dashboardRoutes(
     }
     await rateLimit(`dashboard ${signedIn.keyId}`)
 
-    const { visit, merchant } = await visitOf(context, c, signedIn)
+    const { request, merchant } = await readRequest(context, c, signedIn)
     const isAdmin = signedIn.principal.role === 'admin'
     const others = isAdmin
       ? await listMerchants(context.db, { limit: MERCHANTS_IN_SWITCHER })
       : null
-    const frame: Frame = {
+    const page: PageState = {
       root: site.root,
       href: hrefUnder(site.home, isAdmin ? merchant?.id : undefined),
       path,
-      query: visit.query,
+      query: request.query,
       now: context.clock(),
       chains: context.chains,
       viewer: { name: signedIn.name, isAdmin },
@@ -55,17 +54,17 @@ export function dashboardRoutes(
       navigation: navigationFor(isAdmin, section),
       csrfToken: csrfTokenFor(token),
     }
-    return serve({ site, c, token, visit, frame }, page)
+    return serve({ site, c, token, request, page }, screen)
   }
 
   const app = new Hono().route('/', signInRoutes(context, site, store))
   for (const section of SECTIONS) {
-    for (const page of section.pages) {
-      app.on(['GET', 'POST'], page.path, (c) => enter(c, page, section))
+    for (const screen of section.screens) {
+      app.on(['GET', 'POST'], screen.path, (c) => handle(c, screen, section))
     }
   }
   app.get(MISSING.path, (c) =>
-    c.req.path === '/dashboard/' ? c.redirect(site.home, 303) : enter(c, MISSING),
+    c.req.path === '/dashboard/' ? c.redirect(site.home, 303) : handle(c, MISSING),
   )
   return app.onError((err, c) => {
     const refusal = err instanceof Refusal ? err : undefined
@@ -75,26 +74,30 @@ export function dashboardRoutes(
 }
 
 /** An admin's choice of merchant is in the URL, so that each tab keeps its own. */
-async function visitOf(
+async function readRequest(
   context: Context,
   { req }: HonoContext,
   { principal }: SignIn,
-): Promise<{ visit: Visit; merchant: Frame['merchant'] }> {
+): Promise<{ request: DashboardRequest; merchant: PageState['merchant'] }> {
   const given = Object.entries(req.query()).filter(([, value]) => value.trim() !== '')
   const { merchant: chosen, ...query } = Object.fromEntries(given)
   const merchantId = principal.role === 'merchant' ? principal.id : checkedId(chosen) || undefined
   const merchant = merchantId ? await loadMerchant(context.db, merchantId) : undefined
-  const reader: Visit['reader'] = merchantId ? { role: 'merchant', id: merchantId } : principal
+  const readAs: DashboardRequest['readAs'] = merchantId
+    ? { role: 'merchant', id: merchantId }
+    : principal
   return {
-    visit: { context, principal, merchantId, reader, id: '', query, isReplay: false },
+    request: { context, principal, merchantId, readAs, id: '', query, isReplay: false },
     merchant,
   }
 }
 
 function navigationFor(isAdmin: boolean, current?: Section): NavItem[] {
-  return SECTIONS.filter(({ pages }) => isAdmin || pages[0].needs !== 'admin').map((section) => ({
-    ...section,
-    path: section.pages[0].path,
-    isCurrent: section === current,
-  }))
+  return SECTIONS.filter(({ screens }) => isAdmin || screens[0].needs !== 'admin').map(
+    (section) => ({
+      ...section,
+      path: section.screens[0].path,
+      isCurrent: section === current,
+    }),
+  )
 }

@@ -135,7 +135,7 @@ test("no page or action shows or changes another merchant's data, or lets a merc
   const choice = `?merchant=${tw.merchant.id}`
   const privateText = new RegExp(['Private', 'Test Shop', '12 USDC', ...ids].join('|'))
 
-  for (const page of SECTIONS.flatMap(({ pages }) => pages)) {
+  for (const page of SECTIONS.flatMap(({ screens }) => screens)) {
     for (const id of page.path.includes(':id') ? ids : ['']) {
       const path = page.path.replace(':id', id).replace(/\/$/, '')
       const { status, html } = await stranger.get(path + choice)

@@ -109,7 +109,7 @@ test('NUL, which PostgreSQL cannot take, fails no route or page from a filter or
   }
 
   const admin = await signedIn(tw, tw.admin)
-  for (const { path } of SECTIONS.flatMap(({ pages }) => pages)) {
+  for (const { path } of SECTIONS.flatMap(({ screens }) => screens)) {
     const url = `${path.replace(':id', '%00').replace(/\/$/, '')}?merchant=${tw.merchant.id}`
     expect.soft((await admin.get(`${url}&${nulIn(PAGE_FILTERS)}`)).status, path).toBeLessThan(500)
   }

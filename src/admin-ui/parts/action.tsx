@@ -3,7 +3,7 @@ import type { Child, PropsWithChildren } from 'hono/jsx'
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import { Callout } from './blocks.tsx'
 import { Checkbox, Field, FormContext } from './fields.tsx'
-import { type Frame, useFrame } from './page-context.ts'
+import { type PageState, usePage } from './page-context.ts'
 
 type FormProps = PropsWithChildren<{
   /** One of the page's actions. */
@@ -21,15 +21,15 @@ type FormProps = PropsWithChildren<{
   otherButton?: Child
 }>
 
-function useRefusal({ action, subject }: FormProps): Frame['refused'] {
-  const { refused } = useFrame()
+function useRefusal({ action, subject }: FormProps): PageState['refused'] {
+  const { refused } = usePage()
   return refused?.action === action && refused.subject === subject ? refused : undefined
 }
 
 /** Posts to its own page. Each rendering has its own idempotency key, and so acts only once. */
 export function ActionForm(props: FormProps): JSX.Element {
   const { action, subject, submit, tone = 'primary', reason, confirm, hasFile, children } = props
-  const { href, path, query, csrfToken } = useFrame()
+  const { href, path, query, csrfToken } = usePage()
   return (
     <form
       class="form"
@@ -68,7 +68,7 @@ type DialogProps = FormProps & {
 /** A button that opens a form. It is a popover, which needs no script, and is open after a refusal. */
 export function ActionDialog(props: DialogProps): JSX.Element {
   const { label, title = label, explanation, isProminent, ...form } = props
-  const { href, path, query } = useFrame()
+  const { href, path, query } = usePage()
   const refused = useRefusal(form)
   const id = randomUUID()
   const close = refused ? (

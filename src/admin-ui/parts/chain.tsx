@@ -1,11 +1,11 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import { type Chain, walletChain } from '../../core/chain.ts'
-import { useFrame } from './page-context.ts'
+import { usePage } from './page-context.ts'
 import { Short, words } from './values.tsx'
 
 /** Also for `card`, `balance`, and a chain that is no longer configured. */
 export function useChainName(id: string): string {
-  return useFrame().chains.get(id)?.name ?? words(id)
+  return usePage().chains.get(id)?.name ?? words(id)
 }
 
 export function ChainName({ id }: { id: string }): JSX.Element {
@@ -13,7 +13,7 @@ export function ChainName({ id }: { id: string }): JSX.Element {
 }
 
 export function TxLink({ chain, hash }: { chain: string; hash: string }): JSX.Element {
-  const explorer = useFrame().chains.get(chain)?.explorerUrl
+  const explorer = usePage().chains.get(chain)?.explorerUrl
   if (!explorer) return <Short value={hash} />
   return (
     <a href={`${explorer}/tx/${hash}`} rel="noreferrer" target="_blank">

@@ -1,10 +1,10 @@
 import { type Child, createContext, type PropsWithChildren, useContext } from 'hono/jsx'
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import { type Frame, useFrame } from './page-context.ts'
+import { type PageState, usePage } from './page-context.ts'
 import { words } from './values.tsx'
 
 /** Set inside an action's form. Outside one, a field is a filter and starts from the URL. */
-export const FormContext = createContext<{ refused: Frame['refused'] } | undefined>(undefined)
+export const FormContext = createContext<{ refused: PageState['refused'] } | undefined>(undefined)
 
 type Labelled = { name: string; label: string; hint?: Child; value?: string }
 type Attributes = Omit<JSX.IntrinsicElements['input'], keyof Labelled>
@@ -12,7 +12,7 @@ type Attributes = Omit<JSX.IntrinsicElements['input'], keyof Labelled>
 /** What was typed before a refusal, if there was one, and what was wrong with it. */
 function useField(name: string): { typed: string[] | undefined; problem: string | undefined } {
   const form = useContext(FormContext)
-  const inUrl = useFrame().query[name]
+  const inUrl = usePage().query[name]
   if (!form) return { typed: inUrl === undefined ? undefined : [inUrl], problem: undefined }
   const problem = form.refused?.fields.find(({ field }) => field.split(/[.[]/)[0] === name)
   return { typed: form.refused?.typed(name), problem: problem?.message }
@@ -66,4 +66,49 @@ export function Checkbox(props: Labelled & { checked?: boolean; required?: boole
       <span>{label}</span>
     </label>
   )
+}
+
+/** Links that set one parameter of the URL, after one that clears it. */
+export function Tabs(props: {
+  name: string
+  values: readonly string[]
+  all?: string
+}): JSX.Element {
+  const { name, values, all = 'All' } = props
+  const { href, path, query } = usePage()
+  return (
+    <nav class="tabs" aria-label={words(name)}>
+      {[undefined, ...values].map((value) => (
+        <a
+          href={href(path, { ...query, cursor: undefined, [name]: value })}
+          aria-current={value === query[name]}
+        >
+          {value ? words(value) : all}
+        </a>
+      ))}
+    </nav>
+  )
+}
+
+type FiltersProps = PropsWithChildren<{ keep?: string[]; to?: string; submit?: string }>
+
+/** A GET form, whose fields start from the URL. `keep` names the parameters that it leaves alone. */
+export function Filters({ keep = [], to, submit = 'Filter', children }: FiltersProps): JSX.Element {
+  const { href, path, query } = usePage()
+  return (
+    <form class="filters" action={href(to ?? path)}>
+      <KeepMerchant />
+      {keep.map((name) => query[name] && <input type="hidden" name={name} value={query[name]} />)}
+      {children}
+      <button type="submit">{submit}</button>
+    </form>
+  )
+}
+
+/** A GET form drops the query of its `action`. */
+export function KeepMerchant(): JSX.Element | null {
+  const { viewer, merchant } = usePage()
+  return viewer.isAdmin && merchant ? (
+    <input type="hidden" name="merchant" value={merchant.id} />
+  ) : null
 }

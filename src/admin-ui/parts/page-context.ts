@@ -1,13 +1,23 @@
 import { createContext, useContext } from 'hono/jsx'
 import type { Chain } from '../../core/chain.ts'
 import type { FieldProblem } from '../../core/errors.ts'
-import type { NavItem } from '../shell/navigation.tsx'
+import type { IconName } from './icon.tsx'
 
 type Query = Record<string, string | undefined>
 type Named = { id: string; name: string }
 
+export const GROUPS = ['Overview', 'Payments', 'Customers', 'Developers', 'Manage'] as const
+
+export type NavItem = {
+  label: string
+  icon: IconName
+  group: (typeof GROUPS)[number]
+  path: string
+  isCurrent: boolean
+}
+
 /** What every part of a page may need to know about who is looking, and where. */
-export type Frame = {
+export type PageState = {
   /** The public URL's path. */
   root: string
   /** A link to a path under the dashboard. It keeps an admin's choice of merchant. */
@@ -34,15 +44,15 @@ export type Frame = {
   }
 }
 
-export const FrameContext = createContext<Frame | undefined>(undefined)
+export const PageContext = createContext<PageState | undefined>(undefined)
 
-export function useFrame(): Frame {
-  const frame = useContext(FrameContext)
-  if (!frame) throw new Error('This part can be rendered only inside a screen.')
-  return frame
+export function usePage(): PageState {
+  const page = useContext(PageContext)
+  if (!page) throw new Error('This part can be rendered only inside a screen.')
+  return page
 }
 
-export function hrefUnder(home: string, merchant?: string): Frame['href'] {
+export function hrefUnder(home: string, merchant?: string): PageState['href'] {
   return (path, query = {}) => {
     const search = new URLSearchParams()
     for (const [name, value] of Object.entries({ merchant, ...query })) {

@@ -1,7 +1,9 @@
 import type { Child } from 'hono/jsx'
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import { useFrame } from './page-context.ts'
-import { MerchantName } from './values.tsx'
+import type { HistoryView } from '../../services/kernel/transition.ts'
+import { Panel } from './blocks.tsx'
+import { usePage } from './page-context.ts'
+import { Badge, MerchantName, Time, words } from './values.tsx'
 
 export type Paged<Row> = { data: readonly Row[]; nextCursor: string | null }
 
@@ -30,7 +32,7 @@ export function Table<Row>({
   name,
   ...props
 }: TableProps<Row>): JSX.Element {
-  const { merchant, merchants } = useFrame()
+  const { merchant, merchants } = usePage()
   const data = 'data' in rows ? rows.data : rows
   const columns = [...props.columns]
   if (merchantOf && !merchant && merchants.length > 1) {
@@ -71,7 +73,7 @@ export function Table<Row>({
 }
 
 function Paging({ nextCursor }: { nextCursor: string | null }): JSX.Element | null {
-  const { href, path, query } = useFrame()
+  const { href, path, query } = usePage()
   if (!nextCursor && !query.cursor) return null
   return (
     <div class="paging">
@@ -86,5 +88,32 @@ function Paging({ nextCursor }: { nextCursor: string | null }): JSX.Element | nu
         </a>
       )}
     </div>
+  )
+}
+
+export type Change = Omit<HistoryView, 'to'> & { to: string | null }
+
+const HISTORY_COLUMNS: Column<Change>[] = [
+  {
+    label: 'Status',
+    // An order's status is a pair: its work, and its payment.
+    cell: ({ to }) => (
+      <span class="actions">
+        {(to ?? 'none').split('/').map((status) => (
+          <Badge status={status} />
+        ))}
+      </span>
+    ),
+  },
+  { label: 'Reason', cell: (row) => row.reason },
+  { label: 'By', cell: (row) => words(row.actor) },
+  { label: 'Time', cell: (row) => <Time at={row.at} /> },
+]
+
+export function History({ title, rows }: { title: string; rows: readonly Change[] }): JSX.Element {
+  return (
+    <Panel title={title}>
+      <Table rows={rows} columns={HISTORY_COLUMNS} />
+    </Panel>
   )
 }

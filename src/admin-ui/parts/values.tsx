@@ -1,7 +1,7 @@
 import type { PropsWithChildren } from 'hono/jsx'
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import { Icon } from './icon.tsx'
-import { useFrame } from './page-context.ts'
+import { usePage } from './page-context.ts'
 
 export type Tone = 'neutral' | 'waiting' | 'attention' | 'success' | 'danger'
 
@@ -58,7 +58,7 @@ type LinkProps = PropsWithChildren<{ to: string; query?: Record<string, string>;
 /** `to` is a path under the dashboard. */
 export function Link({ to, query, children, ...rest }: LinkProps): JSX.Element {
   return (
-    <a href={useFrame().href(to, query)} {...rest}>
+    <a href={usePage().href(to, query)} {...rest}>
       {children}
     </a>
   )
@@ -86,7 +86,7 @@ export function Copyable({ value, label }: { value: string; label: string }): JS
 }
 
 export function MerchantName({ id }: { id: string }): JSX.Element {
-  const { merchants, merchant } = useFrame()
+  const { merchants, merchant } = usePage()
   const name = [merchant, ...merchants].find((known) => known?.id === id)?.name
   return name === undefined ? <Short value={id} /> : <span>{name}</span>
 }

@@ -1,33 +1,77 @@
 import type { Section } from '../shell/screen.ts'
-import { auditSection } from './audit-section.ts'
-import { chainSection } from './chains-section.ts'
-import { chartSection } from './charts/section.ts'
-import { customerSection } from './customers/section.ts'
-import { subscriberSection } from './customers/subscribers-section.ts'
-import { exportSection } from './export-section.ts'
-import { fundsSection } from './funds/section.ts'
-import { inboxSection } from './inbox/section.ts'
-import { invoiceSection } from './invoices/section.ts'
-import { keySection } from './keys-section.ts'
-import { orderSection } from './orders-section.ts'
-import { refundSection } from './refunds/section.ts'
-import { settingsSection } from './settings/section.ts'
-import { webhookSection } from './webhooks/section.ts'
+import { auditScreen } from './audit.tsx'
+import { chainScreen } from './chains.tsx'
+import { chartScreen } from './charts/charts.tsx'
+import { customerScreen } from './customers/customer.tsx'
+import { customerListScreen } from './customers/list.tsx'
+import { subscriberScreen } from './customers/subscribers.tsx'
+import { exportScreen, invoiceDownload, ledgerDownload } from './export.tsx'
+import { fundsScreen, walletSweepScreen } from './funds.tsx'
+import { alertListScreen } from './inbox/alerts.tsx'
+import { exceptionListScreen } from './inbox/exceptions.tsx'
+import { inboxScreen } from './inbox/inbox.tsx'
+import { invoiceScreen } from './invoices/invoice.tsx'
+import { invoiceListScreen } from './invoices/list.tsx'
+import { newLinkScreen } from './invoices/new-link.tsx'
+import { keyScreen } from './keys.tsx'
+import { orderListScreen, orderScreen } from './orders.tsx'
+import { refundListScreen } from './refunds/list.tsx'
+import { refundScreen } from './refunds/refund.tsx'
+import { searchScreen } from './search.tsx'
+import { settingsScreen } from './settings/settings.tsx'
+import { endpointScreen } from './webhooks/endpoint.tsx'
+import { eventScreen } from './webhooks/event.tsx'
+import { endpointListScreen } from './webhooks/list.tsx'
 
 /** In the sidebar's order, within each group. */
 export const SECTIONS: readonly Section[] = [
-  inboxSection,
-  invoiceSection,
-  refundSection,
-  fundsSection,
-  chartSection,
-  orderSection,
-  customerSection,
-  subscriberSection,
-  webhookSection,
-  keySection,
-  chainSection,
-  auditSection,
-  exportSection,
-  settingsSection,
+  {
+    label: 'Needs attention',
+    icon: 'inbox',
+    group: 'Overview',
+    screens: [inboxScreen, exceptionListScreen, alertListScreen],
+  },
+  {
+    label: 'Invoices',
+    icon: 'invoice',
+    group: 'Payments',
+    screens: [invoiceListScreen, newLinkScreen, invoiceScreen, eventScreen, searchScreen],
+  },
+  {
+    label: 'Refunds',
+    icon: 'refund',
+    group: 'Payments',
+    screens: [refundListScreen, refundScreen],
+  },
+  {
+    label: 'Unswept funds',
+    icon: 'wallet',
+    group: 'Payments',
+    screens: [fundsScreen, walletSweepScreen],
+  },
+  { label: 'Charts', icon: 'chart', group: 'Overview', screens: [chartScreen] },
+  { label: 'Orders', icon: 'order', group: 'Payments', screens: [orderListScreen, orderScreen] },
+  {
+    label: 'Customers',
+    icon: 'customer',
+    group: 'Customers',
+    screens: [customerListScreen, customerScreen],
+  },
+  { label: 'Subscribers', icon: 'subscriber', group: 'Customers', screens: [subscriberScreen] },
+  {
+    label: 'Webhooks',
+    icon: 'webhook',
+    group: 'Developers',
+    screens: [endpointListScreen, endpointScreen],
+  },
+  { label: 'API keys', icon: 'key', group: 'Developers', screens: [keyScreen] },
+  { label: 'Chain health', icon: 'chain', group: 'Manage', screens: [chainScreen] },
+  { label: 'Audit log', icon: 'audit', group: 'Manage', screens: [auditScreen] },
+  {
+    label: 'Export',
+    icon: 'export',
+    group: 'Manage',
+    screens: [exportScreen, ledgerDownload, invoiceDownload],
+  },
+  { label: 'Settings', icon: 'settings', group: 'Manage', screens: [settingsScreen] },
 ]

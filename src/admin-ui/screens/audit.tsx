@@ -1,10 +1,10 @@
 import type { AuditView } from '../../services/kernel/audit.ts'
 import { Empty, Panel } from '../parts/blocks.tsx'
-import { Field } from '../parts/fields.tsx'
-import { Filters } from '../parts/filters.tsx'
+import { Field, Filters } from '../parts/fields.tsx'
 import { type Column, type Paged, Table } from '../parts/table.tsx'
 import { Link, Short, Time, words } from '../parts/values.tsx'
-import type { Screen } from '../shell/layout.tsx'
+import { api } from '../shell/request.ts'
+import type { Screen } from '../shell/screen.ts'
 
 const COLUMNS: Column<AuditView>[] = [
   {
@@ -35,23 +35,30 @@ const COLUMNS: Column<AuditView>[] = [
   { label: 'Time', cell: (row) => <Time at={row.at} /> },
 ]
 
-export function auditScreen(entries: Paged<AuditView>): Screen {
-  return {
-    title: 'Audit log',
-    subtitle: 'What admins have done, for every merchant. An entry cannot be changed or deleted.',
-    body: (
-      <>
-        <Filters>
-          <Field name="subjectId" label="Subject's id" placeholder="inv_…" />
-        </Filters>
-        <Panel>
-          <Table
-            rows={entries}
-            columns={COLUMNS}
-            empty={<Empty icon="audit" title="No entries" />}
-          />
-        </Panel>
-      </>
-    ),
-  }
+export const auditScreen: Screen = {
+  path: '/audit',
+  needs: 'admin',
+  async show(request) {
+    const { subjectId, cursor } = request.query
+    const query = { subjectId, cursor }
+    const entries = await api<Paged<AuditView>>(request, 'listAuditLog', { query })
+    return {
+      title: 'Audit log',
+      subtitle: 'What admins have done, for every merchant. An entry cannot be changed or deleted.',
+      body: (
+        <>
+          <Filters>
+            <Field name="subjectId" label="Subject's id" placeholder="inv_…" />
+          </Filters>
+          <Panel>
+            <Table
+              rows={entries}
+              columns={COLUMNS}
+              empty={<Empty icon="audit" title="No entries" />}
+            />
+          </Panel>
+        </>
+      ),
+    }
+  },
 }

@@ -5,18 +5,11 @@ import type { ChainView, DiscrepancyView } from '../../services/back-office/chai
 import { ActionDialog } from '../parts/action.tsx'
 import { Callout, Details, Empty, Panel } from '../parts/blocks.tsx'
 import { Checkbox } from '../parts/fields.tsx'
-import { useFrame } from '../parts/page-context.ts'
+import { usePage } from '../parts/page-context.ts'
 import { type Column, type Paged, Table } from '../parts/table.tsx'
 import { Badge, grouped, Link, Short, Time } from '../parts/values.tsx'
-import type { Screen } from '../shell/layout.tsx'
-
-type Health = {
-  chains: Paged<ChainView>
-  removed: Paged<RemovedChainView>
-  discrepancies: Paged<DiscrepancyView>
-  /** A chain that last advanced before this is behind. */
-  stalledBefore: number
-}
+import { api } from '../shell/request.ts'
+import type { Screen } from '../shell/screen.ts'
 
 const COLUMNS: Column<DiscrepancyView>[] = [
   {
@@ -33,33 +26,59 @@ const COLUMNS: Column<DiscrepancyView>[] = [
   { label: 'Found', cell: (row) => <Time at={row.createdAt} /> },
 ]
 
-export function chainScreen({ chains, removed, discrepancies, stalledBefore }: Health): Screen {
-  return {
-    title: 'Chain health',
-    body: (
-      <>
-        {chains.data.length === 0 && <Empty icon="chain" title="No chain is configured" />}
-        {chains.data.map((chain) => (
-          <ChainPanel chain={chain} stalledBefore={stalledBefore} />
-        ))}
-        {removed.data.map((chain) => (
-          <RemovedPanel chain={chain} />
-        ))}
-        <Panel title="Discrepancies" hint="Balances that differed from the records, in base units.">
-          <Table
-            rows={discrepancies}
-            columns={COLUMNS}
-            empty={<Empty icon="check" title="None has been found" />}
-          />
-        </Panel>
-      </>
-    ),
-  }
+export const chainScreen: Screen = {
+  path: '/chains',
+  needs: 'admin',
+  async show(request) {
+    const { clock, monitoring } = request.context
+    const query = { cursor: request.query.cursor }
+    const chains = await api<Paged<ChainView>>(request, 'listChains')
+    const removed = await api<Paged<RemovedChainView>>(request, 'listRemovedChains')
+    const discrepancies = await api<Paged<DiscrepancyView>>(request, 'listDiscrepancies', { query })
+    const stalledBefore = clock() - monitoring.thresholds.watcherStalledSeconds * 1000
+    return {
+      title: 'Chain health',
+      body: (
+        <>
+          {chains.data.length === 0 && <Empty icon="chain" title="No chain is configured" />}
+          {chains.data.map((chain) => (
+            <ChainPanel chain={chain} stalledBefore={stalledBefore} />
+          ))}
+          {removed.data.map((chain) => (
+            <RemovedPanel chain={chain} />
+          ))}
+          <Panel
+            title="Discrepancies"
+            hint="Balances that differed from the records, in base units."
+          >
+            <Table
+              rows={discrepancies}
+              columns={COLUMNS}
+              empty={<Empty icon="check" title="None has been found" />}
+            />
+          </Panel>
+        </>
+      ),
+    }
+  },
+  actions: {
+    async close(request, form) {
+      form.requireConfirmation()
+      const body = {
+        chain: form.text('subject'),
+        completeSentRefunds: form.data.has('completeSentRefunds'),
+        ...form.pick('reason'),
+      }
+      await api(request, 'closeChain', { body })
+      return { notice: 'The chain is closed. Its invoices are being ended.' }
+    },
+  },
 }
 
+/** A chain that last advanced before `stalledBefore` is behind. */
 function ChainPanel(props: { chain: ChainView; stalledBefore: number }): JSX.Element {
   const { id, name, chainId, confirmations, blockNumber, blockTime, advancedAt } = props.chain
-  const assets = useFrame().chains.get(id)?.assets ?? []
+  const assets = usePage().chains.get(id)?.assets ?? []
   const isOld = (time: string | null): boolean => Date.parse(time ?? '') < props.stalledBefore
   let badge = <Badge status="up_to_date" tone="success" />
   if (!advancedAt) badge = <Badge status="not_read_yet" tone="attention" />

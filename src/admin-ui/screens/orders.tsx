@@ -2,10 +2,10 @@ import type { JSX } from 'hono/jsx/jsx-runtime'
 import type { OrderView } from '../../services/rails/stripe/orders/present.ts'
 import { ActionDialog } from '../parts/action.tsx'
 import { Callout, Details, Empty, Panel } from '../parts/blocks.tsx'
-import { type Change, History } from '../parts/history.tsx'
-import { type Column, type Paged, Table } from '../parts/table.tsx'
+import { type Change, type Column, History, type Paged, Table } from '../parts/table.tsx'
 import { Badge, Copyable, Link, Money, Short, Time } from '../parts/values.tsx'
-import type { Screen } from '../shell/layout.tsx'
+import { api } from '../shell/request.ts'
+import type { Action, Screen } from '../shell/screen.ts'
 import { CustomerLink } from './customers/list.tsx'
 
 const COLUMNS: Column<OrderView>[] = [
@@ -28,36 +28,60 @@ const COLUMNS: Column<OrderView>[] = [
   { label: 'Created', cell: (row) => <Time at={row.createdAt} /> },
 ]
 
-export function orderListScreen(orders: Paged<OrderView>): Screen {
-  return {
-    title: 'Orders',
-    subtitle: 'The money is held on a card, and taken only if the work succeeds.',
-    body: (
-      <Panel>
-        <Table
-          rows={orders}
-          columns={COLUMNS}
-          empty={<Empty icon="order" title="No orders yet" />}
-        />
-      </Panel>
-    ),
-  }
+export const orderListScreen: Screen = {
+  path: '/orders',
+  needs: 'merchant',
+  async show(request) {
+    const query = { cursor: request.query.cursor }
+    const orders = await api<Paged<OrderView>>(request, 'listOrders', { query })
+    return {
+      title: 'Orders',
+      subtitle: 'The money is held on a card, and taken only if the work succeeds.',
+      body: (
+        <Panel>
+          <Table
+            rows={orders}
+            columns={COLUMNS}
+            empty={<Empty icon="order" title="No orders yet" />}
+          />
+        </Panel>
+      ),
+    }
+  },
 }
 
-export function orderScreen(order: OrderView, history: Paged<Change>): Screen {
-  return {
-    title: order.reference ?? 'Order',
-    badge: <Badge status={order.status} />,
-    subtitle: order.description,
-    back: { label: 'Orders', to: '/orders' },
-    actions: order.status === 'in_progress' && <Endings />,
-    body: (
-      <>
-        {order.error && <Callout tone="danger">{order.error}</Callout>}
-        <About {...order} />
-        <History title="History" rows={history.data} />
-      </>
-    ),
+export const orderScreen: Screen = {
+  path: '/orders/:id',
+  needs: 'merchant',
+  async show(request) {
+    const order = await api<OrderView>(request, 'getOrder', { id: request.id })
+    const history = await api<Paged<Change>>(request, 'getOrderHistory', { id: request.id })
+    return {
+      title: order.reference ?? 'Order',
+      badge: <Badge status={order.status} />,
+      subtitle: order.description,
+      back: { label: 'Orders', to: '/orders' },
+      actions: order.status === 'in_progress' && <FinishButtons />,
+      body: (
+        <>
+          {order.error && <Callout tone="danger">{order.error}</Callout>}
+          <About {...order} />
+          <History title="History" rows={history.data} />
+        </>
+      ),
+    }
+  },
+  actions: {
+    complete: finish('completeOrder', 'The order is completed.'),
+    fail: finish('failOrder', 'The order is marked as failed.'),
+  },
+}
+
+function finish(route: string, notice: string): Action {
+  return async (request, form) => {
+    form.requireConfirmation()
+    await api(request, route, { id: request.id, body: form.pick('reason') })
+    return { notice }
   }
 }
 
@@ -80,7 +104,7 @@ function About(order: OrderView): JSX.Element {
   )
 }
 
-function Endings(): JSX.Element {
+function FinishButtons(): JSX.Element {
   return (
     <>
       <ActionDialog

@@ -1,27 +1,16 @@
-import type { Child } from 'hono/jsx'
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import { Callout } from '../parts/blocks.tsx'
-import { type Frame, FrameContext, useFrame } from '../parts/page-context.ts'
+import type { Refusal } from '../../core/errors.ts'
+import { Callout, Empty, Panel } from '../parts/blocks.tsx'
+import { PageContext, type PageState, usePage } from '../parts/page-context.ts'
 import { Copyable } from '../parts/values.tsx'
-import { Sidebar, TopBar } from './navigation.tsx'
+import { Brand, MerchantLinks, Sidebar, TopBar } from './navigation.tsx'
+import type { Content } from './screen.ts'
 
-/** A page's own part. Its elements are rendered later, inside the frame. */
-export type Screen = {
-  title: string
-  /** Beside the title, such as a status. */
-  badge?: Child
-  subtitle?: Child
-  /** The list that the page belongs to. */
-  back?: { label: string; to: string }
-  actions?: Child
-  body: Child
-}
-
-export function renderScreen(frame: Frame, screen: Screen): string {
+export function renderPage(page: PageState, content: Content): string {
   return renderDocument(
-    frame.root,
-    screen.title,
-    <FrameContext.Provider value={frame}>
+    page.root,
+    content.title,
+    <PageContext.Provider value={page}>
       <div class="shell">
         <a class="skip" href="#main">
           Skip to the content
@@ -29,12 +18,12 @@ export function renderScreen(frame: Frame, screen: Screen): string {
         <Sidebar />
         <TopBar />
         <main id="main">
-          <Heading {...screen} />
+          <Heading {...content} />
           <Messages />
-          {screen.body}
+          {content.body}
         </main>
       </div>
-    </FrameContext.Provider>,
+    </PageContext.Provider>,
   )
 }
 
@@ -55,8 +44,8 @@ export function renderDocument(root: string, title: string, body: JSX.Element): 
   return `<!doctype html>${document}`
 }
 
-function Heading({ title, badge, subtitle, back, actions }: Screen): JSX.Element {
-  const { href } = useFrame()
+function Heading({ title, badge, subtitle, back, actions }: Content): JSX.Element {
+  const { href } = usePage()
   return (
     <div class="heading">
       <div>
@@ -78,7 +67,7 @@ function Heading({ title, badge, subtitle, back, actions }: Screen): JSX.Element
 
 /** A refusal is shown here as well as in its form, which the page may no longer have. */
 function Messages(): JSX.Element {
-  const { notice, secret, refused } = useFrame()
+  const { notice, secret, refused } = usePage()
   return (
     <>
       {notice && (
@@ -99,5 +88,44 @@ function Messages(): JSX.Element {
         </Callout>
       )}
     </>
+  )
+}
+
+export function problemContent({ code, message }: Refusal): Content {
+  return {
+    title: code === 'not_found' ? 'Not found' : 'That did not work',
+    body: (
+      <Panel>
+        <Empty icon="alert" title={message} />
+      </Panel>
+    ),
+  }
+}
+
+export function merchantChooser(): Content {
+  return {
+    title: 'Choose a merchant',
+    subtitle: 'This page belongs to one merchant. What you change is audited under your name.',
+    body: (
+      <Panel>
+        <MerchantLinks />
+      </Panel>
+    ),
+  }
+}
+
+/** For when not even the layout can be shown. */
+export function renderFailure(root: string, refusal: Refusal | undefined): string {
+  return renderDocument(
+    root,
+    'That did not work',
+    <main class="alone">
+      <Brand />
+      <h1>That did not work</h1>
+      <Callout tone="danger">
+        {refusal?.message ?? 'The server could not finish this request. Its log has the cause.'}
+      </Callout>
+      <a href={`${root}/dashboard`}>Back to the dashboard</a>
+    </main>,
   )
 }

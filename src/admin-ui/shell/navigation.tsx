@@ -1,17 +1,7 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import { KeepMerchant } from '../parts/filters.tsx'
-import { Icon, type IconName } from '../parts/icon.tsx'
-import { useFrame } from '../parts/page-context.ts'
-
-const GROUPS = ['Overview', 'Payments', 'Customers', 'Developers', 'Manage'] as const
-
-export type NavItem = {
-  label: string
-  icon: IconName
-  group: (typeof GROUPS)[number]
-  path: string
-  isCurrent: boolean
-}
+import { KeepMerchant } from '../parts/fields.tsx'
+import { Icon } from '../parts/icon.tsx'
+import { GROUPS, usePage } from '../parts/page-context.ts'
 
 export function Brand(): JSX.Element {
   return (
@@ -24,7 +14,7 @@ export function Brand(): JSX.Element {
 
 /** A popover, so that on a phone it opens with no script. On a wide screen it is always shown. */
 export function Sidebar(): JSX.Element {
-  const { navigation, href, viewer, csrfToken } = useFrame()
+  const { navigation, href, viewer, csrfToken } = usePage()
   const groups = GROUPS.filter((group) => navigation.some((item) => item.group === group))
   return (
     <nav id="sidebar" class="sidebar" popover="auto" aria-label="Sections">
@@ -55,7 +45,7 @@ export function Sidebar(): JSX.Element {
 }
 
 export function TopBar(): JSX.Element {
-  const { href, path, query, viewer, merchant } = useFrame()
+  const { href, path, query, viewer, merchant } = usePage()
   return (
     <header class="top">
       <button type="button" class="menu" popovertarget="sidebar" aria-label="Menu">
@@ -90,7 +80,7 @@ export function TopBar(): JSX.Element {
 
 /** The switcher, `withAll`, leads to the section's first page, since an object belongs to one merchant only. */
 export function MerchantLinks({ withAll }: { withAll?: boolean }): JSX.Element {
-  const { href, navigation, merchants, merchant: chosen, path: here } = useFrame()
+  const { href, navigation, merchants, merchant: chosen, path: here } = usePage()
   const path = withAll ? (navigation.find((item) => item.isCurrent)?.path ?? '/') : here
   const sorted = merchants.toSorted((a, b) => a.name.localeCompare(b.name))
   const choices = withAll ? [{ id: undefined, name: 'All merchants' }, ...sorted] : sorted

@@ -17,13 +17,13 @@ const ROUTES = new Map(
 type Input = { id?: string; query?: Record<string, string | undefined>; body?: object }
 
 /** One request from someone who is signed in. */
-export type Visit = {
+export type DashboardRequest = {
   context: Context
   principal: Principal
   /** Whose data to show: a merchant's own, or that of the one whom an admin has chosen. */
   merchantId: string | undefined
   /** The principal to read as: that merchant if there is one, and otherwise the admin. */
-  reader: Principal
+  readAs: Principal
   /** The `:id` in the path. */
   id: string
   /** The URL's parameters that are not blank, without `merchant`. */
@@ -39,35 +39,41 @@ export type Visit = {
  * chosen merchant where they may make it. A change is made as the admin where they may make it,
  * and otherwise in the merchant's place.
  */
-export async function api<Result>(visit: Visit, name: string, input: Input = {}): Promise<Result> {
+export async function api<Result>(
+  request: DashboardRequest,
+  name: string,
+  input: Input = {},
+): Promise<Result> {
   const route = ROUTES.get(name)
   if (!route) throw new Error(`The API has no route named ${name}.`)
   const isRead = route.method === 'get'
-  const [first, second] = isRead ? [visit.reader, visit.principal] : [visit.principal, visit.reader]
+  const [first, second] = isRead
+    ? [request.readAs, request.principal]
+    : [request.principal, request.readAs]
   const principal = route.roles.includes(first.role) ? first : second
   checkRole(route.roles, principal)
-  if (!isRead && !visit.formKey) throw new Error(`${name} can be run only by a form.`)
+  if (!isRead && !request.formKey) throw new Error(`${name} can be run only by a form.`)
 
   const id = checkedId(input.id)
-  const answer = await runRoute(visit.context, route, {
+  const answer = await runRoute(request.context, route, {
     principal,
-    impersonator: principal.role === visit.principal.role ? undefined : visit.principal,
+    impersonator: principal.role === request.principal.role ? undefined : request.principal,
     id,
     // As they would be after a trip over HTTP, with nothing undefined.
     ...JSON.parse(JSON.stringify({ query: input.query ?? {}, body: input.body ?? {} })),
-    idempotencyKey: isRead ? undefined : `${visit.formKey} ${principal.id} ${name} ${id}`,
+    idempotencyKey: isRead ? undefined : `${request.formKey} ${principal.id} ${name} ${id}`,
   })
   const body: unknown = JSON.parse(answer.body)
   if (answer.status >= 400) {
     const problem = body as { code: ErrorCode; detail: string; errors?: FieldProblem[] }
     throw new Refusal(problem.code, problem.detail, problem.errors)
   }
-  visit.isReplay ||= answer.isReplay === true
+  request.isReplay ||= answer.isReplay === true
   return body as Result
 }
 
 /** The page of a list that the URL asks for. */
-export function pageRequest({ query: { cursor } }: Visit): PageRequest {
+export function pageRequest({ query: { cursor } }: DashboardRequest): PageRequest {
   if (cursor !== undefined && !isId(cursor)) throw invalidField('cursor', 'is not an id')
   return { limit: PAGE_SIZE, cursor }
 }

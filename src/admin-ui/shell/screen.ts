@@ -1,10 +1,22 @@
+import type { Child } from 'hono/jsx'
+import type { NavItem } from '../parts/page-context.ts'
 import type { Form } from './form.ts'
-import type { Screen } from './layout.tsx'
-import type { NavItem } from './navigation.tsx'
-import type { Visit } from './request.ts'
+import type { DashboardRequest } from './request.ts'
+
+/** A screen's own part of the page. Its elements are rendered later, inside the layout. */
+export type Content = {
+  title: string
+  /** Beside the title, such as a status. */
+  badge?: Child
+  subtitle?: Child
+  /** The list that the page belongs to. */
+  back?: { label: string; to: string }
+  actions?: Child
+  body: Child
+}
 
 /** What follows an action that succeeded. */
-export type Outcome = {
+export type ActionResult = {
   notice: string
   /** A path under the dashboard. By default, the page that the form was on. */
   to?: string
@@ -13,21 +25,22 @@ export type Outcome = {
 }
 
 /** A `Refusal` that it throws is shown in the form, with what was typed. */
-export type Action = (visit: Visit, form: Form) => Promise<Outcome | Response>
+export type Action = (request: DashboardRequest, form: Form) => Promise<ActionResult | Response>
 
 type Redirect = { redirect: string; query?: Record<string, string> }
 
-export type DashboardPage = {
+/** One address of the dashboard: what it shows, and what its forms do. */
+export type Screen = {
   /** Under the dashboard, such as `/invoices/:id`. */
   path: string
   /** With `merchant`, an admin is first asked to choose one. */
   needs?: 'admin' | 'merchant'
-  show(visit: Visit): Promise<Screen | Redirect | Response>
+  show(request: DashboardRequest): Promise<Content | Redirect | Response>
   /** By the `action` of the page's forms, which post to the page itself. */
   actions?: Record<string, Action>
 }
 
-/** An entry in the sidebar, which leads to its first page and is hidden if that one is forbidden. */
+/** An entry in the sidebar, which leads to its first screen and is hidden if that one is forbidden. */
 export type Section = Pick<NavItem, 'label' | 'icon' | 'group'> & {
-  pages: [DashboardPage, ...DashboardPage[]]
+  screens: [Screen, ...Screen[]]
 }

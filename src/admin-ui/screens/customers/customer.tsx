@@ -3,18 +3,11 @@ import type { CustomerView } from '../../../services/accounts/customers.ts'
 import type { TransactionView } from '../../../services/payments/balances/transactions.ts'
 import type { SubscriptionView } from '../../../services/rails/stripe/subscriptions/present.ts'
 import { Details, Empty, Figures, Panel } from '../../parts/blocks.tsx'
-import { type Change, History } from '../../parts/history.tsx'
-import { type Column, type Paged, Table } from '../../parts/table.tsx'
+import { type Change, type Column, History, type Paged, Table } from '../../parts/table.tsx'
 import { Badge, Copyable, Link, Money, Short, Time, words } from '../../parts/values.tsx'
-import type { Screen } from '../../shell/layout.tsx'
+import { api } from '../../shell/request.ts'
+import type { Screen } from '../../shell/screen.ts'
 import { Access, SubscriberBadge } from './subscribers.tsx'
-
-type Account = {
-  customer: CustomerView
-  transactions: Paged<TransactionView>
-  subscription: SubscriptionView
-  history: Paged<Change>
-}
 
 const COLUMNS: Column<TransactionView>[] = [
   {
@@ -41,33 +34,44 @@ const COLUMNS: Column<TransactionView>[] = [
   { label: 'Time', cell: (row) => <Time at={row.createdAt} /> },
 ]
 
-export function customerScreen(account: Account): Screen {
-  const { customer, transactions, history } = account
-  const figures = customer.balances.flatMap(({ currency, available, held }) => [
-    [`Available in ${currency}`, <Money amount={available} unit={currency} />],
-    [`Held in ${currency}`, <Money amount={held} unit={currency} />],
-  ])
-  return {
-    title: customer.reference ?? customer.email ?? 'Customer',
-    back: { label: 'Customers', to: '/customers' },
-    body: (
-      <>
-        {figures.length > 0 && <Figures items={Object.fromEntries(figures)} />}
-        <About {...account} />
-        <Panel title="Transactions">
-          <Table
-            rows={transactions}
-            columns={COLUMNS}
-            empty={<Empty icon="wallet" title="No transactions" />}
-          />
-        </Panel>
-        {history.data.length > 0 && <History title="Subscription history" rows={history.data} />}
-      </>
-    ),
-  }
+export const customerScreen: Screen = {
+  path: '/customers/:id',
+  needs: 'merchant',
+  async show(request) {
+    const { id } = request
+    const paged = { id, query: { cursor: request.query.cursor } }
+    const customer = await api<CustomerView>(request, 'getCustomer', { id })
+    const transactions = await api<Paged<TransactionView>>(request, 'listTransactions', paged)
+    const subscription = await api<SubscriptionView>(request, 'getSubscription', { id })
+    const history = await api<Paged<Change>>(request, 'getSubscriptionHistory', { id })
+    const figures = customer.balances.flatMap(({ currency, available, held }) => [
+      [`Available in ${currency}`, <Money amount={available} unit={currency} />],
+      [`Held in ${currency}`, <Money amount={held} unit={currency} />],
+    ])
+    return {
+      title: customer.reference ?? customer.email ?? 'Customer',
+      back: { label: 'Customers', to: '/customers' },
+      body: (
+        <>
+          {figures.length > 0 && <Figures items={Object.fromEntries(figures)} />}
+          <About customer={customer} subscription={subscription} />
+          <Panel title="Transactions">
+            <Table
+              rows={transactions}
+              columns={COLUMNS}
+              empty={<Empty icon="wallet" title="No transactions" />}
+            />
+          </Panel>
+          {history.data.length > 0 && <History title="Subscription history" rows={history.data} />}
+        </>
+      ),
+    }
+  },
 }
 
-function About({ customer, subscription }: Account): JSX.Element {
+type AboutProps = { customer: CustomerView; subscription: SubscriptionView }
+
+function About({ customer, subscription }: AboutProps): JSX.Element {
   const { id, email, stripeCustomerId, createdAt } = customer
   const { status, role, currentPeriodEnd, stripeSubscriptionId } = subscription
   return (

@@ -4,11 +4,12 @@ import { ALERT_STATUSES } from '../../../core/monitoring/alerts.ts'
 import type { AlertView } from '../../../services/kernel/present-alert.ts'
 import { ActionDialog } from '../../parts/action.tsx'
 import { Empty, Panel } from '../../parts/blocks.tsx'
-import { Tabs } from '../../parts/filters.tsx'
-import { useFrame } from '../../parts/page-context.ts'
+import { Tabs } from '../../parts/fields.tsx'
+import { usePage } from '../../parts/page-context.ts'
 import { type Column, type Paged, Table } from '../../parts/table.tsx'
 import { Badge, Link, Time } from '../../parts/values.tsx'
-import type { Screen } from '../../shell/layout.tsx'
+import { api } from '../../shell/request.ts'
+import type { Action, Screen } from '../../shell/screen.ts'
 
 const COLUMNS: Column<AlertView>[] = [
   {
@@ -26,10 +27,10 @@ const COLUMNS: Column<AlertView>[] = [
     cell: ({ status, priority }) => <Badge status={status === 'firing' ? priority : status} />,
   },
   { label: 'Fired', cell: ({ firedAt }) => <Time at={firedAt} /> },
-  { label: 'Actions', kind: 'actions', cell: (alert) => <Responses alert={alert} /> },
+  { label: 'Actions', kind: 'actions', cell: (alert) => <AlertButtons alert={alert} /> },
 ]
 
-function Responses({ alert }: { alert: AlertView }): JSX.Element {
+function AlertButtons({ alert }: { alert: AlertView }): JSX.Element {
   const { id, subjectId, merchantId, status, title } = alert
   return (
     <>
@@ -38,7 +39,7 @@ function Responses({ alert }: { alert: AlertView }): JSX.Element {
           View
         </Link>
       )}
-      {useFrame().viewer.isAdmin && status === 'firing' && (
+      {usePage().viewer.isAdmin && status === 'firing' && (
         <ActionDialog
           action="dismiss"
           subject={id}
@@ -64,17 +65,29 @@ export function AlertTable({ rows }: { rows: AlertView[] | Paged<AlertView> }): 
   )
 }
 
-export function alertListScreen(alerts: Paged<AlertView>): Screen {
-  return {
-    title: 'Alerts',
-    back: { label: 'Needs attention', to: '/' },
-    body: (
-      <>
-        <Tabs name="status" values={ALERT_STATUSES} />
-        <Panel>
-          <AlertTable rows={alerts} />
-        </Panel>
-      </>
-    ),
-  }
+export const dismiss: Action = async (request, form) => {
+  await api(request, 'dismissAlert', { id: form.text('subject'), body: form.pick('reason') })
+  return { notice: 'The alert is dismissed.' }
+}
+
+export const alertListScreen: Screen = {
+  path: '/alerts',
+  async show(request) {
+    const { status, cursor } = request.query
+    const route = request.merchantId ? 'listOwnAlerts' : 'listAlerts'
+    const alerts = await api<Paged<AlertView>>(request, route, { query: { status, cursor } })
+    return {
+      title: 'Alerts',
+      back: { label: 'Needs attention', to: '/' },
+      body: (
+        <>
+          <Tabs name="status" values={ALERT_STATUSES} />
+          <Panel>
+            <AlertTable rows={alerts} />
+          </Panel>
+        </>
+      ),
+    }
+  },
+  actions: { dismiss },
 }

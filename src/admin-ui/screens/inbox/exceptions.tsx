@@ -1,33 +1,18 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
+import { EXCEPTION_KINDS } from '../../../core/invoice/exceptions.ts'
 import {
-  EXCEPTION_KINDS,
-  type ExceptionKind,
-  hasMoneyToReturn,
-} from '../../../core/invoice/exceptions.ts'
-import type { OpenException } from '../../../services/back-office/dashboard/exceptions.ts'
+  listOpenExceptions,
+  type OpenException,
+} from '../../../services/back-office/dashboard/exceptions.ts'
 import { Empty, Panel } from '../../parts/blocks.tsx'
-import { Tabs } from '../../parts/filters.tsx'
+import { toneOf } from '../../parts/exceptions.ts'
+import { Tabs } from '../../parts/fields.tsx'
 import { type Column, type Paged, Table } from '../../parts/table.tsx'
-import { Badge, grouped, Money, Time, type Tone } from '../../parts/values.tsx'
-import type { Screen } from '../../shell/layout.tsx'
+import { Badge, grouped, Money, Time } from '../../parts/values.tsx'
+import { pageRequest } from '../../shell/request.ts'
+import type { Screen } from '../../shell/screen.ts'
 import { InvoiceName } from '../invoices/list.tsx'
-import { Resolutions } from '../invoices/resolutions.tsx'
-
-export const MEANINGS: Record<ExceptionKind, string> = {
-  underpaid: 'Less than the total has arrived.',
-  overpaid: 'More than the total has arrived.',
-  late_payment: 'It arrived after the invoice had ended.',
-  unexpected_asset: 'The invoice did not offer this asset.',
-  reorg_after_paid: 'A reorg took this payment after the invoice was paid.',
-  refund_due:
-    'Money is due back: the invoice ended after it had arrived, or its refund was undone.',
-  dispute: "The cardholder's bank has taken the money back. Answer in Stripe's dashboard.",
-  over_refunded: 'Refunds and credits are more than is left. Settle that with the customer.',
-}
-
-export function toneOf(kind: ExceptionKind): Tone {
-  return kind === 'underpaid' || hasMoneyToReturn(kind) ? 'attention' : 'danger'
-}
+import { exceptionActions, Resolutions } from '../invoices/resolutions.tsx'
 
 const COLUMNS: Column<OpenException>[] = [
   { label: 'Invoice', cell: ({ invoice }) => <InvoiceName invoice={invoice} /> },
@@ -60,17 +45,25 @@ export function ExceptionTable(props: {
   )
 }
 
-export function exceptionListScreen(exceptions: Paged<OpenException>): Screen {
-  return {
-    title: 'Open exceptions',
-    back: { label: 'Needs attention', to: '/' },
-    body: (
-      <>
-        <Tabs name="kind" values={EXCEPTION_KINDS} />
-        <Panel>
-          <ExceptionTable rows={exceptions} />
-        </Panel>
-      </>
-    ),
-  }
+export const exceptionListScreen: Screen = {
+  path: '/exceptions',
+  async show(request) {
+    const { context, merchantId, query } = request
+    const kinds = EXCEPTION_KINDS.filter((kind) => kind === (query.kind ?? kind))
+    const filter = { merchantId, kinds }
+    const exceptions = await listOpenExceptions(context.db, filter, pageRequest(request))
+    return {
+      title: 'Open exceptions',
+      back: { label: 'Needs attention', to: '/' },
+      body: (
+        <>
+          <Tabs name="kind" values={EXCEPTION_KINDS} />
+          <Panel>
+            <ExceptionTable rows={exceptions} />
+          </Panel>
+        </>
+      ),
+    }
+  },
+  actions: exceptionActions,
 }

@@ -1,14 +1,15 @@
 import type { Child } from 'hono/jsx'
-import type { Inbox } from '../../../services/back-office/dashboard/inbox.ts'
+import { type Inbox, readInbox } from '../../../services/back-office/dashboard/inbox.ts'
 import { Empty, Figures, Panel } from '../../parts/blocks.tsx'
 import type { Paged } from '../../parts/table.tsx'
 import { Link } from '../../parts/values.tsx'
-import type { Screen } from '../../shell/layout.tsx'
+import type { Screen } from '../../shell/screen.ts'
+import { exceptionActions } from '../invoices/resolutions.tsx'
 import { RefundTable } from '../refunds/list.tsx'
-import { AlertTable } from './alerts.tsx'
+import { AlertTable, dismiss } from './alerts.tsx'
 import { ExceptionTable } from './exceptions.tsx'
 
-type Pile = {
+type Queue = {
   title: string
   hint: string
   page: Paged<unknown>
@@ -16,55 +17,61 @@ type Pile = {
   all: { to: string; query?: Record<string, string> }
 }
 
-export function inboxScreen(inbox: Inbox): Screen {
-  const piles = pilesOf(inbox)
-  const waiting = piles.filter(({ page }) => page.data.length > 0)
-  const count = ({ data, nextCursor }: Paged<unknown>): string =>
-    `${data.length}${nextCursor ? '+' : ''}`
-  return {
-    title: 'Needs attention',
-    subtitle: 'Money and trouble that wait for a decision.',
-    actions: (
-      <>
-        <Link class="button" to="/alerts">
-          Alert history
-        </Link>
-        <Link class="button primary" to="/invoices/new">
-          New payment link
-        </Link>
-      </>
-    ),
-    body: (
-      <>
-        <Figures items={Object.fromEntries(piles.map(({ title, page }) => [title, count(page)]))} />
-        {waiting.map(({ title, hint, page, table, all }) => (
-          <Panel
-            title={title}
-            hint={hint}
-            actions={
-              page.nextCursor && (
-                <Link class="button" {...all}>
-                  View all
-                </Link>
-              )
-            }
-          >
-            {table}
-          </Panel>
-        ))}
-        {waiting.length === 0 && (
-          <Panel>
-            <Empty icon="check" title="Nothing needs attention">
-              Part payments, exceptions, refunds to send and alerts appear here.
-            </Empty>
-          </Panel>
-        )}
-      </>
-    ),
-  }
+export const inboxScreen: Screen = {
+  path: '/',
+  async show({ context, readAs }) {
+    const queues = queuesOf(await readInbox(context, readAs))
+    const waiting = queues.filter(({ page }) => page.data.length > 0)
+    const count = ({ data, nextCursor }: Paged<unknown>): string =>
+      `${data.length}${nextCursor ? '+' : ''}`
+    return {
+      title: 'Needs attention',
+      subtitle: 'Money and trouble that wait for a decision.',
+      actions: (
+        <>
+          <Link class="button" to="/alerts">
+            Alert history
+          </Link>
+          <Link class="button primary" to="/invoices/new">
+            New payment link
+          </Link>
+        </>
+      ),
+      body: (
+        <>
+          <Figures
+            items={Object.fromEntries(queues.map(({ title, page }) => [title, count(page)]))}
+          />
+          {waiting.map(({ title, hint, page, table, all }) => (
+            <Panel
+              title={title}
+              hint={hint}
+              actions={
+                page.nextCursor && (
+                  <Link class="button" {...all}>
+                    View all
+                  </Link>
+                )
+              }
+            >
+              {table}
+            </Panel>
+          ))}
+          {waiting.length === 0 && (
+            <Panel>
+              <Empty icon="check" title="Nothing needs attention">
+                Part payments, exceptions, refunds to send and alerts appear here.
+              </Empty>
+            </Panel>
+          )}
+        </>
+      ),
+    }
+  },
+  actions: { ...exceptionActions, dismiss },
 }
 
-function pilesOf({ alerts, partial, cancelled, exceptions, refunds }: Inbox): Pile[] {
+function queuesOf({ alerts, partial, cancelled, exceptions, refunds }: Inbox): Queue[] {
   return [
     {
       title: 'Alerts',

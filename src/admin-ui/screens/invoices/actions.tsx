@@ -1,13 +1,38 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import { wantsMoney } from '../../../core/invoice/machine.ts'
 import type { InvoiceStory } from '../../../services/back-office/dashboard/timeline.ts'
+import type { RefundView } from '../../../services/payments/records/refund.ts'
 import { ActionDialog } from '../../parts/action.tsx'
-import { useFrame } from '../../parts/page-context.ts'
+import { usePage } from '../../parts/page-context.ts'
 import { grouped } from '../../parts/values.tsx'
-import { RefundFields } from '../refunds/fields.tsx'
+import { api } from '../../shell/request.ts'
+import type { Action } from '../../shell/screen.ts'
+import { RefundFields, refundRequest } from '../refunds/fields.tsx'
 
-export function InvoiceActions({ invoice, sources }: InvoiceStory): JSX.Element {
-  const { isAdmin } = useFrame().viewer
+function decideBy(route: string, notice: string): Action {
+  return async (request, form) => {
+    form.requireConfirmation()
+    // A blank one is refused. Left out, the API would supply a reason for a cancellation.
+    await api(request, route, { id: request.id, body: { reason: form.text('reason') ?? '' } })
+    return { notice }
+  }
+}
+
+const refund: Action = async (request, form) => {
+  form.requireConfirmation()
+  const body = refundRequest(form)
+  const { id } = await api<RefundView>(request, 'createRefund', { id: request.id, body })
+  return { notice: 'The refund is open.', to: `/refunds/${id}` }
+}
+
+export const invoiceActions: Record<string, Action> = {
+  cancel: decideBy('cancelInvoice', 'The invoice is cancelled.'),
+  forceComplete: decideBy('forceCompleteInvoice', 'The invoice is paid.'),
+  refund,
+}
+
+export function InvoiceButtons({ invoice, sources }: InvoiceStory): JSX.Element {
+  const { isAdmin } = usePage().viewer
   const { status, currency } = invoice
   const received = `${grouped(invoice.amountReceived)} ${currency}`
   const isRefundable = sources.length > 0 && ['paid', 'cancelled', 'refunded'].includes(status)

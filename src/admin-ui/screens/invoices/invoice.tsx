@@ -1,9 +1,10 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import { wantsMoney } from '../../../core/invoice/machine.ts'
 import type { OpenException } from '../../../services/back-office/dashboard/exceptions.ts'
-import type { InvoiceStory } from '../../../services/back-office/dashboard/timeline.ts'
+import { readStory } from '../../../services/back-office/dashboard/timeline.ts'
 import type { InvoiceView } from '../../../services/payments/records/present-invoice.ts'
 import { Callout, Columns, Details, Figures, Panel } from '../../parts/blocks.tsx'
+import { MEANINGS, toneOf } from '../../parts/exceptions.ts'
 import { Timeline } from '../../parts/timeline.tsx'
 import {
   Badge,
@@ -16,54 +17,58 @@ import {
   Time,
   words,
 } from '../../parts/values.tsx'
-import type { Screen } from '../../shell/layout.tsx'
-import { MEANINGS, toneOf } from '../inbox/exceptions.tsx'
+import type { Screen } from '../../shell/screen.ts'
 import { RefundTable } from '../refunds/list.tsx'
-import { InvoiceActions } from './actions.tsx'
-import { Resolutions } from './resolutions.tsx'
+import { InvoiceButtons, invoiceActions } from './actions.tsx'
+import { exceptionActions, Resolutions } from './resolutions.tsx'
 
-export function invoiceScreen(story: InvoiceStory): Screen {
-  const { invoice, exceptions, timeline } = story
-  return {
-    title: `${grouped(invoice.amount)} ${invoice.currency}`,
-    badge: (
-      <>
-        <Badge status={invoice.status} />
-        {invoice.forced && <Badge status="force-completed" />}
-      </>
-    ),
-    subtitle: invoice.description,
-    back: { label: 'Invoices', to: '/invoices' },
-    actions: <InvoiceActions {...story} />,
-    body: (
-      <>
-        {exceptions.map((exception) => (
-          <Trouble exception={exception} />
-        ))}
-        <Amounts invoice={invoice} />
-        {invoice.refunds.length > 0 && (
-          <Panel title="Refunds">
-            <RefundTable rows={invoice.refunds} />
-          </Panel>
-        )}
-        <Columns aside={<About invoice={invoice} />}>
-          {wantsMoney(invoice.status) && (
-            <Panel
-              title="Payment link"
-              hint={invoice.status === 'created' && 'Opening it starts the time to pay.'}
-            >
-              <Copyable value={invoice.checkoutUrl} label="Payment link" />
+export const invoiceScreen: Screen = {
+  path: '/invoices/:id',
+  async show({ context, id, readAs }) {
+    const story = await readStory(context, id, readAs)
+    const { invoice, exceptions, timeline } = story
+    return {
+      title: `${grouped(invoice.amount)} ${invoice.currency}`,
+      badge: (
+        <>
+          <Badge status={invoice.status} />
+          {invoice.forced && <Badge status="force-completed" />}
+        </>
+      ),
+      subtitle: invoice.description,
+      back: { label: 'Invoices', to: '/invoices' },
+      actions: <InvoiceButtons {...story} />,
+      body: (
+        <>
+          {exceptions.map((exception) => (
+            <ExceptionCallout exception={exception} />
+          ))}
+          <Amounts invoice={invoice} />
+          {invoice.refunds.length > 0 && (
+            <Panel title="Refunds">
+              <RefundTable rows={invoice.refunds} />
             </Panel>
           )}
-          <Timeline moments={timeline} />
-        </Columns>
-      </>
-    ),
-  }
+          <Columns aside={<About invoice={invoice} />}>
+            {wantsMoney(invoice.status) && (
+              <Panel
+                title="Payment link"
+                hint={invoice.status === 'created' && 'Opening it starts the time to pay.'}
+              >
+                <Copyable value={invoice.checkoutUrl} label="Payment link" />
+              </Panel>
+            )}
+            <Timeline moments={timeline} />
+          </Columns>
+        </>
+      ),
+    }
+  },
+  actions: { ...exceptionActions, ...invoiceActions },
 }
 
 /** A part payment is dealt with by the invoice's own buttons. */
-function Trouble({ exception }: { exception: OpenException }): JSX.Element {
+function ExceptionCallout({ exception }: { exception: OpenException }): JSX.Element {
   const { kind, money } = exception
   return (
     <Callout tone={toneOf(kind)}>

@@ -1,11 +1,42 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import { hasMoneyToReturn } from '../../../core/invoice/exceptions.ts'
 import type { OpenException } from '../../../services/back-office/dashboard/exceptions.ts'
+import type { QueueEntry } from '../../../services/payments/exceptions/queue.ts'
 import { ActionDialog } from '../../parts/action.tsx'
 import { Field } from '../../parts/fields.tsx'
-import { useFrame } from '../../parts/page-context.ts'
+import { usePage } from '../../parts/page-context.ts'
 import { grouped, Link } from '../../parts/values.tsx'
-import { DestinationField, RefundFields, SourceField } from '../refunds/fields.tsx'
+import { api } from '../../shell/request.ts'
+import type { Action } from '../../shell/screen.ts'
+import { DestinationField, RefundFields, refundRequest, SourceField } from '../refunds/fields.tsx'
+
+const RESOLVED = {
+  keep: 'The money is kept, and the exception is resolved.',
+  credit: "The money is in the customer's balance.",
+  refund: 'The refund is open.',
+  accept: 'The payment is accepted.',
+}
+
+function resolveBy(action: keyof typeof RESOLVED): Action {
+  return async (request, form) => {
+    form.requireConfirmation()
+    const { refunds, invoiceId, replacedBy } = await api<QueueEntry>(request, 'resolveException', {
+      id: form.text('subject'),
+      body: { action, ...refundRequest(form) },
+    })
+    if (action === 'accept')
+      return { notice: RESOLVED.accept, to: `/invoices/${replacedBy ?? invoiceId}` }
+    const opened = action === 'refund' ? refunds.at(-1) : undefined
+    return { notice: RESOLVED[action], to: opened && `/refunds/${opened.id}` }
+  }
+}
+
+export const exceptionActions: Record<string, Action> = {
+  keepMoney: resolveBy('keep'),
+  creditMoney: resolveBy('credit'),
+  acceptMoney: resolveBy('accept'),
+  refundMoney: resolveBy('refund'),
+}
 
 type Props = { exception: OpenException }
 
@@ -13,7 +44,7 @@ const sumOf = ({ money }: OpenException): string => `${grouped(money.amount)} ${
 
 /** What can be done about an exception, as it stands. */
 export function Resolutions({ exception }: Props): JSX.Element {
-  const { isAdmin } = useFrame().viewer
+  const { isAdmin } = usePage().viewer
   const { refundId, kind } = exception
   return (
     <>
@@ -22,15 +53,15 @@ export function Resolutions({ exception }: Props): JSX.Element {
           View refund
         </Link>
       )}
-      {isAdmin && kind === 'underpaid' && <OfPartPayment exception={exception} />}
+      {isAdmin && kind === 'underpaid' && <PartPaymentButtons exception={exception} />}
       {isAdmin && exception.isAcceptable && <Accept exception={exception} />}
-      {isAdmin && hasMoneyToReturn(kind) && <OfSpareMoney exception={exception} />}
+      {isAdmin && hasMoneyToReturn(kind) && <RefundOrCredit exception={exception} />}
       {isAdmin && kind !== 'underpaid' && <Keep exception={exception} />}
     </>
   )
 }
 
-function OfPartPayment({ exception }: Props): JSX.Element {
+function PartPaymentButtons({ exception }: Props): JSX.Element {
   const { id, invoice } = exception
   return (
     <>
@@ -80,7 +111,7 @@ function Accept({ exception }: Props): JSX.Element {
   )
 }
 
-function OfSpareMoney({ exception }: Props): JSX.Element {
+function RefundOrCredit({ exception }: Props): JSX.Element {
   const { id, sources, invoice, customerId, refundId } = exception
   return (
     <>

@@ -3,6 +3,7 @@ import type { Source } from '../../../services/back-office/dashboard/exceptions.
 import { useChainName } from '../../parts/chain.tsx'
 import { Field, Select } from '../../parts/fields.tsx'
 import { grouped } from '../../parts/values.tsx'
+import type { Form } from '../../shell/form.ts'
 
 type Props = { sources: readonly Source[] }
 
@@ -39,4 +40,10 @@ export function DestinationField(): JSX.Element {
       spellcheck={false}
     />
   )
+}
+
+/** The fields of `RefundFields`, where one choice gives both the chain and the asset. */
+export function refundRequest(form: Form): object {
+  const [, chain, asset] = /^(\S+) (.+)$/.exec(form.text('asset') ?? '') ?? []
+  return { ...form.pick('reason', 'amount', 'destination', 'customerId'), chain, asset }
 }

@@ -3,10 +3,11 @@ import { REFUND_STATUSES } from '../../../core/refund/machine.ts'
 import type { RefundView } from '../../../services/payments/records/refund.ts'
 import { Empty, Panel } from '../../parts/blocks.tsx'
 import { ChainName } from '../../parts/chain.tsx'
-import { Tabs } from '../../parts/filters.tsx'
+import { Tabs } from '../../parts/fields.tsx'
 import { type Column, type Paged, Table } from '../../parts/table.tsx'
 import { Badge, Link, Money, Short, Time } from '../../parts/values.tsx'
-import type { Screen } from '../../shell/layout.tsx'
+import { api } from '../../shell/request.ts'
+import type { Screen } from '../../shell/screen.ts'
 
 const COLUMNS: Column<RefundView>[] = [
   {
@@ -42,16 +43,22 @@ export function RefundTable({ rows }: { rows: RefundView[] | Paged<RefundView> }
   return <Table rows={rows} columns={COLUMNS} empty={empty} />
 }
 
-export function refundListScreen(refunds: Paged<RefundView>): Screen {
-  return {
-    title: 'Refunds',
-    body: (
-      <>
-        <Tabs name="status" values={REFUND_STATUSES} />
-        <Panel>
-          <RefundTable rows={refunds} />
-        </Panel>
-      </>
-    ),
-  }
+export const refundListScreen: Screen = {
+  path: '/refunds',
+  async show(request) {
+    const { status, cursor } = request.query
+    const query = { status, cursor }
+    const refunds = await api<Paged<RefundView>>(request, 'listRefunds', { query })
+    return {
+      title: 'Refunds',
+      body: (
+        <>
+          <Tabs name="status" values={REFUND_STATUSES} />
+          <Panel>
+            <RefundTable rows={refunds} />
+          </Panel>
+        </>
+      ),
+    }
+  },
 }

@@ -1,52 +1,100 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import { isUnsent } from '../../../core/refund/machine.ts'
-import type { Moment } from '../../../services/back-office/dashboard/timeline.ts'
+import { checkRole } from '../../../server/http/auth.ts'
+import { refundMoments } from '../../../services/back-office/dashboard/timeline.ts'
 import type { ClaimableRefund } from '../../../services/payments/records/refund.ts'
+import { readRefund } from '../../../services/payments/refunds/read.ts'
+import {
+  holdForWallet,
+  holdKeyOf,
+  releaseHold,
+} from '../../../services/payments/refunds/wallet-hold.ts'
 import { ActionDialog } from '../../parts/action.tsx'
 import { Callout, Columns, Details, Panel } from '../../parts/blocks.tsx'
 import { ChainName, TxLink } from '../../parts/chain.tsx'
 import { Field } from '../../parts/fields.tsx'
-import { useFrame } from '../../parts/page-context.ts'
+import { usePage } from '../../parts/page-context.ts'
 import { Timeline } from '../../parts/timeline.tsx'
 import { Badge, Copyable, grouped, Link, Money, Short, Time } from '../../parts/values.tsx'
-import type { Screen } from '../../shell/layout.tsx'
+import { api } from '../../shell/request.ts'
+import type { Action, Screen } from '../../shell/screen.ts'
 import { Sending, type SendingProps } from './sending.tsx'
 
-type RefundPage = SendingProps & { refund: ClaimableRefund; timeline: Moment[] }
-
-export function refundScreen(page: RefundPage): Screen {
-  const { refund, timeline } = page
-  return {
-    title: `Refund of ${grouped(refund.assetAmount)} ${refund.asset}`,
-    badge: <Badge status={refund.status} />,
-    subtitle: refund.reason,
-    back: { label: 'Refunds', to: '/refunds' },
-    actions: <Changes {...page} />,
-    body: (
-      <>
-        {refund.error && <Callout tone="danger">{refund.error}</Callout>}
-        <Columns aside={<About refund={refund} />}>
-          {refund.status === 'awaiting_destination' && refund.claimUrl && (
-            <Panel
-              title="Send the customer this link"
-              hint="It is a secret: whoever opens it first says where the money goes."
-            >
-              <Copyable value={refund.claimUrl} label="Claim link" />
-            </Panel>
-          )}
-          <Sending {...page} />
-          <Timeline moments={timeline} />
-        </Columns>
-      </>
-    ),
+function step(route: string, fields: string[], notice: string): Action {
+  return async (request, form) => {
+    checkRole(['admin'], request.principal)
+    form.requireConfirmation()
+    await api(request, route, { id: request.id, body: form.pick(...fields) })
+    return { notice }
   }
 }
 
-function Changes({
+const actions: Record<string, Action> = {
+  send: step('sendRefund', [], 'The refund is on its way.'),
+  redirect: step('setRefundDestination', ['destination', 'reason'], 'The destination is set.'),
+  cancel: step('cancelRefund', ['reason'], 'The refund is cancelled.'),
+  fail: step('failRefund', ['reason'], 'The refund is marked as failed.'),
+
+  async record(request, form) {
+    // Left out, it would have the operator wallet pay.
+    const body = { txHash: form.text('txHash') ?? '' }
+    await api(request, 'sendRefund', { id: request.id, body })
+    return { notice: 'The transaction is recorded. The refund completes at full depth.' }
+  },
+  async hold({ context, id, principal: admin, formKey: key = '' }, form) {
+    checkRole(['admin'], admin)
+    await holdForWallet(context, id, { admin, key, version: Number(form.text('version')) })
+    return new Response(null, { status: 204 })
+  },
+  async release({ context, id, principal }, form) {
+    checkRole(['admin'], principal)
+    form.requireConfirmation()
+    await releaseHold(context, id, { admin: principal, key: form.text('subject') ?? '' })
+    if (form.data.has('quietly')) return new Response(null, { status: 204 })
+    return { notice: 'Nothing was sent. The refund can be sent now.' }
+  },
+}
+
+export const refundScreen: Screen = {
+  path: '/refunds/:id',
+  async show({ context, id, readAs }) {
+    const refund = await readRefund(context, id, readAs)
+    const timeline = (await refundMoments(context.db, refund)).reverse()
+    const hasOperator = context.operator.wallet !== undefined
+    const props = { refund, hasOperator, holdKey: await holdKeyOf(context.db, id) }
+    return {
+      title: `Refund of ${grouped(refund.assetAmount)} ${refund.asset}`,
+      badge: <Badge status={refund.status} />,
+      subtitle: refund.reason,
+      back: { label: 'Refunds', to: '/refunds' },
+      actions: <RefundButtons {...props} />,
+      body: (
+        <>
+          {refund.error && <Callout tone="danger">{refund.error}</Callout>}
+          <Columns aside={<About refund={refund} />}>
+            {refund.status === 'awaiting_destination' && refund.claimUrl && (
+              <Panel
+                title="Send the customer this link"
+                hint="It is a secret: whoever opens it first says where the money goes."
+              >
+                <Copyable value={refund.claimUrl} label="Claim link" />
+              </Panel>
+            )}
+            <Sending {...props} />
+            <Timeline moments={timeline} />
+          </Columns>
+        </>
+      ),
+    }
+  },
+  actions,
+}
+
+function RefundButtons({
   refund: { status, method, destination },
   holdKey,
-}: RefundPage): JSX.Element | null {
-  if (!useFrame().viewer.isAdmin || (holdKey && isUnsent(status))) return null
+}: SendingProps): JSX.Element | null {
+  if (!usePage().viewer.isAdmin || (holdKey && isUnsent(status))) return null
   return (
     <>
       {isUnsent(status) && method === 'crypto' && (

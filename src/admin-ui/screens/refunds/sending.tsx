@@ -4,7 +4,7 @@ import { ActionDialog, ActionForm } from '../../parts/action.tsx'
 import { Callout, Panel } from '../../parts/blocks.tsx'
 import { useChainName, WalletButtons } from '../../parts/chain.tsx'
 import { Field } from '../../parts/fields.tsx'
-import { useFrame } from '../../parts/page-context.ts'
+import { usePage } from '../../parts/page-context.ts'
 import { grouped } from '../../parts/values.tsx'
 
 export type SendingProps = {
@@ -15,7 +15,7 @@ export type SendingProps = {
 }
 
 export function Sending({ refund, hasOperator, holdKey }: SendingProps): JSX.Element | null {
-  const { viewer, chains } = useFrame()
+  const { viewer, chains } = usePage()
   const { id, version, status, method, destination, tokenAddress, amountBaseUnits } = refund
   if (!viewer.isAdmin || (status !== 'awaiting_send' && status !== 'failed')) return null
   const sum = `${grouped(refund.assetAmount)} ${refund.asset}`

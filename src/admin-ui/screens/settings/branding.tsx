@@ -3,8 +3,25 @@ import { type Branding, MAX_LOGO_BYTES } from '../../../services/accounts/brandi
 import { ActionForm } from '../../parts/action.tsx'
 import { Panel } from '../../parts/blocks.tsx'
 import { Checkbox, Field } from '../../parts/fields.tsx'
+import type { Form } from '../../shell/form.ts'
+import { api } from '../../shell/request.ts'
+import type { Action } from '../../shell/screen.ts'
 
 const STANDARD_COLOR = '#3346d3'
+
+export const saveBranding: Action = async (request, form) => {
+  const color = form.data.has('noColor') ? null : form.text('color')
+  await api(request, 'updateBranding', { body: { color, logo: await logo(form) } })
+  return { notice: 'The branding is saved.' }
+}
+
+/** A file field that was left alone is sent as an empty file with no name. */
+async function logo({ data }: Form): Promise<string | null | undefined> {
+  const file = data.get('logo')
+  if (file instanceof File && file.name)
+    return Buffer.from(await file.arrayBuffer()).toString('base64')
+  return data.has('noLogo') ? null : undefined
+}
 
 export function BrandingPanel(branding: Branding): JSX.Element {
   const { color, logoUrl } = branding

@@ -1,18 +1,23 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
+import { STRIPE_EVENTS } from '../../../gateways/stripe/api.ts'
 import type { StripeAccountView } from '../../../services/rails/stripe/account.ts'
 import { ActionForm } from '../../parts/action.tsx'
 import { Details, Panel } from '../../parts/blocks.tsx'
 import { Field } from '../../parts/fields.tsx'
 import { Badge, Copyable } from '../../parts/values.tsx'
+import { api } from '../../shell/request.ts'
+import type { Action } from '../../shell/screen.ts'
 
-/** Stripe gives a webhook secret only for an endpoint, so that is shown before there are keys. */
-export type StripeSetup = {
-  account?: StripeAccountView
-  webhookUrl: string
-  events: readonly string[]
+export const saveStripeKeys: Action = async (request, form) => {
+  const body = form.pick('secretKey', 'publishableKey', 'webhookSecret')
+  await api(request, 'setStripeAccount', { body })
+  return { notice: 'Stripe has accepted the keys.' }
 }
 
-export function StripePanel({ account, webhookUrl, events }: StripeSetup): JSX.Element {
+type Props = { account: StripeAccountView | undefined; webhookUrl: string }
+
+/** Stripe gives a webhook secret only for an endpoint, so that is shown before there are keys. */
+export function StripePanel({ account, webhookUrl }: Props): JSX.Element {
   const badge = account ? (
     <Badge status={account.livemode ? 'live_mode' : 'test_mode'} tone="success" />
   ) : (
@@ -47,7 +52,7 @@ export function StripePanel({ account, webhookUrl, events }: StripeSetup): JSX.E
             ),
             'Subscribe it to these events': (
               <ul class="chips">
-                {events.map((type) => (
+                {STRIPE_EVENTS.map((type) => (
                   <li>
                     <code>{type}</code>
                   </li>

@@ -1,14 +1,17 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
+import type { Page } from '../../../db/queries/paging.ts'
 import type { EndpointView } from '../../../services/back-office/webhooks/endpoints.ts'
-import type { AttemptView } from '../../../services/back-office/webhooks/events.ts'
+import type { AttemptView, EventView } from '../../../services/back-office/webhooks/events.ts'
 import { ActionDialog, ActionForm } from '../../parts/action.tsx'
 import { Details, Empty, Panel } from '../../parts/blocks.tsx'
-import { type Column, type Paged, Table } from '../../parts/table.tsx'
+import { type Column, Table } from '../../parts/table.tsx'
 import { Badge, Copyable, Short, Time } from '../../parts/values.tsx'
-import type { Screen } from '../../shell/layout.tsx'
-import { EndpointFields } from './fields.tsx'
+import type { Form } from '../../shell/form.ts'
+import { api, type DashboardRequest } from '../../shell/request.ts'
+import type { Action, Screen } from '../../shell/screen.ts'
+import { EndpointFields, endpointRequest, withSecret } from './list.tsx'
 
-export type LoggedAttempt = AttemptView & { type: string }
+type LoggedAttempt = AttemptView & { type: string }
 
 const COLUMNS: Column<LoggedAttempt>[] = [
   {
@@ -35,33 +38,78 @@ const COLUMNS: Column<LoggedAttempt>[] = [
   },
 ]
 
-export function endpointScreen(endpoint: EndpointView, log: Paged<LoggedAttempt>): Screen {
-  const { url, events, enabled } = endpoint
-  return {
-    title: 'Endpoint',
-    badge: <Badge status={enabled ? 'enabled' : 'disabled'} />,
-    back: { label: 'Webhooks', to: '/webhooks' },
-    actions: <Actions {...endpoint} />,
-    body: (
-      <>
-        <Panel>
-          <Details
-            items={{
-              URL: <Copyable value={url} label="URL" />,
-              Events: events.includes('*') ? 'Every event' : events.join(', '),
-            }}
-          />
-        </Panel>
-        <Panel title="Attempts">
-          <Table
-            rows={log}
-            columns={COLUMNS}
-            empty={<Empty icon="webhook" title="Nothing has been sent yet" />}
-          />
-        </Panel>
-      </>
-    ),
+export const endpointScreen: Screen = {
+  path: '/webhooks/:id',
+  needs: 'merchant',
+  async show(request) {
+    const endpoint = await api<EndpointView>(request, 'getWebhookEndpoint', { id: request.id })
+    const log = await readLog(request)
+    const { url, events, enabled } = endpoint
+    return {
+      title: 'Endpoint',
+      badge: <Badge status={enabled ? 'enabled' : 'disabled'} />,
+      back: { label: 'Webhooks', to: '/webhooks' },
+      actions: <EndpointButtons {...endpoint} />,
+      body: (
+        <>
+          <Panel>
+            <Details
+              items={{
+                URL: <Copyable value={url} label="URL" />,
+                Events: events.includes('*') ? 'Every event' : events.join(', '),
+              }}
+            />
+          </Panel>
+          <Panel title="Attempts">
+            <Table
+              rows={log}
+              columns={COLUMNS}
+              empty={<Empty icon="webhook" title="Nothing has been sent yet" />}
+            />
+          </Panel>
+        </>
+      ),
+    }
+  },
+  actions: {
+    edit: update(endpointRequest, 'The endpoint is changed.'),
+    enable: update(() => ({ enabled: true }), 'The endpoint is enabled.'),
+    disable: update(() => ({ enabled: false }), 'The endpoint is disabled.'),
+    rotate: async (request) =>
+      withSecret(
+        'The old secret signs beside the new one for 24 hours.',
+        await api(request, 'rotateWebhookSecret', { id: request.id }),
+      ),
+    async delete(request, form) {
+      form.requireConfirmation()
+      await api(request, 'deleteWebhookEndpoint', { id: request.id })
+      return { notice: 'The endpoint is deleted.', to: '/webhooks' }
+    },
+    async resend(request, form) {
+      await api(request, 'resendEvent', {
+        id: form.text('subject'),
+        body: { endpointId: request.id },
+      })
+      return { notice: 'The event is being sent again.' }
+    },
+  },
+}
+
+function update(changes: (form: Form) => object, notice: string): Action {
+  return async (request, form) => {
+    await api(request, 'updateWebhookEndpoint', { id: request.id, body: changes(form) })
+    return { notice }
   }
+}
+
+async function readLog(request: DashboardRequest): Promise<Page<LoggedAttempt>> {
+  const input = { id: request.id, query: { cursor: request.query.cursor } }
+  const page = await api<Page<AttemptView>>(request, 'listWebhookEndpointAttempts', input)
+  const rows = page.data.map(async (attempt) => {
+    const { type } = await api<EventView>(request, 'getEvent', { id: attempt.eventId })
+    return { ...attempt, type }
+  })
+  return { ...page, data: await Promise.all(rows) }
 }
 
 function Answer(attempt: AttemptView): JSX.Element {
@@ -85,7 +133,7 @@ function Answer(attempt: AttemptView): JSX.Element {
   )
 }
 
-function Actions({ url, events, enabled }: EndpointView): JSX.Element {
+function EndpointButtons({ url, events, enabled }: EndpointView): JSX.Element {
   return (
     <>
       <ActionDialog action="edit" label="Edit" title="Edit the endpoint" submit="Save">

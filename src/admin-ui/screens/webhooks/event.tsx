@@ -3,7 +3,8 @@ import { ActionForm } from '../../parts/action.tsx'
 import { Empty, Panel } from '../../parts/blocks.tsx'
 import { type Column, type Paged, Table } from '../../parts/table.tsx'
 import { Badge, Link, Short, Time } from '../../parts/values.tsx'
-import type { Screen } from '../../shell/layout.tsx'
+import { api } from '../../shell/request.ts'
+import type { Screen } from '../../shell/screen.ts'
 
 const COLUMNS: Column<AttemptView>[] = [
   {
@@ -22,28 +23,43 @@ const COLUMNS: Column<AttemptView>[] = [
   { label: 'Tried', cell: ({ at }) => <Time at={at} /> },
 ]
 
-export function eventScreen(event: EventView, attempts: Paged<AttemptView>): Screen {
-  return {
-    title: event.type,
-    subtitle: (
-      <>
-        <code>{event.id}</code> · <Time at={event.timestamp} />
-      </>
-    ),
-    actions: <ActionForm action="resend" submit="Send again" tone="plain" />,
-    body: (
-      <>
-        <Panel title="Attempts">
-          <Table
-            rows={attempts}
-            columns={COLUMNS}
-            empty={<Empty icon="webhook" title="Not sent to any endpoint" />}
-          />
-        </Panel>
-        <Panel title="Data">
-          <pre>{JSON.stringify(event.data, null, 2)}</pre>
-        </Panel>
-      </>
-    ),
-  }
+/** Reached from an invoice's timeline, or by searching for its id. */
+export const eventScreen: Screen = {
+  path: '/events/:id',
+  needs: 'merchant',
+  async show(request) {
+    const { id } = request
+    const paged = { id, query: { cursor: request.query.cursor } }
+    const event = await api<EventView>(request, 'getEvent', { id })
+    const attempts = await api<Paged<AttemptView>>(request, 'listEventAttempts', paged)
+    return {
+      title: event.type,
+      subtitle: (
+        <>
+          <code>{event.id}</code> · <Time at={event.timestamp} />
+        </>
+      ),
+      actions: <ActionForm action="resend" submit="Send again" tone="plain" />,
+      body: (
+        <>
+          <Panel title="Attempts">
+            <Table
+              rows={attempts}
+              columns={COLUMNS}
+              empty={<Empty icon="webhook" title="Not sent to any endpoint" />}
+            />
+          </Panel>
+          <Panel title="Data">
+            <pre>{JSON.stringify(event.data, null, 2)}</pre>
+          </Panel>
+        </>
+      ),
+    }
+  },
+  actions: {
+    async resend(request) {
+      await api(request, 'resendEvent', { id: request.id })
+      return { notice: 'The event is being sent again.' }
+    },
+  },
 }
