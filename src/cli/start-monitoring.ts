@@ -1,5 +1,5 @@
 import { checkAlerts, RULE_GROUPS } from '../services/back-office/monitoring/check.ts'
-import { storeCounts } from '../services/back-office/monitoring/report.ts'
+import { storeCounts } from '../watcher/outages.ts'
 import type { Context } from '../services/kernel/context.ts'
 import { startLoop } from '../services/kernel/loop.ts'
 

@@ -14,7 +14,7 @@ import { orIfLate } from '../services/kernel/timeout.ts'
 import { watchUnlistedHashes } from '../services/rails/evm/refunds/watch-abandoned.ts'
 import type { Config } from './config/schema.ts'
 import { type Install, type InstallOptions, openInstall } from './install.ts'
-import { watcherDuties, workerDuties } from './start-duties.ts'
+import { watcherDuties, workerDuties } from './start-loops.ts'
 import { type Extension, routesOf } from './start-http.ts'
 import { startAlertChecks, startStoringCounts } from './start-monitoring.ts'
 

@@ -15,7 +15,7 @@ import { watchAbandoned } from '../services/rails/evm/refunds/watch-abandoned.ts
 import { syncCardPayment } from '../services/rails/stripe/cards/sync.ts'
 import { syncOrder } from '../services/rails/stripe/orders/sync.ts'
 import { expireSubscriber } from '../services/rails/stripe/subscriptions/access.ts'
-import { bookSubscriptionPayments } from '../services/rails/stripe/subscriptions/payments.ts'
+import { bookSubscriptionPayments } from '../services/rails/stripe/subscriptions/book-payments.ts'
 import { syncSubscriberJob } from '../services/rails/stripe/subscriptions/sync.ts'
 import { syncCharge } from '../services/rails/stripe/sync-charge.ts'
 import { rescanBlocks } from '../watcher/rescan.ts'

@@ -1,5 +1,5 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import type { OrderView } from '../../services/rails/stripe/orders/present.ts'
+import type { OrderView } from '../../services/rails/stripe/orders/order.ts'
 import { ActionDialog } from '../parts/action.tsx'
 import { Callout, Details, Empty, Panel } from '../parts/blocks.tsx'
 import { type Change, type Column, History, type Paged, Table } from '../parts/table.tsx'

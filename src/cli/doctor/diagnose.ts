@@ -7,7 +7,7 @@ import { createLog, redact } from '../../gateways/log.ts'
 import { createRateSource } from '../../gateways/rates/source.ts'
 import { checkFactory } from '../../services/back-office/doctor/evm/chain.ts'
 import { checkEndpoints } from '../../services/back-office/doctor/evm/endpoints.ts'
-import { impatientRpc } from '../../services/back-office/doctor/evm/impatient-rpc.ts'
+import { impatientRpc } from '../../services/back-office/doctor/evm/rpc-with-timeout.ts'
 import {
   createCheckRunner,
   type Finding,
@@ -20,7 +20,7 @@ import { DEFAULT_CONFIG_FILE, loadConfig } from '../config/load.ts'
 import type { Config } from '../config/schema.ts'
 import { checkDatabase } from './database.ts'
 import { checkOperator } from './operator.ts'
-import { checkRedis } from './redis.ts'
+import { checkRedis } from './connections.ts'
 import { checkSmtp } from './smtp.ts'
 
 const CALL_TIMEOUT_MS = 10_000

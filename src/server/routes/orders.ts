@@ -5,7 +5,7 @@ import {
   finishOrder,
   listOrders,
   readOrder,
-} from '../../services/rails/stripe/orders/orders.ts'
+} from '../../services/rails/stripe/orders/actions.ts'
 import {
   endDeclinedSession,
   preparePayment,

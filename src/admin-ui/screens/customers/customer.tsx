@@ -1,7 +1,7 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import type { CustomerView } from '../../../services/accounts/customers.ts'
 import type { TransactionView } from '../../../services/payments/balances/transactions.ts'
-import type { SubscriptionView } from '../../../services/rails/stripe/subscriptions/present.ts'
+import type { SubscriptionView } from '../../../services/rails/stripe/subscriptions/subscriber.ts'
 import { Details, Empty, Figures, Panel } from '../../parts/blocks.tsx'
 import { type Change, type Column, History, type Paged, Table } from '../../parts/table.tsx'
 import { Badge, Copyable, Link, Money, Short, Time, words } from '../../parts/values.tsx'

@@ -3,7 +3,7 @@ import type { Session } from '../../../db/database.ts'
 import { holdersOfSubscriptions, subscribersWithIds } from '../../../db/queries/import.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import type { Place } from '../../../gateways/import/table.ts'
-import type { Subscriber } from '../../rails/stripe/subscriptions/present.ts'
+import type { Subscriber } from '../../rails/stripe/subscriptions/subscriber.ts'
 import type { Entry } from './entry.ts'
 import { addProblem, type ImportReport, type Outcome, RowProblems } from './report.ts'
 

@@ -15,7 +15,7 @@ import { chainRules } from './rules/chains.ts'
 import { figureRules } from './rules/figures.ts'
 import { healthRules, walletRule } from './rules/health.ts'
 import { moneyRules } from './rules/money.ts'
-import { heldUpRule } from './rules/operator.ts'
+import { heldUpRule } from './rules/evm/operator.ts'
 import type { Look, Rule, Trouble } from './rules/rule.ts'
 
 /** Checked apart, so that a week of history or a silent RPC does not delay what is urgent. */

@@ -9,7 +9,7 @@ import type { Count } from '../../../gateways/metrics.ts'
 import type { Context } from '../../kernel/context.ts'
 import { within } from '../../kernel/timeout.ts'
 import { readMetrics } from './metrics.ts'
-import { storeCounts } from './report.ts'
+import { storeCounts } from '../../../watcher/outages.ts'
 
 /** Well within the 10 seconds that Prometheus waits by default. */
 const PATIENCE_MS = 2_000

@@ -6,8 +6,8 @@ import { type Context, inTransaction } from '../../../kernel/context.ts'
 import { post } from '../../../payments/ledger/post.ts'
 import { findOrAddCharge } from '../charges.ts'
 import { callOnce } from '../sync.ts'
-import type { Order } from './present.ts'
-import { alert, CLOSED, move, type Turn } from './turn.ts'
+import type { Order } from './order.ts'
+import { alert, CLOSED, move, type Turn } from './sync-step.ts'
 
 export async function followCapture(turn: Turn, intent: Intent): Promise<boolean> {
   const { order } = turn

@@ -2,7 +2,7 @@ import { notFound } from '../../../../core/errors.ts'
 import { type OrderEvent, type OrderFacts, orderMachine } from '../../../../core/order/machine.ts'
 import type { Work } from '../../../kernel/context.ts'
 import { applyTransition, type Cause, type Lifecycle } from '../../../kernel/transition.ts'
-import { type Order, presentOrder } from './present.ts'
+import { type Order, presentOrder } from './order.ts'
 
 export const orderLifecycle: Lifecycle<'orders', OrderEvent, OrderFacts> = {
   table: 'orders',

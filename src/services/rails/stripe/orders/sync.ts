@@ -7,7 +7,7 @@ import { isoTime } from '../../../kernel/time.ts'
 import { stripeOf } from '../account.ts'
 import { callOnce, scheduleSync, untilAtRest } from '../sync.ts'
 import { addOrderCharge, followCapture } from './captured.ts'
-import { alert, CLOSED, move, type Turn } from './turn.ts'
+import { alert, CLOSED, move, type Turn } from './sync-step.ts'
 
 /** The job behind every event about an order. It asks Stripe how things stand. */
 export async function syncOrder(

@@ -6,7 +6,7 @@ import { type Context, inTransaction, type Work } from '../../../kernel/context.
 import { type HistoryView, readHistory } from '../../../kernel/transition.ts'
 import { lockCurrent, moveSubscriber } from './move.ts'
 import { offeredPlan } from './plans.ts'
-import { presentSubscriber, type Subscriber, type SubscriptionView } from './present.ts'
+import { presentSubscriber, type Subscriber, type SubscriptionView } from './subscriber.ts'
 import { readSubscriber } from './record.ts'
 import { readSettings } from './settings.ts'
 

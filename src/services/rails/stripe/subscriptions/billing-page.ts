@@ -14,7 +14,7 @@ import type { BillingGrant } from './billing-link.ts'
 import { prepareCheckout, recordCheckout } from './checkout.ts'
 import { cancelSubscription, changePlan, portalUrl, resumeSubscription } from './manage.ts'
 import { listPlans, type PlanView } from './plans.ts'
-import { presentSubscriber, type Subscriber, type SubscriptionView } from './present.ts'
+import { presentSubscriber, type Subscriber, type SubscriptionView } from './subscriber.ts'
 
 const LATEST_TRANSACTIONS = 10
 

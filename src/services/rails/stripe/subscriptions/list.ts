@@ -1,7 +1,7 @@
 import type { SubscriberStatus } from '../../../../core/subscription/machine.ts'
 import { equalIfGiven, type Page, type PageRequest, pageOf } from '../../../../db/queries/paging.ts'
 import type { Context } from '../../../kernel/context.ts'
-import { presentSubscriber, type SubscriptionView } from './present.ts'
+import { presentSubscriber, type SubscriptionView } from './subscriber.ts'
 
 /** The newest customer first. */
 export async function listSubscribers(

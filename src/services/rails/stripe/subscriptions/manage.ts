@@ -13,7 +13,7 @@ import { scheduleSync } from '../sync.ts'
 import { currentSubscriber } from './access.ts'
 import { lockCurrent, moveSubscriber } from './move.ts'
 import { itemOf, offeredPlan } from './plans.ts'
-import type { Subscriber } from './present.ts'
+import type { Subscriber } from './subscriber.ts'
 import { REPORTED, syncSubscriber } from './sync.ts'
 
 /** A customer, and who is acting on their subscription. */

@@ -6,7 +6,7 @@ import { findRow, insertRow, lockRow } from '../../../../db/queries/rows.ts'
 import type { Row } from '../../../../db/schema/tables.ts'
 import { loadCustomer } from '../../../accounts/customers.ts'
 import type { Work } from '../../../kernel/context.ts'
-import type { Subscriber } from './present.ts'
+import type { Subscriber } from './subscriber.ts'
 
 /** A customer who has never had anything. Version 0 has no history and no event. */
 export function blankSubscriber({ id, merchantId, createdAt }: Row<'customers'>): Subscriber {

@@ -9,7 +9,7 @@ import { unlessMissing } from '../../../../gateways/stripe/failure.ts'
 import { loadCustomer } from '../../../accounts/customers.ts'
 import type { Context } from '../../../kernel/context.ts'
 import type { Plan } from './plans.ts'
-import type { Subscriber } from './present.ts'
+import type { Subscriber } from './subscriber.ts'
 import { readSubscriber } from './record.ts'
 
 /** A subscriber as they were read, and how Stripe stood just afterwards. */

@@ -18,7 +18,7 @@ import type { Work } from '../../../kernel/context.ts'
 import { amend, beginLifecycle } from '../../../kernel/transition.ts'
 import { FIRST_CHECK_MS, scheduleSync } from '../sync.ts'
 import { moveOrder, orderLifecycle, ownedBy } from './move.ts'
-import { type Order, type OrderView, presentOrder } from './present.ts'
+import { type Order, type OrderView, presentOrder } from './order.ts'
 
 type Details = Pick<
   Order,

@@ -1,8 +1,8 @@
-import { SetupError } from '../../../core/errors.ts'
-import { addToCounter, deleteOutage, saveOutage } from '../../../db/queries/monitoring.ts'
-import { RpcError } from '../../../gateways/evm/rpc.ts'
-import { redact } from '../../../gateways/log.ts'
-import type { Context } from '../../kernel/context.ts'
+import { SetupError } from '../core/errors.ts'
+import { addToCounter, deleteOutage, saveOutage } from '../db/queries/monitoring.ts'
+import { RpcError } from '../gateways/evm/rpc.ts'
+import { redact } from '../gateways/log.ts'
+import type { Context } from '../services/kernel/context.ts'
 
 /** Adds what this process has counted to the totals in the database. */
 export function storeCounts({ db, counters }: Context): Promise<void> {

@@ -1,7 +1,7 @@
-import { openOperatorTransactions } from '../../../../db/queries/money-out.ts'
-import { HALTED } from '../../../payments/settlement/refund-halt.ts'
-import type { OperatorTransaction } from '../../../rails/evm/operator-queue.ts'
-import type { Look, Rule, Trouble } from './rule.ts'
+import { openOperatorTransactions } from '../../../../../db/queries/money-out.ts'
+import { HALTED } from '../../../../payments/settlement/refund-halt.ts'
+import type { OperatorTransaction } from '../../../../rails/evm/operator-queue.ts'
+import type { Look, Rule, Trouble } from '../rule.ts'
 
 /** One alert for each chain, about its lowest nonce that is held up: all later ones wait for that. */
 export const heldUpRule: Rule = {

@@ -1,6 +1,6 @@
 import { MINUTE_MS } from '../core/time.ts'
 import { watcherLease } from '../services/back-office/chains/lease.ts'
-import { reportingOutages } from '../services/back-office/monitoring/report.ts'
+import { reportingOutages } from '../watcher/outages.ts'
 import { purgeOldRows } from '../services/back-office/retention.ts'
 import type { Context } from '../services/kernel/context.ts'
 import type { Duty } from '../services/kernel/lease.ts'
