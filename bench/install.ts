@@ -7,8 +7,7 @@ import { openInstall } from '../src/cli/install.ts'
 import { firstIdAt } from '../src/core/ids.ts'
 import { createMerchant } from '../src/services/accounts/merchants.ts'
 import { inTransaction } from '../src/services/kernel/context.ts'
-import { createInvoice } from '../src/services/payments/invoices/create.ts'
-import { draftInvoice } from '../src/services/payments/invoices/draft.ts'
+import { createInvoice, draftInvoice } from '../src/services/payments/invoices/create.ts'
 import { createWatcher } from '../src/watcher/watcher.ts'
 
 const MONTH_SECONDS = 30 * 24 * 60 * 60

@@ -1,4 +1,5 @@
-import { connectRpc, RpcError } from '../src/gateways/evm/rpc.ts'
+import { connectRpc } from '../src/gateways/evm/rpc.ts'
+import { RpcError } from '../src/gateways/rpc-error.ts'
 import { onNewChain } from './chain.ts'
 import { judge, median, mustEqual, show, timeMs } from './figures.ts'
 import { newInstall } from './install.ts'

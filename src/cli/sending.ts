@@ -3,11 +3,11 @@ import { MINUTE_MS } from '../core/time.ts'
 import { openOperatorTransactions } from '../db/queries/money-out.ts'
 import { displayAddress } from '../gateways/evm/address.ts'
 import type { ChainAccess } from '../gateways/evm/client.ts'
-import { RpcError } from '../gateways/evm/rpc.ts'
+import { RpcError } from '../gateways/rpc-error.ts'
 import type { Context } from '../services/kernel/context.ts'
 import { drive, failureIn, type Headway } from '../services/rails/evm/operator/drive.ts'
 import { passedOverIn } from '../services/rails/evm/operator/sweep-result.ts'
-import type { UnsignedView } from '../services/rails/evm/sweeps/present.ts'
+import type { UnsignedView } from '../services/rails/evm/sweeps/plan.ts'
 
 const PATIENCE_MS = 15 * MINUTE_MS
 const LONGEST_POLL_MS = 2_000

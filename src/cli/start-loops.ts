@@ -1,17 +1,46 @@
 import { MINUTE_MS } from '../core/time.ts'
-import { watcherLease } from '../services/back-office/chains/lease.ts'
-import { reportingOutages } from '../watcher/outages.ts'
+import { watcherLease } from '../db/queries/leases.ts'
+import { checkAlerts, RULE_GROUPS } from '../services/back-office/monitoring/check.ts'
+import { storeCounts } from '../services/back-office/monitoring/vitals.ts'
 import { purgeOldRows } from '../services/back-office/retention.ts'
 import type { Context } from '../services/kernel/context.ts'
-import type { Duty } from '../services/kernel/lease.ts'
+import { type Duty, startDuty } from '../services/kernel/lease.ts'
+import { startLoop } from '../services/kernel/loop.ts'
 import { sweepWhatPays } from '../services/rails/evm/sweeps/automatic.ts'
 import { reconcileWithStripe } from '../services/rails/stripe/inbox.ts'
+import { reportingOutages } from '../watcher/outages.ts'
 import { createWatcher } from '../watcher/watcher.ts'
 import type { Config } from './config/schema.ts'
 
 const PURGE_EVERY_MS = 10 * MINUTE_MS
+const STORE_COUNTS_MS = 1_000
 
-export function watcherDuties({ access }: Context): Duty[] {
+export const ROLES = ['api', 'watcher', 'worker'] as const
+
+export type ServerRole = (typeof ROLES)[number]
+
+export type Stoppable = { stop(): Promise<void> }
+
+/** Starts all that repeats in a process with these roles. */
+export function startLoops(
+  context: Context,
+  config: Config,
+  roles: readonly ServerRole[],
+  leaving: AbortSignal,
+): Stoppable[] {
+  const isWorker = roles.includes('worker')
+  const duties = [
+    ...(isWorker ? workerDuties(context, config) : []),
+    ...(roles.includes('watcher') ? watcherDuties(context) : []),
+  ]
+  return [
+    startStoringCounts(context),
+    ...(isWorker ? startAlertChecks(context, leaving) : []),
+    ...duties.map((duty) => startDuty(context, duty, config.failover.leaseMs)),
+  ]
+}
+
+function watcherDuties({ access }: Context): Duty[] {
   return [...access.values()].map((via) => ({
     name: watcherLease(via.chain.id),
     chain: via.chain.id,
@@ -21,7 +50,7 @@ export function watcherDuties({ access }: Context): Duty[] {
   }))
 }
 
-export function workerDuties(context: Context, config: Config): Duty[] {
+function workerDuties(context: Context, config: Config): Duty[] {
   return [
     ...sweepDuties(context, config),
     {
@@ -48,4 +77,30 @@ function sweepDuties({ access, operator }: Context, { sweeps }: Config): Duty[] 
     begin: (held) => () => sweepWhatPays(held, via, sweeps.maxGasShareBps).then(() => false),
     failure: 'Cannot plan a sweep',
   }))
+}
+
+function startAlertChecks(context: Context, closing: AbortSignal): Stoppable[] {
+  return RULE_GROUPS.map((rules) => {
+    let isFirstTurn = true
+    return startLoop({
+      intervalMs: context.monitoring.checkIntervalSeconds * 1000,
+      async turn() {
+        // A watcher that has just been started too has had no time to move.
+        if (!isFirstTurn) await checkAlerts(context, rules, closing)
+        isFirstTurn = false
+        return false
+      },
+      log: context.log,
+      failure: 'Cannot check the alerts',
+    })
+  })
+}
+
+function startStoringCounts(context: Context): Stoppable {
+  return startLoop({
+    intervalMs: STORE_COUNTS_MS,
+    turn: () => storeCounts(context).then(() => false),
+    log: context.log,
+    failure: 'Cannot store the counts of errors',
+  })
 }

@@ -9,18 +9,12 @@ import { createInProcessRunner } from '../jobs/runner.ts'
 import { reviewOpenInvoices } from '../services/back-office/ledger/review.ts'
 import { noticeRestore } from '../services/back-office/restore.ts'
 import type { Context } from '../services/kernel/context.ts'
-import { startDuty } from '../services/kernel/lease.ts'
 import { orIfLate } from '../services/kernel/timeout.ts'
 import { watchUnlistedHashes } from '../services/rails/evm/refunds/watch-abandoned.ts'
 import type { Config } from './config/schema.ts'
 import { type Install, type InstallOptions, openInstall } from './install.ts'
-import { watcherDuties, workerDuties } from './start-loops.ts'
 import { type Extension, routesOf } from './start-http.ts'
-import { startAlertChecks, startStoringCounts } from './start-monitoring.ts'
-
-export const ROLES = ['api', 'watcher', 'worker'] as const
-
-export type ServerRole = (typeof ROLES)[number]
+import { ROLES, type ServerRole, type Stoppable, startLoops } from './start-loops.ts'
 
 export type StartOptions = InstallOptions & { roles?: readonly ServerRole[]; extension?: Extension }
 
@@ -33,8 +27,6 @@ export type Server = {
   /** Resolves to false if time ran out with work still under way. */
   stop(): Promise<boolean>
 }
-
-type Stoppable = { stop(): Promise<void> }
 
 export async function startServer(config: Config, options: StartOptions = {}): Promise<Server> {
   const { roles = ROLES, extension } = options
@@ -85,24 +77,6 @@ export async function startServer(config: Config, options: StartOptions = {}): P
     await stop(0)
     throw error
   }
-}
-
-function startLoops(
-  context: Context,
-  config: Config,
-  roles: readonly ServerRole[],
-  leaving: AbortSignal,
-): Stoppable[] {
-  const isWorker = roles.includes('worker')
-  const duties = [
-    ...(isWorker ? workerDuties(context, config) : []),
-    ...(roles.includes('watcher') ? watcherDuties(context) : []),
-  ]
-  return [
-    startStoringCounts(context),
-    ...(isWorker ? startAlertChecks(context, leaving) : []),
-    ...duties.map((duty) => startDuty(context, duty, config.failover.leaseMs)),
-  ]
 }
 
 async function startWorker(context: Context, redisUrl: string | undefined): Promise<Stoppable> {

@@ -1,10 +1,10 @@
 import { type Chain, lowerHex } from '../core/chain.ts'
 import { SetupError } from '../core/errors.ts'
 import type { Database } from '../db/database.ts'
+import { reopenChain } from '../db/queries/chains.ts'
 import { updateRow } from '../db/queries/rows.ts'
 import { type Described, surveyOnce } from '../services/back-office/chains/backfill-assets.ts'
 import { type Comparison, compareWithStored } from '../services/back-office/chains/compare.ts'
-import { reopenChain } from '../services/payments/invoices/closed.ts'
 import { storedAssetOf } from '../services/payments/invoices/stored-assets.ts'
 import { PRESETS } from './config/presets.ts'
 

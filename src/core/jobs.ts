@@ -60,3 +60,6 @@ export type NewJob = {
 
 /** What a handler returns to be run again later. A finished job returns nothing. */
 export type Again<Type extends JobType> = { runAt: number; payload: JobPayloads[Type] }
+
+/** How often a job looks whether its chain is back in the configuration. */
+export const AWAIT_CHAIN_MS = 60_000

@@ -41,29 +41,3 @@ export async function areOnOneBranch(source: HeaderSource, a: Place, b: Place): 
   const top = await source.header(high.hash)
   return top.number === high.number && (await ancestryOf(source, top)(low.number)).hash === low.hash
 }
-
-export type HeaderMemo = HeaderSource & { many(numbers: readonly number[]): Promise<Header[]> }
-
-/** Asks for no header twice, nor for one that is known already. */
-export function remembering(reader: Reader, known: readonly Header[]): HeaderMemo {
-  const headers = new Map<unknown, Header>(known.map((header) => [header.number, header]))
-
-  const header: HeaderSource['header'] = async (at) => {
-    const found = headers.get(at) ?? (await reader.header(at))
-    headers.set(found.number, found)
-    return found
-  }
-
-  return {
-    header,
-    async many(numbers) {
-      const missing = numbers.filter((number) => !headers.has(number))
-      if (missing.length > CALLS_AT_ONCE) {
-        for (const found of await reader.someHeaders(missing)) {
-          if (missing.includes(found.number)) headers.set(found.number, found)
-        }
-      }
-      return mapInParallel(numbers, header)
-    },
-  }
-}

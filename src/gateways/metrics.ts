@@ -1,4 +1,3 @@
-import { type Rpc, RpcError } from './evm/rpc.ts'
 import type { WebhookSender } from './webhooks/sender.ts'
 
 export type CounterName = 'rpc_errors' | 'webhook_failures'
@@ -32,19 +31,6 @@ export function createCounters(): Counters {
         throw error
       })
     },
-  }
-}
-
-/** An endpoint is known by its place in `rpcUrls`, because even a host name can hold a key. */
-export function countingRpc(counters: Counters, rpc: Rpc, chain: string, index: number): Rpc {
-  return {
-    ...rpc,
-    request: (method, params) =>
-      rpc.request(method, params).catch((error) => {
-        if (error instanceof RpcError && !error.isRevert)
-          counters.add('rpc_errors', { chain, endpoint: `${index}`, fault: error.fault })
-        throw error
-      }),
   }
 }
 

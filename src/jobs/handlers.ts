@@ -13,11 +13,11 @@ import { confirmRecovery } from '../services/rails/evm/recoveries/confirm.ts'
 import { confirmRefund } from '../services/rails/evm/refunds/confirm.ts'
 import { watchAbandoned } from '../services/rails/evm/refunds/watch-abandoned.ts'
 import { syncCardPayment } from '../services/rails/stripe/cards/sync.ts'
+import { syncCharge } from '../services/rails/stripe/charges.ts'
 import { syncOrder } from '../services/rails/stripe/orders/sync.ts'
 import { expireSubscriber } from '../services/rails/stripe/subscriptions/access.ts'
 import { bookSubscriptionPayments } from '../services/rails/stripe/subscriptions/book-payments.ts'
 import { syncSubscriberJob } from '../services/rails/stripe/subscriptions/sync.ts'
-import { syncCharge } from '../services/rails/stripe/sync-charge.ts'
 import { rescanBlocks } from '../watcher/rescan.ts'
 
 /** A handler can be run twice for one job, after a crash, and must come to the same result. */

@@ -1,17 +1,8 @@
 import { SetupError } from '../core/errors.ts'
-import { addToCounter, deleteOutage, saveOutage } from '../db/queries/monitoring.ts'
-import { RpcError } from '../gateways/evm/rpc.ts'
+import { deleteOutage, saveOutage } from '../db/queries/monitoring.ts'
 import { redact } from '../gateways/log.ts'
+import { RpcError } from '../gateways/rpc-error.ts'
 import type { Context } from '../services/kernel/context.ts'
-
-/** Adds what this process has counted to the totals in the database. */
-export function storeCounts({ db, counters }: Context): Promise<void> {
-  return counters.drain((counts) =>
-    db.transaction(async (tx) => {
-      for (const count of counts) await addToCounter(tx, count)
-    }),
-  )
-}
 
 /** Has a watcher's step record when it starts and stops failing at every RPC of its chain. */
 export function reportingOutages(

@@ -3,7 +3,9 @@ import { withoutFormer } from '../core/former-ids.ts'
 import { groupBy } from '../core/group-by.ts'
 import { NO_RATES, type Rates } from '../core/rates.ts'
 import {
+  type Anchor,
   deleteCheckpointsAbove,
+  holdAnchor,
   insertCursorIfMissing,
   moveCursor,
   thinCheckpoints,
@@ -17,7 +19,6 @@ import { enqueue } from '../services/kernel/outbox.ts'
 import { admitArrivals } from '../services/payments/invoices/stored-assets.ts'
 import { lockRecords } from '../services/payments/records/invoice.ts'
 import { applyFindings } from '../services/payments/settlement/transfers.ts'
-import { type Anchor, holdAnchor } from '../services/rails/evm/finality.ts'
 import { scheduleDrive } from '../services/rails/evm/operator-queue.ts'
 
 /** Every checkpoint in the last this many blocks is kept, and one per this many before that. */
@@ -78,7 +79,7 @@ export async function recordRepair(
   const evidence = await admit(context, chain, found)
   const rates = await ratesFor(context, evidence)
   return inTransaction(context, async (work) => {
-    const cursor = await holdAnchor(work, anchor)
+    const cursor = await holdAnchor(work.tx, anchor)
     if (!cursor) return false
     await updateInvoices(
       work,

@@ -6,7 +6,7 @@ import {
   FACTORY_DEPLOYMENT,
   factoryAbi,
 } from '../../src/gateways/evm/factory.ts'
-import { RpcError } from '../../src/gateways/evm/rpc.ts'
+import { RpcError } from '../../src/gateways/rpc-error.ts'
 import { balanceIn, COIN, FACTORY, nonceIn } from './chain.ts'
 import { hex } from './encoding.ts'
 

@@ -1,6 +1,6 @@
 import { bytecodeOf } from '../../src/gateways/evm/artifacts.ts'
 import { FACTORY_ADDRESS, FACTORY_DEPLOYMENT } from '../../src/gateways/evm/factory.ts'
-import { RpcError } from '../../src/gateways/evm/rpc.ts'
+import { RpcError } from '../../src/gateways/rpc-error.ts'
 import { balanceIn, COIN } from './chain.ts'
 import {
   encodeBlock,

@@ -5,7 +5,7 @@ import {
   planWalletSweep,
   type Unswept,
 } from '../../services/back-office/dashboard/funds.ts'
-import type { OperatorTransactionView } from '../../services/rails/evm/operator-read.ts'
+import type { OperatorTransactionView } from '../../services/rails/evm/operator-queue.ts'
 import { ActionDialog } from '../parts/action.tsx'
 import { Callout, Details, Empty, Panel } from '../parts/blocks.tsx'
 import { ChainName, TxLink, WalletButtons } from '../parts/chain.tsx'

@@ -1,7 +1,6 @@
 import { parse } from '../../server/run-route.ts'
 import { filledText } from '../../server/schemas/common.ts'
-import type { Hit, Place } from '../../services/back-office/dashboard/locate.ts'
-import { search } from '../../services/back-office/dashboard/search.ts'
+import { type Hit, type Place, search } from '../../services/back-office/dashboard/search.ts'
 import { Empty, Panel } from '../parts/blocks.tsx'
 import { type Column, Table } from '../parts/table.tsx'
 import { Link, words } from '../parts/values.tsx'

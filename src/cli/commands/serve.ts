@@ -2,7 +2,8 @@ import { Command, InvalidArgumentError } from 'commander'
 import { testnetDanger } from '../../services/back-office/doctor/settings.ts'
 import { loadConfig } from '../config/load.ts'
 import type { Config } from '../config/schema.ts'
-import { ROLES, type ServerRole, startServer } from '../start.ts'
+import { startServer } from '../start.ts'
+import { ROLES, type ServerRole } from '../start-loops.ts'
 import { configOption, stopRequested, upTo } from '../terminal.ts'
 
 /** npm passes on a signal that this process has had already, which is not a second request. */

@@ -1,8 +1,12 @@
 import { messageOf, Refusal } from '../../core/errors.ts'
 import type { Context } from '../../services/kernel/context.ts'
 import { unknownChain, usingChain } from '../../services/rails/evm/context.ts'
-import { planSweep, queueSweep } from '../../services/rails/evm/sweeps/plan.ts'
-import { presentPlan, type UnsignedView } from '../../services/rails/evm/sweeps/present.ts'
+import {
+  planSweep,
+  presentPlan,
+  queueSweep,
+  type UnsignedView,
+} from '../../services/rails/evm/sweeps/plan.ts'
 import { audited, reasonOption } from '../audit.ts'
 import { describeSent, describeUnsigned, isTrouble, type Sent, sendAndWait } from '../sending.ts'
 import { dataCommand, type InstallFlags, withInstall } from '../terminal.ts'

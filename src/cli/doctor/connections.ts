@@ -1,3 +1,4 @@
+import { createMailer, type MailSettings } from '../../gateways/mail/mailer.ts'
 import { type Outcome, ok } from '../../services/back-office/doctor/finding.ts'
 import { within } from '../../services/kernel/timeout.ts'
 
@@ -12,4 +13,9 @@ export async function checkRedis(url: string, timeoutMs: number): Promise<Outcom
   } finally {
     redis.disconnect()
   }
+}
+
+export async function checkSmtp(settings: MailSettings, timeoutMs: number): Promise<Outcome> {
+  await createMailer(settings, timeoutMs).verify()
+  return ok(new URL(settings.url).host)
 }

@@ -3,8 +3,7 @@ import type { Database } from '../../db/database.ts'
 import { isPostgresUrl, openDatabase } from '../../db/open.ts'
 import type { ChainAccess } from '../../gateways/evm/client.ts'
 import { createStripeGateway } from '../../gateways/stripe/gateway.ts'
-import { checkWatcher } from '../../services/back-office/doctor/evm/chain.ts'
-import { checkTransactions } from '../../services/back-office/doctor/evm/operator.ts'
+import { checkTransactions, checkWatcher } from '../../services/back-office/doctor/evm/chain.ts'
 import {
   type Finding,
   ok,
@@ -14,9 +13,9 @@ import {
 import {
   checkDiscrepancies,
   checkMerchants,
+  checkStored,
   NO_MERCHANT,
 } from '../../services/back-office/doctor/records.ts'
-import { checkStored } from '../../services/back-office/doctor/stored.ts'
 import { checkStripeKeys } from '../../services/back-office/doctor/stripe.ts'
 import type { Context } from '../../services/kernel/context.ts'
 import { createSweepability } from '../../services/rails/evm/sweepability.ts'

@@ -18,10 +18,9 @@ import { checkRates } from '../../services/back-office/doctor/rates.ts'
 import { checkChainList, checkPublicUrl } from '../../services/back-office/doctor/settings.ts'
 import { DEFAULT_CONFIG_FILE, loadConfig } from '../config/load.ts'
 import type { Config } from '../config/schema.ts'
+import { checkRedis, checkSmtp } from './connections.ts'
 import { checkDatabase } from './database.ts'
 import { checkOperator } from './operator.ts'
-import { checkRedis } from './connections.ts'
-import { checkSmtp } from './smtp.ts'
 
 const CALL_TIMEOUT_MS = 10_000
 const CALLS_PER_CHECK = 3

@@ -1,7 +1,7 @@
 import { displayAddress } from '../../gateways/evm/address.ts'
 import type { ChainAccess } from '../../gateways/evm/client.ts'
 import { openWallet, type Wallet } from '../../gateways/evm/wallet.ts'
-import { checkGas } from '../../services/back-office/doctor/evm/operator.ts'
+import { checkGas } from '../../services/back-office/doctor/evm/chain.ts'
 import { type Finding, ok, type RunCheck } from '../../services/back-office/doctor/finding.ts'
 import { OPERATOR_KEY } from '../install.ts'
 

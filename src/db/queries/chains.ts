@@ -4,6 +4,7 @@ import type { Session, Transaction } from '../database.ts'
 import type { Row } from '../schema/tables.ts'
 import { prepared } from './prepared.ts'
 import { updateMatching } from './rows.ts'
+import { findSetting, saveSetting, takeSetting } from './settings.ts'
 
 export type Cursors = ReadonlyMap<string, Row<'cursors'>>
 
@@ -112,4 +113,33 @@ export async function saveSweepCheck(
     .insert(sweepChecks)
     .values(check)
     .onConflictDoUpdate({ target: sweepChecks.subject, set: check })
+}
+
+// A removed chain is closed once an admin has ended its invoices. Expiry no longer waits for it.
+
+const settingOf = (chain: string): string => `closed chain ${chain}`
+
+export async function isClosed(session: Session, chain: string): Promise<boolean> {
+  return (await findSetting(session, settingOf(chain))) !== undefined
+}
+
+export function markClosed(tx: Transaction, chain: string): Promise<void> {
+  return saveSetting(tx, settingOf(chain), 'yes')
+}
+
+export async function reopenChain(tx: Transaction, chain: string): Promise<void> {
+  await takeSetting(tx, settingOf(chain))
+}
+
+/** A checkpoint that descends from some block. While it stands, so does the block. */
+export type Anchor = Pick<Row<'checkpoints'>, 'chain' | 'number' | 'hash'>
+
+/** Keeps the watcher from moving until the commit. Gives nothing if a reorg has taken the anchor. */
+export async function holdAnchor(
+  tx: Transaction,
+  anchor: Anchor,
+): Promise<Row<'cursors'> | undefined> {
+  const cursor = await lockCursor(tx, anchor.chain)
+  const checkpoint = await findCheckpoint(tx, anchor.chain, { atOrBelow: anchor.number })
+  return checkpoint?.hash === anchor.hash ? cursor : undefined
 }

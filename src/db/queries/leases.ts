@@ -77,3 +77,8 @@ const lockIfSame = prepared((tx: Transaction, at: Slots<Lease>) =>
 export async function lockLease(tx: Transaction, lease: Lease): Promise<boolean> {
   return (await lockIfSame(tx, lease)).length > 0
 }
+
+/** The lease that a chain's active watcher holds. */
+export function watcherLease(chain: string): string {
+  return `watch ${chain}`
+}

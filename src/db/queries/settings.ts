@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto'
 import { eq } from 'drizzle-orm'
 import type { Session, Transaction } from '../database.ts'
 
@@ -42,4 +43,11 @@ export async function takeSetting(
 /** A lock with a name, held until the commit, for work that has no row of its own to lock. */
 export function lockSetting(tx: Transaction, name: string): Promise<void> {
   return saveSetting(tx, name, '')
+}
+
+/** A write that leaves nothing behind, and shares no row with a process that may have frozen. */
+export async function writeNothing({ sql, tables: { settings } }: Transaction): Promise<void> {
+  const name = `probe ${randomUUID()}`
+  await sql.insert(settings).values({ name, value: '' })
+  await sql.delete(settings).where(eq(settings.name, name))
 }

@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { type BlockRef, type Hex, lowerHex } from '../../core/chain.ts'
-import { RpcError } from './rpc.ts'
+import { doubt } from '../rpc-error.ts'
 
 const hex = (pattern: RegExp): z.ZodType<Hex, string> =>
   z.string().regex(pattern).transform(lowerHex)
@@ -103,12 +103,4 @@ export function check<Answer>(schema: z.ZodType<Answer>, answer: unknown, source
   if (answer === null) throw doubt(`${source} found nothing; the node may be behind`)
   const field = result.error.issues[0]?.path.join('.')
   throw doubt(`${source} gave a malformed answer${field ? ` (${field})` : ''}`)
-}
-
-export function doubt(message: string): RpcError {
-  return new RpcError('doubtful', message)
-}
-
-export function branchesDiffer(blockNumber: number): RpcError {
-  return doubt(`The answers about block ${blockNumber} come from different branches`)
 }

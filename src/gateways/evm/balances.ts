@@ -1,6 +1,7 @@
 import { concat, encodeAbiParameters, parseAbiParameters, zeroAddress } from 'viem'
 import type { Asset, Hex } from '../../core/chain.ts'
-import { data, doubt } from './answers.ts'
+import { doubt } from '../rpc-error.ts'
+import { data } from './answers.ts'
 import { bytecodeOf } from './artifacts.ts'
 import type { Reader } from './reader.ts'
 import { isFailedCall } from './rpc.ts'

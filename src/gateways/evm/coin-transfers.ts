@@ -1,6 +1,7 @@
 import type { Asset, Sighting } from '../../core/chain.ts'
 import { mapInParallel } from '../parallel.ts'
-import { type Block, branchesDiffer, type Header } from './answers.ts'
+import { branchesDiffer } from '../rpc-error.ts'
+import type { Block, Header } from './answers.ts'
 import { type AddressBook, type Move, numbered } from './log-transfers.ts'
 import type { Reader } from './reader.ts'
 import type { InnerPayment, Tracer } from './traces.ts'

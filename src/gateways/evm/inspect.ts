@@ -1,10 +1,11 @@
 import { encodeFunctionData, erc20Abi, pad, zeroHash } from 'viem'
 import type { Asset, Chain, Hex, SweepCheck } from '../../core/chain.ts'
 import { SetupError } from '../../core/errors.ts'
+import { RpcError } from '../rpc-error.ts'
 import { quantity } from './answers.ts'
 import { depositAddress, FACTORY_ADDRESS, FACTORY_DEPLOYMENT, factoryAbi } from './factory.ts'
 import type { Reader } from './reader.ts'
-import { isFailedCall, RpcError } from './rpc.ts'
+import { isFailedCall } from './rpc.ts'
 
 /** EIP-7702: an ordinary wallet that has borrowed a contract's code on this one chain. */
 const DELEGATION_PREFIX = '0xef0100'

@@ -1,3 +1,6 @@
+import type { RawLog } from './answers.ts'
+import type { LogFilter, Reader } from './reader.ts'
+
 const FIRST_BLOCKS = 100
 const MAX_BLOCKS = 2_000
 /** Well under the smallest cap on results that providers are known to set. */
@@ -31,6 +34,31 @@ export function createRangeLimit(): RangeLimit {
     failed(blocks, { wasRefused }) {
       limit = lastGood > 0 && lastGood < blocks ? lastGood : Math.ceil(blocks / 2)
       holdFor = wasRefused && blocks > 1 ? PATIENCE : 0
+    },
+  }
+}
+
+export type ReadAhead = Pick<Reader, 'logs'> & {
+  /** Sends a query now, for `logs` to pick up if it is next asked the same. */
+  prefetch(filter: LogFilter): void
+}
+
+/**
+ * Lets the provider work on the next range while this one is being committed. An answer that has
+ * waited is no risk, because it is put to the same proofs as any other.
+ */
+export function readingAhead(reader: Reader): ReadAhead {
+  let waiting: { query: string; logs: Promise<RawLog[]> } | undefined
+  return {
+    prefetch(filter) {
+      waiting = { query: JSON.stringify(filter), logs: reader.logs(filter) }
+      waiting.logs.catch(() => undefined)
+    },
+    logs(filter) {
+      const ready = waiting?.query === JSON.stringify(filter) ? waiting.logs : undefined
+      waiting = undefined
+      // A failure may be old news by now.
+      return ready ? ready.catch(() => reader.logs(filter)) : reader.logs(filter)
     },
   }
 }

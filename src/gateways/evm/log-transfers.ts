@@ -1,7 +1,9 @@
 import type { Chain, Hex, Sighting } from '../../core/chain.ts'
 import { groupBy } from '../../core/group-by.ts'
-import type { HeaderMemo } from '../ancestry.ts'
-import { branchesDiffer, check, type Header, type Log, log, type RawLog } from './answers.ts'
+import type { HeaderSource } from '../ancestry.ts'
+import { CALLS_AT_ONCE, mapInParallel } from '../parallel.ts'
+import { branchesDiffer } from '../rpc-error.ts'
+import { check, type Header, type Log, log, type RawLog } from './answers.ts'
 import { FACTORY_ADDRESS } from './factory.ts'
 import type { Reader } from './reader.ts'
 import { addressIn, COIN_SWEPT, TRANSFER } from './topics.ts'
@@ -102,4 +104,30 @@ function movesIn({ address, topics, data, transactionHash: txHash }: Log, chain:
     { ...common, direction: 'in', deposit: to, counterparty: from },
     { ...common, direction: 'out', deposit: from, counterparty: to },
   ]
+}
+
+export type HeaderMemo = HeaderSource & { many(numbers: readonly number[]): Promise<Header[]> }
+
+/** Asks for no header twice, nor for one that is known already. */
+export function remembering(reader: Reader, known: readonly Header[]): HeaderMemo {
+  const headers = new Map<unknown, Header>(known.map((header) => [header.number, header]))
+
+  const header: HeaderSource['header'] = async (at) => {
+    const found = headers.get(at) ?? (await reader.header(at))
+    headers.set(found.number, found)
+    return found
+  }
+
+  return {
+    header,
+    async many(numbers) {
+      const missing = numbers.filter((number) => !headers.has(number))
+      if (missing.length > CALLS_AT_ONCE) {
+        for (const found of await reader.someHeaders(missing)) {
+          if (missing.includes(found.number)) headers.set(found.number, found)
+        }
+      }
+      return mapInParallel(numbers, header)
+    },
+  }
 }

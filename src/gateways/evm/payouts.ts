@@ -1,12 +1,11 @@
 import { encodeFunctionData, erc20Abi } from 'viem'
 import type { Asset, Chain, Hex, Sighting } from '../../core/chain.ts'
-import { remembering } from '../ancestry.ts'
-import { branchesDiffer, type Receipt } from './answers.ts'
+import { branchesDiffer, isFault } from '../rpc-error.ts'
+import type { Receipt } from './answers.ts'
 import type { Endpoint } from './client.ts'
 import { sightingsOfCoin } from './coin-transfers.ts'
-import { type AddressBook, sightingsInLogs } from './log-transfers.ts'
+import { type AddressBook, remembering, sightingsInLogs } from './log-transfers.ts'
 import type { Reader } from './reader.ts'
-import { isFault } from './rpc.ts'
 
 type Source = { reader: Endpoint; chain: Chain }
 

@@ -2,17 +2,10 @@ import { toHex } from 'viem'
 import { z } from 'zod'
 import type { Hex } from '../../core/chain.ts'
 import { mapInParallel } from '../parallel.ts'
+import { branchesDiffer, doubt, type Fault, isFault, RpcError } from '../rpc-error.ts'
 import * as answers from './answers.ts'
-import {
-  type Block,
-  branchesDiffer,
-  check,
-  doubt,
-  type Header,
-  type RawLog,
-  type Receipt,
-} from './answers.ts'
-import { type Fault, isFault, type Rpc, RpcError } from './rpc.ts'
+import { type Block, check, type Header, type RawLog, type Receipt } from './answers.ts'
+import type { Rpc } from './rpc.ts'
 
 /** The waits before a call is made again. Behind a load balancer, another node may then answer. */
 const RETRY_WAITS_MS: Partial<Record<Fault, number[]>> = {

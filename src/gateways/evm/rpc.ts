@@ -1,6 +1,8 @@
 import { unescape as percentDecoded } from 'node:querystring'
 import { messageOf } from '../../core/errors.ts'
 import { redact } from '../log.ts'
+import type { Counters } from '../metrics.ts'
+import { type Fault, isFault, RpcError } from '../rpc-error.ts'
 import { posterTo, type Reply } from './post.ts'
 
 const MAX_QUOTED_LENGTH = 10_000
@@ -18,33 +20,6 @@ export type Rpc = {
   request(method: string, params: readonly unknown[]): Promise<unknown>
   /** Several calls in one request. It gives the results that came, in no order, and never fails. */
   tryBatch(method: string, calls: readonly (readonly unknown[])[]): Promise<unknown[]>
-}
-
-/**
- * - `unreachable`: no answer came.
- * - `limited`: the same call may work after a wait.
- * - `refused`: an error that may be about the call itself, such as its size or its method.
- * - `doubtful`: an answer came, but is missing, malformed, or at odds with another.
- */
-export type Fault = 'unreachable' | 'limited' | 'refused' | 'doubtful'
-
-export class RpcError extends Error {
-  override readonly name = 'RpcError'
-
-  constructor(
-    readonly fault: Fault,
-    message: string,
-  ) {
-    super(message)
-  }
-
-  get isRevert(): boolean {
-    return /revert|invalid opcode|InvalidFEOpcode/i.test(this.message)
-  }
-}
-
-export function isFault(error: unknown, ...faults: Fault[]): error is RpcError {
-  return error instanceof RpcError && faults.includes(error.fault)
 }
 
 /** The node ran a call, and the contract failed it. */
@@ -119,4 +94,17 @@ function withoutSecrets(message: string, url: string): string {
     .filter((part) => part.length >= MIN_SECRET_LENGTH)
     .reduce((text, secret) => text.replaceAll(secret, '…'), redact(message))
     .slice(0, MAX_MESSAGE_LENGTH)
+}
+
+/** An endpoint is known by its place in `rpcUrls`, because even a host name can hold a key. */
+export function countingRpc(counters: Counters, rpc: Rpc, chain: string, index: number): Rpc {
+  return {
+    ...rpc,
+    request: (method, params) =>
+      rpc.request(method, params).catch((error) => {
+        if (error instanceof RpcError && !error.isRevert)
+          counters.add('rpc_errors', { chain, endpoint: `${index}`, fault: error.fault })
+        throw error
+      }),
+  }
 }

@@ -2,10 +2,10 @@ import { decodeFunctionData, encodeFunctionData, erc20Abi, toHex } from 'viem'
 import { z } from 'zod'
 import { type Hex, lowerHex } from '../../core/chain.ts'
 import { messageOf } from '../../core/errors.ts'
+import { isFault } from '../rpc-error.ts'
 import { amount, data, quantity, type Receipt, receipt } from './answers.ts'
 import type { ChainAccess } from './client.ts'
 import type { Reader } from './reader.ts'
-import { isFault } from './rpc.ts'
 import type { Fees, Order } from './wallet.ts'
 
 const ALREADY_SENT =

@@ -1,9 +1,9 @@
 import { toHex } from 'viem'
 import { z } from 'zod'
 import type { Hex } from '../../core/chain.ts'
-import { address, amount, branchesDiffer, doubt, type Header, hash } from './answers.ts'
+import { branchesDiffer, doubt, RpcError } from '../rpc-error.ts'
+import { address, amount, type Header, hash } from './answers.ts'
 import type { Reader } from './reader.ts'
-import { RpcError } from './rpc.ts'
 
 const LONGEST_REST_BLOCKS = 4_096
 

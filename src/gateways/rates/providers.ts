@@ -3,7 +3,7 @@ import { isCurrency } from '../../core/currencies.ts'
 import { Ratio } from '../../core/ratio.ts'
 import { DAY_MS } from '../../core/time.ts'
 import { getJson, positiveDecimal } from './http.ts'
-import type { Price } from './origin.ts'
+import type { IsWanted, Origin, Price } from './origin.ts'
 
 export const PROVIDER_NAMES = ['coinbase', 'kraken', 'coingecko', 'frankfurter'] as const
 
@@ -121,4 +121,32 @@ export const PROVIDERS = { coinbase, kraken, coingecko, frankfurter }
 
 function refusal(message: string): Error {
   return new Error(`the provider says: ${message.slice(0, MAX_QUOTED_LENGTH)}`)
+}
+
+export type ProviderChoice = { name: (typeof PROVIDER_NAMES)[number]; url?: string }
+
+/** A provider as an origin of prices, unless it lists nothing that is wanted. */
+export function providerOrigin(
+  { name, url }: ProviderChoice,
+  isWanted: IsWanted,
+): Origin | undefined {
+  const provider = PROVIDERS[name]
+  const ids = [...(provider.ids ?? [])].filter(([symbol]) => isWanted(symbol))
+  if (provider.ids && ids.length === 0) return undefined
+  return {
+    name,
+    source: name,
+    isDaily: provider.isDaily ?? false,
+    async read() {
+      const prices = new Map<string, Price>()
+      const problems: string[] = []
+      for (const [symbol, price] of await provider.ask(url ?? provider.url, ids)) {
+        if (!isWanted(symbol)) continue
+        if (price) prices.set(symbol, price)
+        else problems.push(`${symbol}: the entry is missing or malformed`)
+      }
+      if (prices.size === 0) throw new Error('the answer holds no usable price')
+      return { prices, problems }
+    },
+  }
 }

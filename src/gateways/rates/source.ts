@@ -7,7 +7,7 @@ import type { Log } from '../log.ts'
 import { chainlinkOrigin } from './evm/chainlink.ts'
 import type { IsWanted } from './origin.ts'
 import { createPoller, type HeldPrice, type Poller, type SourceReport } from './poller.ts'
-import { type ProviderChoice, providerOrigin } from './provider-origin.ts'
+import { type ProviderChoice, providerOrigin } from './providers.ts'
 
 export type RateSource = {
   /** The rates that are fresh now. One that cannot be had is missing. It never rejects. */

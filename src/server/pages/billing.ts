@@ -4,12 +4,10 @@ import { renderExpiredLink, renderRedirect } from '../../checkout-ui/billing/par
 import { type ErrorCode, Refusal } from '../../core/errors.ts'
 import { isId } from '../../core/ids.ts'
 import {
-  type BillingGrant,
-  readBillingToken,
-} from '../../services/rails/stripe/subscriptions/billing-link.ts'
-import {
   actOnBilling,
+  type BillingGrant,
   readBilling,
+  readBillingToken,
   readShop,
 } from '../../services/rails/stripe/subscriptions/billing-page.ts'
 import { syncNow } from '../../services/rails/stripe/subscriptions/manage.ts'

@@ -1,12 +1,12 @@
 import { issueKey, listKeys, revokeKey } from '../../services/accounts/keys.ts'
 import {
+  changeTreasury,
   createMerchant,
   listMerchants,
   loadMerchant,
   readMerchant,
   updateMerchant,
 } from '../../services/accounts/merchants.ts'
-import { changeTreasury } from '../../services/accounts/treasury.ts'
 import {
   apiKey,
   justAReason,

@@ -1,10 +1,10 @@
 import {
   createCustomer,
   listCustomers,
-  listTransactions,
   readCustomer,
   updateCustomer,
 } from '../../services/accounts/customers.ts'
+import { listTransactions } from '../../services/payments/balances/transactions.ts'
 import { pageOf, paging, text } from '../schemas/common.ts'
 import { customer, customerFields, transaction } from '../schemas/customers.ts'
 import { type Route, route } from './route.ts'

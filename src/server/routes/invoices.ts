@@ -1,7 +1,6 @@
 import { z } from '@hono/zod-openapi'
 import { decideInvoice } from '../../services/payments/invoices/actions.ts'
-import { createInvoice } from '../../services/payments/invoices/create.ts'
-import { draftInvoice } from '../../services/payments/invoices/draft.ts'
+import { createInvoice, draftInvoice } from '../../services/payments/invoices/create.ts'
 import { listInvoices, readInvoice } from '../../services/payments/invoices/read.ts'
 import { pageOf, reason } from '../schemas/common.ts'
 import { invoice, invoiceFilter, newInvoice } from '../schemas/invoices.ts'

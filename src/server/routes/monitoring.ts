@@ -1,13 +1,15 @@
 import { z } from '@hono/zod-openapi'
 import { notFound } from '../../core/errors.ts'
 import { ALERT_STATUSES, PRIORITIES } from '../../core/monitoring/alerts.ts'
-import { DAY_MS } from '../../core/time.ts'
+import { DAY_MS, isoTime } from '../../core/time.ts'
 import { findRow } from '../../db/queries/rows.ts'
-import { MAX_WINDOW_DAYS, readMetrics } from '../../services/back-office/monitoring/metrics.ts'
-import type { Window } from '../../services/back-office/monitoring/scan.ts'
+import {
+  MAX_WINDOW_DAYS,
+  readMetrics,
+  type Window,
+} from '../../services/back-office/monitoring/metrics.ts'
 import { dismissAlert, listAlerts } from '../../services/kernel/alerts.ts'
 import type { Context } from '../../services/kernel/context.ts'
-import { isoTime } from '../../services/kernel/time.ts'
 import { id, pageOf, paging, reason, time, timeFilter } from '../schemas/common.ts'
 import { type Route, route } from './route.ts'
 

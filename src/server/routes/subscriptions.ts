@@ -5,7 +5,7 @@ import {
   readSubscriptionHistory,
   startTrial,
 } from '../../services/rails/stripe/subscriptions/access.ts'
-import { createBillingLink } from '../../services/rails/stripe/subscriptions/billing-link.ts'
+import { createBillingLink } from '../../services/rails/stripe/subscriptions/billing-page.ts'
 import {
   prepareCheckout,
   recordCheckout,

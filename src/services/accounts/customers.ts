@@ -2,6 +2,7 @@ import type { Owned } from '../../core/actor.ts'
 import { formatMoney } from '../../core/currencies.ts'
 import { invalidField, notFound, Refusal } from '../../core/errors.ts'
 import { newId } from '../../core/ids.ts'
+import { isoTime } from '../../core/time.ts'
 import type { Session } from '../../db/database.ts'
 import {
   equalIfGiven,
@@ -13,8 +14,6 @@ import {
 import { findRow, insertRow, lockRow, updateRow } from '../../db/queries/rows.ts'
 import type { Row } from '../../db/schema/tables.ts'
 import type { Work } from '../kernel/context.ts'
-import { isoTime } from '../kernel/time.ts'
-import { presentTransaction, type TransactionView } from '../payments/balances/transactions.ts'
 
 type Customer = Row<'customers'>
 
@@ -84,19 +83,6 @@ export async function listCustomers(
     equalIfGiven(customers.reference, reference),
   ]
   return mapPage(await pageOf(session, 'customers', page, conditions), present)
-}
-
-export async function listTransactions(
-  session: Session,
-  owned: Owned,
-  page: PageRequest,
-): Promise<Page<TransactionView>> {
-  await loadCustomer(session, owned)
-  const isOwn = equalIfGiven(session.tables.transactions.customerId, owned.id)
-  return mapPage(
-    await pageOf(session, 'transactions', { ...page, oldestFirst: true }, [isOwn]),
-    presentTransaction,
-  )
 }
 
 export async function loadCustomer(session: Session, { id, merchantId }: Owned): Promise<Customer> {

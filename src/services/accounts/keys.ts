@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto'
 import type { Principal } from '../../core/actor.ts'
 import { notFound } from '../../core/errors.ts'
 import { newId } from '../../core/ids.ts'
+import { isoTime } from '../../core/time.ts'
 import type { Session } from '../../db/database.ts'
 import { findActiveKey } from '../../db/queries/accounts.ts'
 import {
@@ -14,7 +15,6 @@ import {
 import { insertRow, lockRow, updateRow } from '../../db/queries/rows.ts'
 import type { Row } from '../../db/schema/tables.ts'
 import type { Work } from '../kernel/context.ts'
-import { isoTime } from '../kernel/time.ts'
 import { hashOf } from '../kernel/tokens.ts'
 
 export type KeyView = { id: string; lastFour: string; createdAt: string; revokedAt: string | null }

@@ -1,14 +1,15 @@
 import type { Hex } from '../../core/chain.ts'
 import { notFound } from '../../core/errors.ts'
 import { newId } from '../../core/ids.ts'
+import { isoTime } from '../../core/time.ts'
 import type { Session } from '../../db/database.ts'
 import { addTreasury } from '../../db/queries/accounts.ts'
 import { mapPage, type Page, type PageRequest, pageOf } from '../../db/queries/paging.ts'
 import { findRow, insertRow, updateRow } from '../../db/queries/rows.ts'
 import type { Row } from '../../db/schema/tables.ts'
 import { displayAddress } from '../../gateways/evm/address.ts'
+import { clearAlert, raiseAlert } from '../kernel/alerts.ts'
 import type { Work } from '../kernel/context.ts'
-import { isoTime } from '../kernel/time.ts'
 import { checkRecipient } from '../rails/evm/addresses.ts'
 import { issueKey } from './keys.ts'
 
@@ -79,7 +80,7 @@ export async function updateMerchant(
   return readMerchant(tx, id)
 }
 
-export async function adoptTreasury(work: Work, text: string): Promise<Hex> {
+async function adoptTreasury(work: Work, text: string): Promise<Hex> {
   const address = await checkRecipient(work, work.tx, 'treasury', text)
   await addTreasury(work.tx, address)
   return address
@@ -95,4 +96,22 @@ function present(merchant: Row<'merchants'>): MerchantView {
     acceptLatePaymentsForSeconds,
     createdAt: isoTime(createdAt),
   }
+}
+
+/** An invoice's address is derived from its treasury, so only new invoices follow the change. */
+export async function changeTreasury(
+  work: Work,
+  id: string,
+  treasury: string,
+): Promise<MerchantView> {
+  const before = await readMerchant(work.tx, id)
+  await updateRow(work.tx, 'merchants', id, { treasury: await adoptTreasury(work, treasury) })
+  const after = await readMerchant(work.tx, id)
+  if (after.treasury === before.treasury) return after
+
+  // It is how a stolen admin key would take new payments, so every change is announced.
+  const message = `New invoices of merchant ${id} now pay ${after.treasury}, and not ${before.treasury}. The audit log says who changed it.`
+  await clearAlert(work, 'treasury_changed', id)
+  await raiseAlert(work, { kind: 'treasury_changed', merchantId: id, subjectId: id, message })
+  return after
 }

@@ -1,11 +1,10 @@
+import { isoTime } from '../../core/time.ts'
 import { allCursors } from '../../db/queries/chains.ts'
-import { heldLeases } from '../../db/queries/leases.ts'
+import { heldLeases, watcherLease } from '../../db/queries/leases.ts'
 import { allOutages } from '../../db/queries/monitoring.ts'
-import { writeNothing } from '../../db/queries/probe.ts'
+import { writeNothing } from '../../db/queries/settings.ts'
 import type { Context } from '../kernel/context.ts'
-import { isoTime } from '../kernel/time.ts'
 import { orIfLate } from '../kernel/timeout.ts'
-import { watcherLease } from './chains/lease.ts'
 
 type ChainHealth = { id: string; watched: boolean; rpcFailing: boolean; advancedAt: string | null }
 

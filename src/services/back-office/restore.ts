@@ -1,9 +1,9 @@
 import { SetupError } from '../../core/errors.ts'
+import { isoTime } from '../../core/time.ts'
 import type { Session } from '../../db/database.ts'
 import { COPY_MARK, MOVED_MARK, wasLoadedFromDump } from '../../db/queries/restore.ts'
 import { findSetting, takeSetting } from '../../db/queries/settings.ts'
 import { type Context, inTransaction, type Work } from '../kernel/context.ts'
-import { isoTime } from '../kernel/time.ts'
 import { raiseDoubt } from '../payments/settlement/refund-halt.ts'
 
 /** Before a server does anything: finds out whether its database is a copy that was put back. */

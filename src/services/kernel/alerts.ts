@@ -1,7 +1,8 @@
 import type { Principal } from '../../core/actor.ts'
 import { notFound, Refusal } from '../../core/errors.ts'
 import { newId } from '../../core/ids.ts'
-import { ALERTS, type AlertKind } from '../../core/monitoring/alerts.ts'
+import { ALERTS, type AlertKind, type AlertStatus } from '../../core/monitoring/alerts.ts'
+import { DAY_MS, isoTime } from '../../core/time.ts'
 import type { Session } from '../../db/database.ts'
 import {
   type AlertFilter,
@@ -13,12 +14,20 @@ import {
 import { mapPage, type Page, type PageRequest } from '../../db/queries/paging.ts'
 import { findRow, insertRow } from '../../db/queries/rows.ts'
 import type { Row } from '../../db/schema/tables.ts'
-import { announce } from '../back-office/monitoring/deliver-alert.ts'
 import type { Work } from './context.ts'
-import { type AlertView, presentAlert } from './present-alert.ts'
+import { enqueue, enqueueMail } from './outbox.ts'
 
 /** The message says what is wrong, and what to look at. */
 export type Alert = Pick<Row<'alerts'>, 'kind' | 'merchantId' | 'subjectId' | 'message'>
+
+const GIVE_UP_AFTER_MS = 3 * DAY_MS
+
+export type AlertView = Omit<Row<'alerts'>, 'firedAt' | 'clearedAt'> & {
+  status: AlertStatus
+  title: string
+  firedAt: string
+  clearedAt: string | null
+}
 
 const FIRING = { clearedAt: null, dismissedBy: null, dismissalReason: null }
 
@@ -68,4 +77,51 @@ async function endAlert(
   const alert = row && presentAlert(row)
   if (alert) await announce(work, alert)
   return alert
+}
+
+function presentAlert(row: Row<'alerts'>): AlertView {
+  return {
+    ...row,
+    status: row.clearedAt === null ? 'firing' : 'cleared',
+    title: ALERTS[row.kind].title,
+    firedAt: isoTime(row.firedAt),
+    clearedAt: isoTime(row.clearedAt),
+  }
+}
+
+/** Tells the log and the operator that an alert has fired or cleared, if the commit succeeds. */
+async function announce(work: Work, alert: AlertView): Promise<void> {
+  const { tx, now, log, monitoring } = work
+  const { id, kind, priority, status, title, message } = alert
+  const isFiring = status === 'firing'
+  tx.afterCommit(() => {
+    if (!isFiring) log.info({ alert: kind, id, status }, `Cleared: ${title}`)
+    else log[priority === 'high' ? 'error' : 'warn']({ alert: kind, id, status }, message)
+  })
+
+  if (monitoring.webhook) {
+    const type = isFiring ? 'alert.fired' : 'alert.cleared'
+    const body = JSON.stringify({ type, timestamp: isoTime(now), data: alert })
+    const payload = { id: newId('evt'), body, giveUpAt: now + GIVE_UP_AFTER_MS }
+    await enqueue(work, { type: 'alert.deliver', payload, runAt: now })
+  }
+  if (monitoring.email) {
+    const subject = `[Tillwatch] ${isFiring ? `Firing (${priority})` : 'Cleared'}: ${title}`
+    await enqueueMail(work, { to: monitoring.email, subject, text: letter(work, alert) })
+  }
+}
+
+function letter({ publicUrl }: Work, alert: AlertView): string {
+  const { id, message, merchantId, firedAt, clearedAt, dismissalReason } = alert
+  return [
+    clearedAt ? `This has cleared: ${message}` : message,
+    '',
+    merchantId && `Merchant: ${merchantId}`,
+    `Fired: ${firedAt}`,
+    clearedAt && `Cleared: ${clearedAt}`,
+    dismissalReason && `Dismissed by an admin: ${dismissalReason}`,
+    `Alert ${id} of ${publicUrl}`,
+  ]
+    .filter((line) => line !== null)
+    .join('\n')
 }

@@ -1,4 +1,5 @@
 import { newId } from '../../core/ids.ts'
+import { isoTime } from '../../core/time.ts'
 import type { Session } from '../../db/database.ts'
 import {
   equalIfGiven,
@@ -10,7 +11,6 @@ import {
 import { findRow, insertRow } from '../../db/queries/rows.ts'
 import type { Row } from '../../db/schema/tables.ts'
 import type { Work } from './context.ts'
-import { isoTime } from './time.ts'
 
 export type AuditView = Omit<Row<'auditLog'>, 'at'> & { at: string }
 

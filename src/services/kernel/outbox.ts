@@ -1,4 +1,5 @@
-import type { NewJob } from '../../core/jobs.ts'
+import { newId } from '../../core/ids.ts'
+import type { JobPayloads, NewJob } from '../../core/jobs.ts'
 import { insertRow } from '../../db/queries/rows.ts'
 import type { Work } from './context.ts'
 
@@ -9,4 +10,24 @@ export async function enqueue(
 ): Promise<void> {
   await insertRow(tx, 'outbox', { type, payload, runAt, lane, failures: 0 })
   if (runAt <= now) tx.afterCommit(() => signals.dispatchEvent(new Event('job')))
+}
+
+export function enqueueDelivery(work: Work, eventId: string, endpointId: string): Promise<void> {
+  return enqueue(work, {
+    type: 'webhook.deliver',
+    payload: { eventId, endpointId, attempt: 1 },
+    runAt: work.now,
+    // With a lane to itself, an endpoint that hangs can use up no slots but its own.
+    lane: endpointId,
+  })
+}
+
+/** Has a job send a mail, with the change that causes it. With no SMTP server it does nothing. */
+export async function enqueueMail(
+  work: Work,
+  content: JobPayloads['mail.send']['content'],
+): Promise<void> {
+  if (!work.sendsMail) return
+  const payload = { id: newId('mail'), content, attempt: 1 }
+  await enqueue(work, { type: 'mail.send', payload, runAt: work.now })
 }

@@ -1,4 +1,4 @@
-import { duration } from './time.ts'
+import { duration } from '../../core/time.ts'
 
 /** What the task gives, or `late` if it takes too long. The task itself goes on. */
 export function orIfLate<Result>(task: Promise<Result>, ms: number, late: Result): Promise<Result> {

@@ -1,13 +1,16 @@
 import type { Actor, Role } from '../../core/actor.ts'
 import { Refusal } from '../../core/errors.ts'
+import { subscribesTo } from '../../core/events.ts'
+import { newId } from '../../core/ids.ts'
 import { decide, type Machine } from '../../core/machine.ts'
+import { isoTime } from '../../core/time.ts'
 import type { Session } from '../../db/database.ts'
 import { historyOf, type Stateful } from '../../db/queries/lifecycles.ts'
 import { insertRow, updateMatching } from '../../db/queries/rows.ts'
+import { endpointsOf } from '../../db/queries/webhooks.ts'
 import type { Row } from '../../db/schema/tables.ts'
 import type { Work } from './context.ts'
-import { emitEvent } from './emit.ts'
-import { isoTime } from './time.ts'
+import { enqueueDelivery } from './outbox.ts'
 
 export type Lifecycle<Name extends Stateful, Event extends string, Facts> = {
   table: Name
@@ -157,4 +160,23 @@ async function appendHistory(
     actorId: 'id' in actor ? actor.id : null,
     at: now,
   })
+}
+
+/** Stores an event, and a delivery job for each endpoint that wants it. */
+export async function emitEvent(
+  work: Work,
+  merchantId: string,
+  type: string,
+  data: object,
+  invoiceId: string | null = null,
+): Promise<void> {
+  const id = newId('evt')
+  const body = JSON.stringify({ type, timestamp: isoTime(work.now), data })
+  await insertRow(work.tx, 'events', { id, merchantId, type, invoiceId, body, createdAt: work.now })
+
+  for (const endpoint of await endpointsOf(work.tx, { merchantId })) {
+    if (endpoint.enabled && subscribesTo(endpoint.events, type)) {
+      await enqueueDelivery(work, id, endpoint.id)
+    }
+  }
 }

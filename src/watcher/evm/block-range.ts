@@ -1,11 +1,11 @@
 import { type BlockRef, type Chain, nativeAsset, type Sighting } from '../../core/chain.ts'
-import { ancestryOf, remembering } from '../../gateways/ancestry.ts'
+import { ancestryOf } from '../../gateways/ancestry.ts'
 import type { Header } from '../../gateways/evm/answers.ts'
 import type { Endpoint } from '../../gateways/evm/client.ts'
 import { readBlocks, sightingsOfCoin } from '../../gateways/evm/coin-transfers.ts'
-import { type AddressBook, sightingsInLogs } from '../../gateways/evm/log-transfers.ts'
-import { isFault } from '../../gateways/evm/rpc.ts'
+import { type AddressBook, remembering, sightingsInLogs } from '../../gateways/evm/log-transfers.ts'
 import { interestIn } from '../../gateways/evm/topics.ts'
+import { isFault } from '../../gateways/rpc-error.ts'
 import { type LogQuery, type ProvenLogs, readLogs, readLogsFromReceipts } from './logs.ts'
 
 /** With native coin every block is read whole, and they are held in memory together. */

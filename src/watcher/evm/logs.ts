@@ -1,9 +1,9 @@
 import { type Hex, lowerHex } from '../../core/chain.ts'
 import { ancestryOf, type HeaderSource, MAX_WALK } from '../../gateways/ancestry.ts'
-import { branchesDiffer, doubt, type Header, type RawLog } from '../../gateways/evm/answers.ts'
+import type { Header, RawLog } from '../../gateways/evm/answers.ts'
 import type { Reader } from '../../gateways/evm/reader.ts'
-import { RpcError } from '../../gateways/evm/rpc.ts'
 import type { Interest } from '../../gateways/evm/topics.ts'
+import { branchesDiffer, doubt, RpcError } from '../../gateways/rpc-error.ts'
 
 const SMALLEST_RESULT_CAP = 10_000
 

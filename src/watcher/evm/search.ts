@@ -8,11 +8,10 @@ import {
 } from '../../core/chain.ts'
 import { type Movements, recordedBalance } from '../../core/holdings.ts'
 import type { Ancestry } from '../../gateways/ancestry.ts'
-import { branchesDiffer } from '../../gateways/evm/answers.ts'
 import { readBalances } from '../../gateways/evm/balances.ts'
 import { FACTORY_ADDRESS } from '../../gateways/evm/factory.ts'
-import { isFault } from '../../gateways/evm/rpc.ts'
 import { COIN_SWEPT, TRANSFER } from '../../gateways/evm/topics.ts'
+import { branchesDiffer, isFault } from '../../gateways/rpc-error.ts'
 import type { Evidence } from '../progress.ts'
 import { readBlock, type Scanner } from './block-range.ts'
 

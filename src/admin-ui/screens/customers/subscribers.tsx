@@ -1,7 +1,7 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import { invalidField } from '../../../core/errors.ts'
 import { SUBSCRIBER_STATUSES } from '../../../core/subscription/machine.ts'
-import { listSubscribers } from '../../../services/rails/stripe/subscriptions/list.ts'
+import { listSubscribers } from '../../../services/rails/stripe/subscriptions/access.ts'
 import type { PlanView } from '../../../services/rails/stripe/subscriptions/plans.ts'
 import type { SubscriptionView } from '../../../services/rails/stripe/subscriptions/subscriber.ts'
 import { ActionDialog, ActionForm } from '../../parts/action.tsx'

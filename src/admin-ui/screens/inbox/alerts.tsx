@@ -1,7 +1,7 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import { isId } from '../../../core/ids.ts'
 import { ALERT_STATUSES } from '../../../core/monitoring/alerts.ts'
-import type { AlertView } from '../../../services/kernel/present-alert.ts'
+import type { AlertView } from '../../../services/kernel/alerts.ts'
 import { ActionDialog } from '../../parts/action.tsx'
 import { Empty, Panel } from '../../parts/blocks.tsx'
 import { Tabs } from '../../parts/fields.tsx'

@@ -1,7 +1,7 @@
 import type { Session } from '../../../db/database.ts'
+import { isClosed } from '../../../db/queries/chains.ts'
 import { type Dependent, invoicesDependingOn } from '../../../db/queries/stored-assets.ts'
 import type { Setting } from '../../kernel/context.ts'
-import { isClosed } from '../../payments/invoices/closed.ts'
 import { compareWithStored } from './compare.ts'
 
 const MAX_COUNTED = 1_000

@@ -8,8 +8,7 @@ import type { Context } from '../../kernel/context.ts'
 import { loadRecords } from '../../payments/records/invoice.ts'
 import { usingChain } from '../../rails/evm/context.ts'
 import { holdingsOf } from '../../rails/evm/sweeps/holdings.ts'
-import { planSweep } from '../../rails/evm/sweeps/plan.ts'
-import { presentPlan, type UnsignedView } from '../../rails/evm/sweeps/present.ts'
+import { planSweep, presentPlan, type UnsignedView } from '../../rails/evm/sweeps/plan.ts'
 
 const MAX_ADDRESSES = 500
 

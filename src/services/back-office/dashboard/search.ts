@@ -9,8 +9,60 @@ import {
 } from '../../../db/queries/dashboard-search.ts'
 import { findInvoices, invoiceIdsAt } from '../../../db/queries/invoices.ts'
 import type { Page, PageRequest } from '../../../db/queries/paging.ts'
+import { findRow, type Identified } from '../../../db/queries/rows.ts'
 import { type InvoiceLine, lineOf, listInvoiceLines } from './invoices.ts'
-import { type Hit, locate, type Place } from './locate.ts'
+
+/** The objects that have a page, or a place on one. */
+export type Place =
+  | 'invoice'
+  | 'refund'
+  | 'order'
+  | 'customer'
+  | 'plan'
+  | 'endpoint'
+  | 'event'
+  | 'merchant'
+  | 'key'
+  | 'alert'
+  | 'operator transaction'
+  | 'audit entry'
+
+/** With no `merchantId`, it is for admins alone. */
+export type Hit = { place: Place; id: string; merchantId: string | null }
+
+/** By an id's prefix: its table, and its place or the field that names its parent. */
+const KINDS = new Map<string, [Identified, Place | { parent: string }]>([
+  ['inv', ['invoices', 'invoice']],
+  ['ref', ['refunds', 'refund']],
+  ['ord', ['orders', 'order']],
+  ['cust', ['customers', 'customer']],
+  ['plan', ['plans', 'plan']],
+  ['we', ['webhookEndpoints', 'endpoint']],
+  ['evt', ['events', 'event']],
+  ['mer', ['merchants', 'merchant']],
+  ['key', ['apiKeys', 'key']],
+  ['alr', ['alerts', 'alert']],
+  ['otx', ['operatorTransactions', 'operator transaction']],
+  ['aud', ['auditLog', 'audit entry']],
+  ['trf', ['transfers', { parent: 'invoiceId' }]],
+  ['exc', ['exceptions', { parent: 'invoiceId' }]],
+  ['card', ['cardPayments', { parent: 'invoiceId' }]],
+  ['out', ['outflows', { parent: 'invoiceId' }]],
+  ['dis', ['discrepancies', { parent: 'invoiceId' }]],
+  ['txn', ['transactions', { parent: 'customerId' }]],
+  ['att', ['webhookAttempts', { parent: 'eventId' }]],
+])
+
+/** Finds the object that has an id of any kind, or the one that it is a part of. */
+export async function locate(session: Session, id: string): Promise<Hit | undefined> {
+  const [table, place] = KINDS.get(id.slice(0, id.indexOf('_'))) ?? []
+  const row: Record<string, unknown> | undefined = table && (await findRow(session, table, id))
+  if (!row || !place) return undefined
+  if (typeof place === 'object') return locate(session, String(row[place.parent]))
+  const owner = place === 'merchant' ? id : (row.merchantId ?? row.ownerId)
+  const isMerchant = typeof owner === 'string' && owner.startsWith('mer_')
+  return { place, id, merchantId: isMerchant ? owner : null }
+}
 
 export type Findings = { invoices: Page<InvoiceLine>; others: Hit[] }
 

@@ -1,6 +1,8 @@
 import type { Session } from '../../../db/database.ts'
 import { pageOf } from '../../../db/queries/paging.ts'
 import type { Sweepability, Verdict } from '../../rails/evm/sweepability.ts'
+import type { Comparison } from '../chains/compare.ts'
+import { listRemovedChains, troubleWith } from '../chains/removed.ts'
 import { listDiscrepancies } from '../chains/status.ts'
 import { type Finding, type Outcome, ok, problem, warning } from './finding.ts'
 
@@ -49,4 +51,32 @@ function judgeVerdicts(verdicts: readonly Verdict[]): Outcome {
   const causes = [...symbolsByCause].map(([cause, symbols]) => `${symbols.join(', ')} ${cause}`)
   const message = `invoices leave off ${causes.join('; ')}`
   return verdicts.every(({ obstacle }) => obstacle) ? problem(message) : warning(message)
+}
+
+/** Whether the configuration still fits the invoices that earlier ones have left. */
+export async function checkStored(
+  db: Session,
+  { chains, conflicts }: Comparison,
+): Promise<Finding[]> {
+  const check = 'stored invoices'
+  if (conflicts.length > 0)
+    return [{ check, ...problem(`The server will not start. ${conflicts.join(' ')}`) }]
+
+  const retired = chains.flatMap(({ id, assets }) =>
+    assets.flatMap(({ symbol, isRetired }) => (isRetired ? `${symbol} on ${id}` : [])),
+  )
+  const note = ok(`No longer offered, but still watched: ${retired.join(', ')}`)
+  const removed = await listRemovedChains(db, new Map(chains.map((chain) => [chain.id, chain])))
+  return [
+    ...(retired.length > 0 ? [{ check, ...note }] : []),
+    ...removed.map((chain) => {
+      const trouble = troubleWith(chain)
+      const atRest = chain.configuredAs
+        ? warning(
+            `It is an earlier id of "${chain.configuredAs}". Run \`tillwatch ledger verify\` to see whether a payment was recorded under both.`,
+          )
+        : ok('It is no longer configured, and nothing waits for it')
+      return { check: `${chain.id} removed`, ...(trouble ? problem(trouble) : atRest) }
+    }),
+  ]
 }

@@ -4,13 +4,14 @@ import { POSTINGS } from '../../../core/ledger.ts'
 import { formatFixed, formatTrimmed, worth } from '../../../core/money.ts'
 import { Ratio } from '../../../core/ratio.ts'
 import { isSameAsset, total, worthOfAll } from '../../../core/refund/amounts.ts'
+import { isoTime } from '../../../core/time.ts'
 import type { Database, Session } from '../../../db/database.ts'
 import { findInvoices } from '../../../db/queries/invoices.ts'
 import { type LedgerFilter, nextLedgerRows } from '../../../db/queries/ledger.ts'
 import { findCardPayments, findCharges } from '../../../db/queries/stripe.ts'
-import { isoTime } from '../../kernel/time.ts'
 import { type InvoiceRecord, loadRecords } from '../../payments/records/invoice.ts'
 import type { Entry } from '../ledger/invoice-ledger.ts'
+import { spreadsheetCsv } from './csv.ts'
 
 const PAGE_SIZE = 1_000
 
@@ -126,4 +127,8 @@ function priceOfPayments(entry: Entry, { transfers, outflows }: InvoiceRecord): 
   const payments = moved.length > 0 ? moved : priced
   if (payments.length === 0) return undefined
   return worthOfAll(payments).dividedBy(Ratio.fromUnits(total(payments), entry.decimals))
+}
+
+export function ledgerCsv(lines: AsyncIterable<ExportLine>): AsyncGenerator<string> {
+  return spreadsheetCsv(EXPORT_COLUMNS, lines)
 }

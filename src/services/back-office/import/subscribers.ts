@@ -7,9 +7,12 @@ import { openSpool, type Spool } from '../../../gateways/import/spool.ts'
 import { loadMerchant } from '../../accounts/merchants.ts'
 import { type Context, inTransaction, type Work } from '../../kernel/context.ts'
 import { adoptStanding } from '../../rails/stripe/subscriptions/move.ts'
-import type { Subscriber } from '../../rails/stripe/subscriptions/subscriber.ts'
-import { blankSubscriber, lockSubscriber } from '../../rails/stripe/subscriptions/record.ts'
 import { readSettings } from '../../rails/stripe/subscriptions/settings.ts'
+import {
+  blankSubscriber,
+  lockSubscriber,
+  type Subscriber,
+} from '../../rails/stripe/subscriptions/subscriber.ts'
 import { type Change, startComparison } from './compare.ts'
 import { type ImportFile, readEntries } from './entries.ts'
 import type { Entry } from './entry.ts'

@@ -1,4 +1,7 @@
+import { copiesAmong } from '../../../core/former-ids.ts'
 import { type PostingKind, refundKind, unitOf } from '../../../core/ledger.ts'
+import { formatTrimmed } from '../../../core/money.ts'
+import { isSameMove, standingRecoveries } from '../../payments/ledger/recoveries.ts'
 import { outflowKind } from '../../payments/settlement/outflows.ts'
 import { checkDisputeIsBooked } from './check-charge.ts'
 import { checkOldRecords } from './check-old-records.ts'
@@ -40,4 +43,34 @@ function expectedOf({ invoice, transfers, outflows, refunds }: InvoiceBooks): Ex
         return kind ? as(kind, refund) : []
       }),
   ]
+}
+
+type Movement = InvoiceBooks['transfers' | 'outflows'][number]
+
+/** Names the money that was recorded under two ids of one chain. */
+export function checkRecordedOnce({
+  invoice,
+  transfers,
+  outflows,
+  cursors,
+}: InvoiceBooks): string[] {
+  return Object.entries({ payment: transfers, outflow: outflows }).flatMap(([kind, movements]) =>
+    [...copiesAmong<Movement>(movements, (chain) => cursors.get(chain)?.chainId)].map(
+      ([copy, first]) =>
+        `${invoice.id}: the ${kind} of ${formatTrimmed(copy.amountBaseUnits, copy.decimals)} ` +
+        `${copy.asset}${copy.txHash ? ` in ${copy.txHash}` : ''} is recorded twice, as ${first.id} ` +
+        `on ${first.chain} and as ${copy.id} on ${copy.chain}, which are one chain`,
+    ),
+  )
+}
+
+/** Names each recovery that is booked as a sweep too. */
+export function checkRecoveredOnce({ invoice, entries, outflows }: InvoiceBooks): string[] {
+  const swept = outflows.filter(({ state }) => state === 'confirmed')
+  return standingRecoveries(entries)
+    .filter(({ sourceId }) => swept.some(({ identity }) => isSameMove(identity, sourceId)))
+    .map(
+      ({ amount, unit, txHash }) =>
+        `${invoice.id}: ${amount} of ${unit} in ${txHash} is booked both as a recovery and as a sweep`,
+    )
 }

@@ -10,15 +10,13 @@ import {
 import { pageOf } from '../../../db/queries/paging.ts'
 import type { Identified } from '../../../db/queries/rows.ts'
 import type { Row } from '../../../db/schema/tables.ts'
-import { RpcError } from '../../../gateways/evm/rpc.ts'
+import { RpcError } from '../../../gateways/rpc-error.ts'
 import type { Context } from '../../kernel/context.ts'
 import { type ChargeBooks, checkCharge, loadChargeBooks } from './check-charge.ts'
 import { checkCustomer } from './check-customer.ts'
-import { checkInvoice } from './check-invoice.ts'
+import { checkInvoice, checkRecordedOnce, checkRecoveredOnce } from './check-invoice.ts'
 import { checkBalances, checkPostings, type Expected } from './check-postings.ts'
-import { checkAbandoned } from './evm/check-abandoned.ts'
-import { checkChain, checkRecordedOnce } from './evm/check-chain.ts'
-import { checkRecoveredOnce, checkRecoveries } from './evm/check-recoveries.ts'
+import { checkAbandoned, checkChain, checkRecoveries } from './evm/check-chain.ts'
 import { type Entry, type InvoiceBooks, loadBooks } from './invoice-ledger.ts'
 
 const PAGE_SIZE = 250

@@ -1,21 +1,12 @@
-import { newId } from '../../../core/ids.ts'
 import type { Again, JobPayloads } from '../../../core/jobs.ts'
 import { MINUTE_MS } from '../../../core/time.ts'
 import type { Mail } from '../../../gateways/mail/mailer.ts'
-import type { Context, Work } from '../../kernel/context.ts'
-import { enqueue } from '../../kernel/outbox.ts'
+import type { Context } from '../../kernel/context.ts'
 import { composeLetter } from './compose.tsx'
 
 const RETRY_MINUTES = [1, 5, 30, 120, 300, 600, 840, 1_200, 1_440]
 
 type MailJob = JobPayloads['mail.send']
-
-/** Has a job send it, with the change that causes it. With no SMTP server it does nothing. */
-export async function enqueueMail(work: Work, content: MailJob['content']): Promise<void> {
-  if (!work.sendsMail) return
-  const payload = { id: newId('mail'), content, attempt: 1 }
-  await enqueue(work, { type: 'mail.send', payload, runAt: work.now })
-}
 
 /** Makes one attempt, and says when to make the next. */
 export async function sendMail(

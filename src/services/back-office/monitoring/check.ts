@@ -1,5 +1,6 @@
 import { type AlertKind, nextStep, type Step } from '../../../core/monitoring/alerts.ts'
-import { MINUTE_MS } from '../../../core/time.ts'
+import { HOUR_MS, MINUTE_MS } from '../../../core/time.ts'
+import type { Database } from '../../../db/database.ts'
 import {
   beginApplying,
   causesOf,
@@ -10,12 +11,12 @@ import {
 import { updateMatching } from '../../../db/queries/rows.ts'
 import { clearAlert, raiseAlert } from '../../kernel/alerts.ts'
 import { type Context, inTransaction, type Work } from '../../kernel/context.ts'
-import { newLook } from './check-context.ts'
+import { readMetricsByMerchant } from './metrics.ts'
 import { chainRules } from './rules/chains.ts'
+import { heldUpRule, walletRule } from './rules/evm/operator.ts'
 import { figureRules } from './rules/figures.ts'
-import { healthRules, walletRule } from './rules/health.ts'
+import { healthRules } from './rules/health.ts'
 import { moneyRules } from './rules/money.ts'
-import { heldUpRule } from './rules/evm/operator.ts'
 import type { Look, Rule, Trouble } from './rules/rule.ts'
 
 /** Checked apart, so that a week of history or a silent RPC does not delay what is urgent. */
@@ -99,5 +100,43 @@ async function take(work: Work, one: Case & { step: Step }, seenAt: number): Pro
   else if (trouble && cause?.alertId) {
     await updateMatching(tx, 'alertCauses', key, { calmSince: null })
     await updateFiringAlert(tx, cause.alertId, { message: trouble.message })
+  }
+}
+
+/** Several days of so many invoices are costly to read, and a few more hours hardly change them. */
+const MANY_INVOICES = 10_000
+const LONG_MS = 48 * HOUR_MS
+const REUSE_MS = 6 * HOUR_MS
+
+type ByMerchant = Awaited<ReturnType<Look['metrics']>>
+
+const lastLongWindow = new WeakMap<
+  Database,
+  { lengthMs: number; to: number; metrics: ByMerchant }
+>()
+
+export function newLook(context: Context, signal: AbortSignal | undefined): Look {
+  const now = context.clock()
+  const windows = new Map<string, Promise<ByMerchant>>()
+
+  async function read(lengthMs: number, to: number): Promise<ByMerchant> {
+    const last = lastLongWindow.get(context.db)
+    if (last?.lengthMs === lengthMs && Math.abs(to - last.to) < REUSE_MS) return last.metrics
+    const metrics = await readMetricsByMerchant(context, { from: to - lengthMs, to, signal })
+    if (lengthMs > LONG_MS && (metrics.get(null)?.counts.created ?? 0) > MANY_INVOICES)
+      lastLongWindow.set(context.db, { lengthMs, to, metrics })
+    return metrics
+  }
+
+  return {
+    context,
+    now,
+    limits: context.monitoring.thresholds,
+    metrics(lengthMs, endsAgoMs = 0) {
+      const key = `${lengthMs} ${endsAgoMs}`
+      const metrics = windows.get(key) ?? read(lengthMs, now + 1 - endsAgoMs)
+      windows.set(key, metrics)
+      return metrics
+    },
   }
 }

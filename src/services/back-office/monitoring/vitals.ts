@@ -2,14 +2,18 @@ import type { Metrics } from '../../../core/monitoring/metrics.ts'
 import { DAY_MS } from '../../../core/time.ts'
 import { firingCounts } from '../../../db/queries/alerts.ts'
 import { allCursors } from '../../../db/queries/chains.ts'
-import { allCounters, allOutages, waitingJobs } from '../../../db/queries/monitoring.ts'
+import {
+  addToCounter,
+  allCounters,
+  allOutages,
+  waitingJobs,
+} from '../../../db/queries/monitoring.ts'
 import { leasedJobs } from '../../../db/queries/outbox.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import type { Count } from '../../../gateways/metrics.ts'
 import type { Context } from '../../kernel/context.ts'
 import { within } from '../../kernel/timeout.ts'
 import { readMetrics } from './metrics.ts'
-import { storeCounts } from '../../../watcher/outages.ts'
 
 /** Well within the 10 seconds that Prometheus waits by default. */
 const PATIENCE_MS = 2_000
@@ -77,4 +81,13 @@ function createDayReader(context: Context): () => Promise<Metrics | undefined> {
     await within(PATIENCE_MS, reading).catch(() => undefined)
     return latest
   }
+}
+
+/** Adds what this process has counted to the totals in the database. */
+export function storeCounts({ db, counters }: Context): Promise<void> {
+  return counters.drain((counts) =>
+    db.transaction(async (tx) => {
+      for (const count of counts) await addToCounter(tx, count)
+    }),
+  )
 }

@@ -3,14 +3,13 @@ import type { Owned } from '../../../core/actor.ts'
 import { invalidField, notFound, Refusal } from '../../../core/errors.ts'
 import { DEFAULT_EVENT_TYPES } from '../../../core/events.ts'
 import { newId } from '../../../core/ids.ts'
-import { DAY_MS } from '../../../core/time.ts'
+import { DAY_MS, isoTime } from '../../../core/time.ts'
 import type { Session } from '../../../db/database.ts'
 import { mapPage, type Page, type PageRequest, toPage } from '../../../db/queries/paging.ts'
 import { findRow, insertRow, lockRow, updateRow } from '../../../db/queries/rows.ts'
 import { endpointsOf } from '../../../db/queries/webhooks.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import type { Context, Work } from '../../kernel/context.ts'
-import { isoTime } from '../../kernel/time.ts'
 
 const MAX_ENDPOINTS = 16
 const MAX_RETIRING_SECRETS = 4

@@ -1,6 +1,7 @@
 import type { Owned } from '../../../core/actor.ts'
 import { invalidField, notFound, Refusal } from '../../../core/errors.ts'
 import { subscribesTo } from '../../../core/events.ts'
+import { isoTime } from '../../../core/time.ts'
 import type { Session } from '../../../db/database.ts'
 import {
   equalIfGiven,
@@ -18,8 +19,7 @@ import {
 } from '../../../db/queries/webhooks.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import { type Context, inTransaction, type Work } from '../../kernel/context.ts'
-import { enqueueDelivery } from '../../kernel/emit.ts'
-import { isoTime } from '../../kernel/time.ts'
+import { enqueueDelivery } from '../../kernel/outbox.ts'
 import { readEndpoint } from './endpoints.ts'
 
 export type EventView = {

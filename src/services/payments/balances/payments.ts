@@ -1,5 +1,7 @@
 import { isUnfinished, wasCharged } from '../../../core/card/machine.ts'
+import { currencyPlaces } from '../../../core/currencies.ts'
 import { hasGone } from '../../../core/invoice/cashflows.ts'
+import { split } from '../../../core/invoice/funds.ts'
 import { hasEnded } from '../../../core/invoice/machine.ts'
 import { larger, smaller } from '../../../core/money.ts'
 import { isFunding } from '../../../core/transaction.ts'
@@ -7,9 +9,8 @@ import { transactionsOf } from '../../../db/queries/stripe.ts'
 import type { Work } from '../../kernel/context.ts'
 import { amend } from '../../kernel/transition.ts'
 import type { InvoiceRecord } from '../records/invoice.ts'
-import { booksOf } from '../records/position.ts'
+import { booksOf, positionOf } from '../records/position.ts'
 import { moveBalance, type Purse } from './balance.ts'
-import { type Shares, shares } from './shares.ts'
 import {
   addCompleted,
   type BalanceTransaction,
@@ -158,4 +159,19 @@ function pendingCredit(
   return own.find(
     (transaction) => transaction.status === 'pending' && transaction.method === method,
   )
+}
+
+export type Shares = { held: bigint; stripe: bigint; crypto: bigint }
+
+/** What each method pays of the price that is in hand, in minor units. An excess is no credit. */
+export function shares(record: InvoiceRecord, of: 'received' | 'confirmed'): Shares {
+  const places = currencyPlaces(record.invoice.currency)
+  const money = positionOf(record, { onlyConfirmed: of === 'confirmed' })
+  const charge = split(money.funds, money.priceLeft).find(
+    ({ lot }) => lot.payment.method === 'card',
+  )
+  const inHand = money.priceHeld.floorUnits(places)
+  const held = smaller(money.fromBalance.floorUnits(places), inHand)
+  const stripe = smaller(charge?.towardsPrice.ceilUnits(places) ?? 0n, inHand - held)
+  return { held, stripe, crypto: inHand - held - stripe }
 }

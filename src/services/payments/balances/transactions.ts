@@ -1,14 +1,23 @@
-import { SYSTEM } from '../../../core/actor.ts'
+import { type Owned, SYSTEM } from '../../../core/actor.ts'
 import { formatMoney } from '../../../core/currencies.ts'
 import { newId } from '../../../core/ids.ts'
+import { isoTime } from '../../../core/time.ts'
 import {
   type TransactionEvent,
   type TransactionStatus,
   transactionMachine,
 } from '../../../core/transaction.ts'
+import type { Session } from '../../../db/database.ts'
+import {
+  equalIfGiven,
+  mapPage,
+  type Page,
+  type PageRequest,
+  pageOf,
+} from '../../../db/queries/paging.ts'
 import type { Row } from '../../../db/schema/tables.ts'
+import { loadCustomer } from '../../accounts/customers.ts'
 import type { Work } from '../../kernel/context.ts'
-import { isoTime } from '../../kernel/time.ts'
 import { applyTransition, beginLifecycle, type Lifecycle } from '../../kernel/transition.ts'
 
 export type BalanceTransaction = Row<'transactions'>
@@ -101,4 +110,17 @@ export function presentTransaction(transaction: BalanceTransaction): Transaction
     currency,
     createdAt: isoTime(transaction.createdAt),
   }
+}
+
+export async function listTransactions(
+  session: Session,
+  owned: Owned,
+  page: PageRequest,
+): Promise<Page<TransactionView>> {
+  await loadCustomer(session, owned)
+  const isOwn = equalIfGiven(session.tables.transactions.customerId, owned.id)
+  return mapPage(
+    await pageOf(session, 'transactions', { ...page, oldestFirst: true }, [isOwn]),
+    presentTransaction,
+  )
 }

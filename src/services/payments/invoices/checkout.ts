@@ -5,15 +5,10 @@ import type { Locale } from '../../../core/locale.ts'
 import { findRow } from '../../../db/queries/rows.ts'
 import { type Branding, readBranding } from '../../accounts/branding.ts'
 import type { Context } from '../../kernel/context.ts'
-import { cardAmount } from '../../rails/stripe/card-payment.ts'
-import type { InvoiceRecord } from '../records/invoice.ts'
+import { cardAmount } from '../records/card-payment.ts'
+import { type InvoiceRecord, isAskingForMoney } from '../records/invoice.ts'
 import { positionOf } from '../records/position.ts'
-import {
-  type ExceptionView,
-  type InvoiceView,
-  isAskingForMoney,
-  presentInvoice,
-} from '../records/present-invoice.ts'
+import { type ExceptionView, type InvoiceView, presentInvoice } from '../records/present-invoice.ts'
 import { markViewed } from './actions.ts'
 import { readInvoice, readRecord } from './read.ts'
 

@@ -1,18 +1,170 @@
 import { hash } from 'node:crypto'
 import type { Actor } from '../../../core/actor.ts'
-import type { Hex } from '../../../core/chain.ts'
-import { Refusal } from '../../../core/errors.ts'
+import { cardObstacle } from '../../../core/card/amounts.ts'
+import { assetKey, type Hex } from '../../../core/chain.ts'
+import { currencyPlaces, parseMoney } from '../../../core/currencies.ts'
+import { invalidField, Refusal } from '../../../core/errors.ts'
 import { newId } from '../../../core/ids.ts'
-import { newQuote } from '../../../core/invoice/quotes.ts'
-import { depositAddress } from '../../../gateways/evm/factory.ts'
-import type { Work } from '../../kernel/context.ts'
+import { newQuote, type Offer, type Quote } from '../../../core/invoice/quotes.ts'
+import { askingPrice, NO_RATES, type Rates, rateBetween } from '../../../core/rates.ts'
+import { Ratio } from '../../../core/ratio.ts'
+import type { Row } from '../../../db/schema/tables.ts'
+import { depositAddress, FACTORY_VERSION } from '../../../gateways/evm/factory.ts'
+import { namedCustomer } from '../../accounts/customers.ts'
+import { loadMerchant } from '../../accounts/merchants.ts'
+import type { Context, Work } from '../../kernel/context.ts'
 import { beginLifecycle } from '../../kernel/transition.ts'
-import { cardAmount } from '../../rails/stripe/card-payment.ts'
+import type { Verdict } from '../../rails/evm/sweepability.ts'
+import { takesCards } from '../../rails/stripe/account.ts'
+import { cardAmount } from '../records/card-payment.ts'
 import { bareRecord, lockRecord } from '../records/invoice.ts'
 import { type InvoiceView, presentInvoice } from '../records/present-invoice.ts'
-import { invoiceLifecycle, scheduleTimeout } from '../settlement/move.ts'
 import { payFromBalance } from '../settlement/off-chain.ts'
-import type { Draft } from './draft.ts'
+import { invoiceLifecycle, scheduleTimeout } from '../settlement/settle.ts'
+import { storeAssets } from './stored-assets.ts'
+
+const DEFAULT_WINDOW_SECONDS = 30 * 60
+const DUST_USD = Ratio.parse('0.01')
+
+export type InvoiceInput = {
+  amount: string
+  currency: string
+  reference?: string | null
+  description?: string | null
+  metadata?: Record<string, unknown> | null
+  customerEmail?: string | null
+  successUrl?: string | null
+  cancelUrl?: string | null
+  expiresInSeconds?: number | null
+  customerId?: string | null
+  useBalance?: boolean | null
+  purpose?: Row<'invoices'>['purpose'] | null
+  methods?: ('crypto' | 'card')[] | null
+}
+
+/** An invoice that is priced, but has no id yet and whose clock has not started. */
+export type Draft = {
+  terms: Omit<
+    Row<'invoices'>,
+    'id' | 'salt' | 'address' | 'status' | 'version' | 'quotes' | 'createdAt' | 'expiresAt'
+  >
+  prices: Quote['prices']
+  useBalance: boolean
+  /** Why nothing but a balance could pay it, if that is so. */
+  unpayable?: string
+}
+
+/** The part of creating an invoice that may use the network, and so precedes the transaction. */
+export async function draftInvoice(
+  context: Context,
+  merchantId: string,
+  input: InvoiceInput,
+): Promise<Draft> {
+  const { currency, methods } = input
+  const amountMinorUnits = parseMoney(input.amount, currency)
+  if (amountMinorUnits === 0n) throw invalidField('amount', 'must be more than zero')
+  const customer = await customerFor(context, merchantId, input)
+  const { treasury, toleranceBps } = await loadMerchant(context.db, merchantId)
+  const wantsCrypto = methods?.includes('crypto') ?? true
+  const [verdicts, rates] = wantsCrypto
+    ? await Promise.all([context.sweepability.verdictsFor(treasury), context.rates.current()])
+    : [[], NO_RATES]
+  const wantsCard = methods?.includes('card') ?? true
+  const hasStripe = wantsCard && (await takesCards(context.db, merchantId))
+  const noCard = hasStripe ? cardObstacle(amountMinorUnits, currency) : 'cards are not set up'
+  const { chosen, obstacles } = chooseAssets(verdicts, rates, currency, !noCard)
+  await storeAssets(context.db, chosen)
+  const { offers, prices } = offersOf(chosen)
+  // A merchant who has never set cards up need not be told so.
+  const causes = [
+    ...(wantsCrypto ? obstacles : []),
+    ...(wantsCard && (hasStripe || methods) ? [noCard] : []),
+  ]
+
+  const terms: Draft['terms'] = {
+    merchantId,
+    currency,
+    amountMinorUnits,
+    toleranceBps,
+    dustLimit: dustLimit(rates, currency),
+    forced: false,
+    acceptsCard: !noCard,
+    purpose: input.purpose ?? 'sale',
+    customerId: customer?.id ?? null,
+    reference: input.reference ?? null,
+    description: input.description ?? null,
+    metadata: input.metadata ?? {},
+    customerEmail: input.customerEmail ?? customer?.email ?? null,
+    successUrl: input.successUrl ?? null,
+    cancelUrl: input.cancelUrl ?? null,
+    locale: null,
+    factoryVersion: FACTORY_VERSION,
+    treasury,
+    offers,
+    windowMs: (input.expiresInSeconds ?? DEFAULT_WINDOW_SECONDS) * 1000,
+    waitingForChain: null,
+    clearedChains: [],
+    paidAt: null,
+    priceRefunded: null,
+    replaces: null,
+    replacedBy: null,
+  }
+  const unpayable = noCard && offers.length === 0 ? causes.join('; ') : undefined
+  return { terms, prices, useBalance: input.useBalance ?? false, unpayable }
+}
+
+async function customerFor(
+  { db }: Context,
+  merchantId: string,
+  { customerId: id, useBalance, purpose }: InvoiceInput,
+): Promise<Row<'customers'> | undefined> {
+  if (useBalance && purpose === 'top_up')
+    throw invalidField('useBalance', 'cannot pay for a top-up')
+  if (id) return namedCustomer(db, { id, merchantId })
+  if (useBalance || purpose === 'top_up')
+    throw invalidField('customerId', 'is required to use or top up a balance')
+  return undefined
+}
+
+type Priced = Verdict & { price: Ratio }
+
+/** A chain that is down is offered only if there is no other way to pay. */
+function chooseAssets(
+  verdicts: readonly Verdict[],
+  rates: Rates,
+  currency: string,
+  acceptsCard: boolean,
+): { chosen: Priced[]; obstacles: string[] } {
+  const payable: Priced[] = []
+  const obstacles = new Set<string>()
+  for (const verdict of verdicts) {
+    const price = verdict.obstacle ?? askingPrice(rates, verdict.asset, currency)
+    if (typeof price === 'string') obstacles.add(`on ${verdict.chain.id}, ${price}`)
+    else payable.push({ ...verdict, price })
+  }
+  const up = payable.filter(({ isDown }) => !isDown)
+  return {
+    chosen: acceptsCard || up.length > 0 ? up : payable,
+    obstacles: verdicts.length > 0 ? [...obstacles] : ['no chain is configured'],
+  }
+}
+
+function offersOf(chosen: readonly Priced[]): { offers: Offer[]; prices: Quote['prices'] } {
+  const offers: Offer[] = []
+  const prices: Quote['prices'] = {}
+  for (const { chain, asset, price } of chosen) {
+    const { symbol, address: tokenAddress, decimals } = asset
+    offers.push({ chain: chain.id, chainId: chain.chainId, asset: symbol, tokenAddress, decimals })
+    prices[assetKey(chain.id, tokenAddress)] = price.toString()
+  }
+  return { offers, prices }
+}
+
+/** With no rate to the dollar, the currency's smallest unit stands in for a cent. */
+function dustLimit(rates: Rates, currency: string): Ratio {
+  const dollar = rateBetween(rates, 'USD', currency)
+  return dollar?.times(DUST_USD) ?? Ratio.fromUnits(1n, currencyPlaces(currency))
+}
 
 export async function createInvoice(
   work: Work,

@@ -1,16 +1,15 @@
 import { SYSTEM } from '../../../core/actor.ts'
 import { canExpire } from '../../../core/invoice/machine.ts'
 import type { Again, JobPayloads } from '../../../core/jobs.ts'
+import { isClosed } from '../../../db/queries/chains.ts'
 import { lockInvoices } from '../../../db/queries/invoices.ts'
 import { updateRow } from '../../../db/queries/rows.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import { type Context, inTransaction, type Work } from '../../kernel/context.ts'
-import { mayBeCharged } from '../../rails/stripe/card-payment.ts'
 import { scheduleSync } from '../../rails/stripe/sync.ts'
+import { mayBeCharged } from '../records/card-payment.ts'
 import { lockRecord } from '../records/invoice.ts'
-import { moveInvoice, scheduleTimeout } from '../settlement/move.ts'
-import { settle } from '../settlement/settle.ts'
-import { isClosed } from './closed.ts'
+import { moveInvoice, scheduleTimeout, settle } from '../settlement/settle.ts'
 
 const RETRY_MS = 60_000
 

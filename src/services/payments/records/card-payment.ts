@@ -1,7 +1,10 @@
-import type { CardStatus } from '../../../core/card/machine.ts'
-import { formatMoney } from '../../../core/currencies.ts'
+import { cardObstacle } from '../../../core/card/amounts.ts'
+import { type CardStatus, isUnfinished } from '../../../core/card/machine.ts'
+import { currencyPlaces, formatMoney } from '../../../core/currencies.ts'
+import { isoTime } from '../../../core/time.ts'
 import type { Row } from '../../../db/schema/tables.ts'
-import { isoTime } from '../../kernel/time.ts'
+import { type InvoiceRecord, isAskingForMoney } from './invoice.ts'
+import { positionOf } from './position.ts'
 
 export type CardPayment = Row<'cardPayments'>
 
@@ -32,4 +35,23 @@ export function presentCardPayment(payment: CardPayment): CardPaymentView {
     scheduledAt: isoTime(payment.scheduledAt),
     createdAt: isoTime(payment.createdAt),
   }
+}
+
+/** What a card should be charged now, in minor units, or why it should not be. */
+export function cardAmount(record: InvoiceRecord, now: number): bigint | string {
+  const { acceptsCard, currency, status } = record.invoice
+  if (!acceptsCard) return 'this invoice does not take cards'
+  if (!isAskingForMoney(record.invoice, now)) {
+    return status === 'created' || status === 'pending'
+      ? 'the time to pay is over'
+      : `the invoice is ${status}`
+  }
+  const { total, paid } = positionOf(record)
+  const due = total.minus(paid).ceilUnits(currencyPlaces(currency))
+  return cardObstacle(due, currency) ?? due
+}
+
+/** Whether Stripe may yet charge the card. */
+export function mayBeCharged(payment: CardPayment | null): payment is CardPayment {
+  return payment !== null && (payment.isIntentOpen || isUnfinished(payment.status))
 }

@@ -1,5 +1,6 @@
 import type { Principal } from '../../../core/actor.ts'
 import { notFound } from '../../../core/errors.ts'
+import { canExpire, wantsMoney } from '../../../core/invoice/machine.ts'
 import { isFunding } from '../../../core/transaction.ts'
 import type { Session, Transaction } from '../../../db/database.ts'
 import { allCursors, type Cursors } from '../../../db/queries/chains.ts'
@@ -108,4 +109,9 @@ export function moneyOf({ invoice, inherited, transfers }: InvoiceRecord): Row<'
   const isOwn = ({ acceptedBy }: Row<'transfers'>): boolean =>
     (acceptedBy ?? invoice.id) === invoice.id
   return [...inherited, ...transfers.filter(isOwn)]
+}
+
+/** Past the deadline a payment would be late, even though the invoice has not expired yet. */
+export function isAskingForMoney({ status, expiresAt }: Row<'invoices'>, now: number): boolean {
+  return wantsMoney(status) && !(canExpire(status) && now > expiresAt)
 }

@@ -5,18 +5,18 @@ import {
   isOfSurplus,
   type Resolution,
 } from '../../../core/invoice/exceptions.ts'
-import { canExpire, type InvoiceStatus, wantsMoney } from '../../../core/invoice/machine.ts'
+import { type InvoiceStatus } from '../../../core/invoice/machine.ts'
 import type { Position } from '../../../core/invoice/position.ts'
 import { quotedPrice } from '../../../core/invoice/quotes.ts'
 import { methodOf } from '../../../core/method.ts'
 import { amountToAsk, formatFixed, formatTrimmed } from '../../../core/money.ts'
 import { worthOfAll } from '../../../core/refund/amounts.ts'
+import { isoTime } from '../../../core/time.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import { displayAddress, paymentUri } from '../../../gateways/evm/address.ts'
 import type { Setting } from '../../kernel/context.ts'
-import { isoTime } from '../../kernel/time.ts'
 import { type CardPaymentView, presentCardPayment } from './card-payment.ts'
-import type { InvoiceRecord } from './invoice.ts'
+import { type InvoiceRecord, isAskingForMoney } from './invoice.ts'
 import { positionOf } from './position.ts'
 import { presentRefund, type RefundView } from './refund.ts'
 
@@ -138,11 +138,6 @@ export function presentInvoice(
     replaces: invoice.replaces,
     replacedBy: invoice.replacedBy,
   }
-}
-
-/** Past the deadline a payment would be late, even though the invoice has not expired yet. */
-export function isAskingForMoney({ status, expiresAt }: Row<'invoices'>, now: number): boolean {
-  return wantsMoney(status) && !(canExpire(status) && now > expiresAt)
 }
 
 function presentAmounts(

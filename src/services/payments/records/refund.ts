@@ -2,10 +2,11 @@ import { currencyPlaces } from '../../../core/currencies.ts'
 import { formatFixed, formatTrimmed } from '../../../core/money.ts'
 import { worthOfAll } from '../../../core/refund/amounts.ts'
 import type { RefundStatus } from '../../../core/refund/machine.ts'
+import { isoTime } from '../../../core/time.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import { displayAddress } from '../../../gateways/evm/address.ts'
+import type { Alert } from '../../kernel/alerts.ts'
 import type { Setting } from '../../kernel/context.ts'
-import { isoTime } from '../../kernel/time.ts'
 
 export type Refund = Row<'refunds'>
 
@@ -69,4 +70,14 @@ export function presentClaimable(
 /** Derived from the secret key and stored nowhere, so a copy of the database cannot claim a refund. */
 export function claimToken({ secrets }: Setting, refundId: string): string {
   return `${refundId}-${secrets.sign(`claim ${refundId}`)}`
+}
+
+export function failedRefund({
+  id,
+  merchantId,
+  error,
+}: Pick<Row<'refunds'>, 'id' | 'merchantId' | 'error'>): Omit<Alert, 'kind'> {
+  const cause = error ? `: ${error.replace(/\.$/, '')}` : ''
+  const message = `Refund ${id} failed${cause}. Send it again, or cancel it.`
+  return { merchantId, subjectId: id, message }
 }

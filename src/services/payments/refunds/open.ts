@@ -1,3 +1,4 @@
+import { SYSTEM } from '../../../core/actor.ts'
 import { isExactAtStripe } from '../../../core/card/amounts.ts'
 import type { Hex } from '../../../core/chain.ts'
 import { currencyPlaces } from '../../../core/currencies.ts'
@@ -6,8 +7,8 @@ import { newId } from '../../../core/ids.ts'
 import { methodOf } from '../../../core/method.ts'
 import { worthOfAll } from '../../../core/refund/amounts.ts'
 import { priceReturnedNow } from '../../../core/refund/cover.ts'
-import { enqueueMail } from '../../back-office/mail/send.ts'
 import type { Work } from '../../kernel/context.ts'
+import { enqueueMail } from '../../kernel/outbox.ts'
 import { amend, beginLifecycle, type Cause } from '../../kernel/transition.ts'
 import type { InvoiceRecord } from '../records/invoice.ts'
 import { booksOf, payoutOf } from '../records/position.ts'
@@ -118,4 +119,28 @@ function refuseIfImpossible(
   if (refund.method === 'balance' && refund.balanceMinorUnits === 0n) {
     throw new Refusal('conflict', `This money has no worth in ${currency} to add to a balance.`)
   }
+}
+
+/** Opens an admin's refund. One to a card or a balance needs no address, so it is sent at once. */
+export async function issueRefund(
+  work: Work,
+  record: InvoiceRecord,
+  offer: Offer,
+  opening: Opening,
+): Promise<Refund> {
+  const opened = await openRefund(work, record, offer, opening)
+  const { actor, reason } = opening
+  if (opened.method === 'crypto' || actor.role !== 'admin') return opened
+  const refund = await moveRefund(
+    work,
+    { record, refund: opened },
+    { on: 'send', actor, reason, changes: { sentBy: actor.id } },
+  )
+  if (refund.method === 'card') return refund
+
+  return moveRefund(
+    work,
+    { record, refund },
+    { on: 'complete', actor: SYSTEM, reason: 'Added to the balance' },
+  )
 }

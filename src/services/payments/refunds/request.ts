@@ -5,7 +5,7 @@ import type { Work } from '../../kernel/context.ts'
 import { type InvoiceRecord, lockRecord } from '../records/invoice.ts'
 import { type ClaimableRefund, presentClaimable } from '../records/refund.ts'
 import type { Decision } from './actions.ts'
-import { issueRefund } from './issue.ts'
+import { issueRefund } from './open.ts'
 import { chooseRefund, type RefundRequest } from './refundable.ts'
 
 /** Returns all or part of the money that was counted towards a paid or cancelled invoice. */

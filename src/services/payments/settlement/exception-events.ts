@@ -1,7 +1,6 @@
 import type { Row } from '../../../db/schema/tables.ts'
 import type { Work } from '../../kernel/context.ts'
-import { emitEvent } from '../../kernel/emit.ts'
-import { amend } from '../../kernel/transition.ts'
+import { amend, emitEvent } from '../../kernel/transition.ts'
 import type { InvoiceRecord } from '../records/invoice.ts'
 import { type InvoiceView, presentInvoice } from '../records/present-invoice.ts'
 

@@ -19,9 +19,8 @@ import { updateRow } from '../../../db/queries/rows.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import { type Context, inTransaction, type Setting, type Work } from '../../kernel/context.ts'
 import { amend } from '../../kernel/transition.ts'
-import { type InvoiceRecord, lockRecord } from '../records/invoice.ts'
+import { type InvoiceRecord, isAskingForMoney, lockRecord } from '../records/invoice.ts'
 import { positionOf } from '../records/position.ts'
-import { isAskingForMoney } from '../records/present-invoice.ts'
 import { settleTransfers } from './settle.ts'
 
 const RATE_RETRY_MS = MINUTE_MS

@@ -1,21 +1,27 @@
 import { SYSTEM } from '../../../core/actor.ts'
 import { hasGone } from '../../../core/invoice/cashflows.ts'
+import {
+  type InvoiceEvent,
+  type InvoiceFacts,
+  invoiceMachine,
+} from '../../../core/invoice/machine.ts'
 import { type Position, position } from '../../../core/invoice/position.ts'
 import { nextStep } from '../../../core/invoice/steps.ts'
 import type { JobPayloads } from '../../../core/jobs.ts'
 import { findRow, updateRow } from '../../../db/queries/rows.ts'
+import type { Row } from '../../../db/schema/tables.ts'
 import { type Context, inTransaction, type Work } from '../../kernel/context.ts'
-import { enqueue } from '../../kernel/outbox.ts'
-import { amend } from '../../kernel/transition.ts'
-import { mayBeCharged } from '../../rails/stripe/card-payment.ts'
+import { enqueue, enqueueMail } from '../../kernel/outbox.ts'
+import { amend, applyTransition, type Cause, type Lifecycle } from '../../kernel/transition.ts'
 import { scheduleSync } from '../../rails/stripe/sync.ts'
 import { syncTransactions } from '../balances/payments.ts'
-import { markSaleRefunded } from '../balances/refunding.ts'
-import { syncTopUpHolds } from '../balances/refunds.ts'
+import { markSaleRefunded, syncTopUpHolds } from '../balances/refunds.ts'
+import { mayBeCharged } from '../records/card-payment.ts'
 import { type InvoiceRecord, lockRecord } from '../records/invoice.ts'
-import { booksOf } from '../records/position.ts'
-import { syncExceptions } from './exceptions.ts'
-import { moveInvoice } from './move.ts'
+import { booksOf, positionOf } from '../records/position.ts'
+import { presentInvoice } from '../records/present-invoice.ts'
+import { announceUpdated } from './exception-events.ts'
+import { resolveOutdated, syncExceptions } from './exceptions.ts'
 import { cancelUncovered } from './refund-transition.ts'
 
 /** The longest walk is created, pending, confirming, paid. */
@@ -114,4 +120,63 @@ async function offerLateMoney(work: Work, { invoice, exceptions }: InvoiceRecord
   if (!merchant?.acceptLatePaymentsForSeconds) return
   const payload = { invoiceId: invoice.id }
   await enqueue(work, { type: 'invoice.accept-late', payload, runAt: work.now })
+}
+
+export const invoiceLifecycle: Lifecycle<'invoices', InvoiceEvent, InvoiceFacts> = {
+  table: 'invoices',
+  machine: invoiceMachine,
+}
+
+type Changes = Partial<Row<'invoices'>>
+
+/** Takes one edge of the invoice table. */
+export async function moveInvoice(
+  work: Work,
+  record: InvoiceRecord,
+  { on, changes, ...cause }: Cause & { on: InvoiceEvent; changes?: Changes },
+): Promise<void> {
+  const counted = positionOf(record).funds.lots.filter(({ quote }) => quote)
+  const outdated: Row<'exceptions'>[] = []
+  await applyTransition(work, invoiceLifecycle, record.invoice, {
+    ...cause,
+    on,
+    facts: {
+      allReceivedIsConfirmed: counted.every(({ payment }) => payment.state === 'confirmed'),
+    },
+    changes: { ...changesOn(on, record, work.now), ...changes },
+    async follow(invoice) {
+      record.invoice = invoice
+      if (on === 'reorg') await scheduleTimeout(work, invoice.id, invoice.expiresAt)
+      const { id: invoiceId, status: kind, customerEmail } = invoice
+      if (customerEmail && (kind === 'paid' || kind === 'expired'))
+        await enqueueMail(work, { kind, invoiceId })
+      outdated.push(...(await resolveOutdated(work, record)))
+      return presentInvoice(work, record, work.now)
+    },
+  })
+  await announceUpdated(work, record, outdated)
+}
+
+/** Starts the window again. A chain's clock may run ahead of ours, and the later one counts. */
+export function freshWindow({ invoice, transfers }: InvoiceRecord, now: number): Changes {
+  const start = transfers.reduce((latest, { blockTimeMs }) => Math.max(latest, blockTimeMs), now)
+  const expiresAt = Math.max(start + invoice.windowMs, invoice.expiresAt)
+  return { expiresAt, clearedChains: [] }
+}
+
+export function scheduleTimeout(work: Work, invoiceId: string, runAt: number): Promise<void> {
+  return enqueue(work, { type: 'invoice.timeout', payload: { invoiceId }, runAt })
+}
+
+function changesOn(event: InvoiceEvent, record: InvoiceRecord, now: number): Changes {
+  switch (event) {
+    case 'reorg':
+      return freshWindow(record, now)
+    case 'confirm':
+      return { paidAt: now }
+    case 'force_complete':
+      return { paidAt: now, forced: true }
+    default:
+      return {}
+  }
 }

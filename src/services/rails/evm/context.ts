@@ -1,6 +1,6 @@
 import { invalidField, Refusal, SetupError } from '../../../core/errors.ts'
 import type { ChainAccess, Endpoint } from '../../../gateways/evm/client.ts'
-import { RpcError } from '../../../gateways/evm/rpc.ts'
+import { RpcError } from '../../../gateways/rpc-error.ts'
 import type { Context } from '../../kernel/context.ts'
 
 /** Uses a chain while a caller waits. Its being down is then an answer, and not a bug. */

@@ -1,6 +1,9 @@
 import { Refusal } from '../../../core/errors.ts'
 import { newId } from '../../../core/ids.ts'
+import { isoTime } from '../../../core/time.ts'
+import type { Session } from '../../../db/database.ts'
 import { openOperatorTransactions } from '../../../db/queries/money-out.ts'
+import { mapPage, type Page, type PageRequest, pageOf } from '../../../db/queries/paging.ts'
 import { insertRow, lockRow, updateRow } from '../../../db/queries/rows.ts'
 import { lockSetting } from '../../../db/queries/settings.ts'
 import type { Row } from '../../../db/schema/tables.ts'
@@ -55,4 +58,28 @@ export function scheduleDrive(work: Work, transactionId: string): Promise<void> 
 export function deploymentOn(chain: string): Intent {
   const nobodys = { merchantId: null, subjectIds: [], tokenAddress: null }
   return { chain, purpose: 'deploy', ...nobodys, ...FACTORY_DEPLOYMENT, value: 0n }
+}
+
+export type OperatorTransactionView = Pick<
+  OperatorTransaction,
+  'id' | 'chain' | 'purpose' | 'subjectIds' | 'state' | 'nonce' | 'error'
+> & { txHash: string | null; attempts: number; feeBaseUnits: string | null; createdAt: string }
+
+export async function listOperatorTransactions(
+  session: Session,
+  page: PageRequest,
+): Promise<Page<OperatorTransactionView>> {
+  return mapPage(await pageOf(session, 'operatorTransactions', page), (row) => ({
+    id: row.id,
+    chain: row.chain,
+    purpose: row.purpose,
+    subjectIds: row.subjectIds,
+    state: row.state,
+    nonce: row.nonce,
+    error: row.error,
+    txHash: row.txHash ?? row.attempts.at(-1)?.hash ?? null,
+    attempts: row.attempts.length,
+    feeBaseUnits: row.fee?.toString() ?? null,
+    createdAt: isoTime(row.createdAt),
+  }))
 }

@@ -4,7 +4,7 @@ import { readSomeBalances } from '../../../gateways/evm/balances.ts'
 import type { ChainAccess } from '../../../gateways/evm/client.ts'
 import { FACTORY_ADDRESS } from '../../../gateways/evm/factory.ts'
 import { tokenFault } from '../../../gateways/evm/inspect.ts'
-import { isFault } from '../../../gateways/evm/rpc.ts'
+import { isFault } from '../../../gateways/rpc-error.ts'
 import type { Context } from '../../kernel/context.ts'
 
 type Store = Pick<Context, 'db' | 'clock'>

@@ -1,12 +1,13 @@
 import { invalidField, notFound, Refusal } from '../../../core/errors.ts'
+import { isoTime } from '../../../core/time.ts'
 import type { Session } from '../../../db/database.ts'
 import { findRow, lockRow } from '../../../db/queries/rows.ts'
 import { hasUsedStripe, saveStripeAccount } from '../../../db/queries/stripe.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import { STRIPE_EVENTS, type StripeApi } from '../../../gateways/stripe/api.ts'
 import { isRefused, StripeFailure } from '../../../gateways/stripe/failure.ts'
-import type { Context, Setting, Work } from '../../kernel/context.ts'
-import { isoTime } from '../../kernel/time.ts'
+import { clearAlert, raiseAlert } from '../../kernel/alerts.ts'
+import { type Context, inTransaction, type Setting, type Work } from '../../kernel/context.ts'
 
 export type StripeKeys = { secretKey: string; publishableKey: string; webhookSecret: string }
 
@@ -122,5 +123,30 @@ function present(setting: Setting, account: Row<'stripeAccounts'>): StripeAccoun
     webhookUrl: stripeWebhookUrl(setting, account.id),
     webhookEvents: [...STRIPE_EVENTS],
     updatedAt: isoTime(account.updatedAt),
+  }
+}
+
+/** Reads what payments can go on without. If Stripe refuses, there is no answer and no failure. */
+export async function readIfAllowed<Answer>(
+  context: Context,
+  merchantId: string,
+  what: 'disputes' | 'fees' | 'invoices' | 'invoice payments',
+  read: Promise<Answer>,
+): Promise<Answer | undefined> {
+  const kind = 'stripe_permission'
+  const subjectId = `${what} of ${merchantId}`
+  try {
+    const answer = await read
+    await inTransaction(context, (work) => clearAlert(work, kind, subjectId))
+    return answer
+  } catch (error) {
+    if (!isRefused(error)) throw error
+    if (error.status === 403) {
+      const message = `The Stripe key of merchant ${merchantId} may not read ${what}, which the ledger needs. Give it the permission: ${error.message}`
+      await inTransaction(context, (work) =>
+        raiseAlert(work, { kind, merchantId, subjectId, message }),
+      )
+    }
+    return undefined
   }
 }

@@ -1,14 +1,10 @@
 import { SYSTEM } from '../../../core/actor.ts'
-import { cardObstacle } from '../../../core/card/amounts.ts'
-import { type CardEvent, cardMachine, isUnfinished } from '../../../core/card/machine.ts'
-import { currencyPlaces } from '../../../core/currencies.ts'
+import { type CardEvent, cardMachine } from '../../../core/card/machine.ts'
 import type { Work } from '../../kernel/context.ts'
 import { amend, applyTransition, type Cause, type Lifecycle } from '../../kernel/transition.ts'
 import { syncTransactions } from '../../payments/balances/payments.ts'
 import { type CardPayment, presentCardPayment } from '../../payments/records/card-payment.ts'
-import type { InvoiceRecord } from '../../payments/records/invoice.ts'
-import { positionOf } from '../../payments/records/position.ts'
-import { isAskingForMoney } from '../../payments/records/present-invoice.ts'
+import { type InvoiceRecord } from '../../payments/records/invoice.ts'
 
 export const cardLifecycle: Lifecycle<'cardPayments', CardEvent, undefined> = {
   table: 'cardPayments',
@@ -52,23 +48,4 @@ export async function adopt(
   record.invoice = await amend(work, 'invoices', record.invoice)
   await syncTransactions(work, record)
   return presentCardPayment(payment)
-}
-
-/** What a card should be charged now, in minor units, or why it should not be. */
-export function cardAmount(record: InvoiceRecord, now: number): bigint | string {
-  const { acceptsCard, currency, status } = record.invoice
-  if (!acceptsCard) return 'this invoice does not take cards'
-  if (!isAskingForMoney(record.invoice, now)) {
-    return status === 'created' || status === 'pending'
-      ? 'the time to pay is over'
-      : `the invoice is ${status}`
-  }
-  const { total, paid } = positionOf(record)
-  const due = total.minus(paid).ceilUnits(currencyPlaces(currency))
-  return cardObstacle(due, currency) ?? due
-}
-
-/** Whether Stripe may yet charge the card. */
-export function mayBeCharged(payment: CardPayment | null): payment is CardPayment {
-  return payment !== null && (payment.isIntentOpen || isUnfinished(payment.status))
 }

@@ -4,8 +4,8 @@ import { insertRow } from '../../../../src/db/queries/rows.ts'
 import {
   EXPORT_COLUMNS,
   exportLedger,
+  ledgerCsv,
 } from '../../../../src/services/back-office/exports/ledger.ts'
-import { ledgerCsv } from '../../../../src/services/back-office/exports/ledger-csv.ts'
 import { usd, useChain } from '../../../support/chain.ts'
 import { runToDepth } from '../../../support/operator.ts'
 import { MINUTE_MS, startPaying } from '../../../support/paying.ts'

@@ -4,10 +4,9 @@ import { Ratio } from '../../../../src/core/ratio.ts'
 import { insertRow } from '../../../../src/db/queries/rows.ts'
 import { checkAlerts } from '../../../../src/services/back-office/monitoring/check.ts'
 import { inTransaction } from '../../../../src/services/kernel/context.ts'
-import { createInvoice } from '../../../../src/services/payments/invoices/create.ts'
-import { draftInvoice } from '../../../../src/services/payments/invoices/draft.ts'
+import { createInvoice, draftInvoice } from '../../../../src/services/payments/invoices/create.ts'
 import { lockRecord } from '../../../../src/services/payments/records/invoice.ts'
-import { moveInvoice } from '../../../../src/services/payments/settlement/move.ts'
+import { moveInvoice } from '../../../../src/services/payments/settlement/settle.ts'
 import { startWithStripe } from '../../../support/cards.ts'
 
 export const MINUTE = 60_000

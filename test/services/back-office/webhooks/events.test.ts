@@ -1,6 +1,6 @@
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { inTransaction } from '../../../../src/services/kernel/context.ts'
-import { emitEvent } from '../../../../src/services/kernel/emit.ts'
+import { emitEvent } from '../../../../src/services/kernel/transition.ts'
 import { startTillwatch } from '../../../support/server.ts'
 import { DATABASES } from '../../../support/storage.ts'
 import { emit, subscribe } from './setup.ts'

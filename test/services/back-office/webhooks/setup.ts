@@ -1,5 +1,5 @@
 import { inTransaction } from '../../../../src/services/kernel/context.ts'
-import { emitEvent } from '../../../../src/services/kernel/emit.ts'
+import { emitEvent } from '../../../../src/services/kernel/transition.ts'
 import { startReceiver } from '../../../support/receiver.ts'
 
 export const ENDPOINTS = '/v1/webhook-endpoints'

@@ -1,10 +1,14 @@
 import { zeroAddress } from 'viem'
+import type { Hex } from '../../../../core/chain.ts'
+import { formatTrimmed } from '../../../../core/money.ts'
+import { duration, HOUR_MS } from '../../../../core/time.ts'
 import type { Session } from '../../../../db/database.ts'
 import { allCursors } from '../../../../db/queries/chains.ts'
+import { openOperatorTransactions } from '../../../../db/queries/money-out.ts'
 import type { ChainAccess } from '../../../../gateways/evm/client.ts'
 import { DETERMINISTIC_DEPLOYER, FACTORY_ADDRESS } from '../../../../gateways/evm/factory.ts'
 import { checkSweep } from '../../../../gateways/evm/inspect.ts'
-import { duration } from '../../../kernel/time.ts'
+import { coinBalance, marketFees } from '../../../../gateways/evm/sending.ts'
 import { type Outcome, ok, problem, warning } from '../finding.ts'
 
 const TOLERATED_LAG_MS = 60_000
@@ -40,5 +44,35 @@ export async function checkWatcher(db: Session, via: ChainAccess): Promise<Outco
   return warning(
     `${lag} (${duration(lagMs)}). Payments since then are not seen yet. Start \`tillwatch serve\`, ` +
       'or read its log if it is running.',
+  )
+}
+
+/** A full batch of a real token, with the margin that signing adds. */
+const BATCH_GAS = 4_500_000n
+/** Longer than a `finalized` tag takes. */
+const OVERDUE_MS = HOUR_MS
+
+export function checkGas({ chain, withReader }: ChainAccess, operator: Hex): Promise<Outcome> {
+  return withReader(async (reader) => {
+    const coin = (wei: bigint): string => `${formatTrimmed(wei, 18)} ${chain.coinSymbol}`
+    const funds = await coinBalance(reader, operator)
+    const needed = BATCH_GAS * (await marketFees(reader)).maxFee
+    if (funds >= needed) return ok(coin(funds))
+    return warning(
+      `The operator wallet has ${coin(funds)}, and a full sweep needs about ${coin(needed)}. Top it up.`,
+    )
+  })
+}
+
+/** Nothing after a transaction that is held up can be mined, so the oldest is the one to mend. */
+export async function checkTransactions(db: Session, chain: string, now: number): Promise<Outcome> {
+  const open = await openOperatorTransactions(db, chain)
+  const heldUp = open.filter(({ error, createdAt }) => error || now - createdAt > OVERDUE_MS)
+  const [oldest] = heldUp
+  if (!oldest) return ok(`${open.length} under way, and none held up`)
+  const cause = oldest.error ?? 'It is not final. Check that `tillwatch serve` is running'
+  return warning(
+    `${heldUp.length} held up. The oldest is ${oldest.id} (${oldest.purpose}), for ` +
+      `${duration(now - oldest.createdAt)}: ${cause}. See GET /v1/admin/operator-transactions.`,
   )
 }

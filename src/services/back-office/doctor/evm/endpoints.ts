@@ -1,6 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises'
 import { type Chain, nativeAsset, tokenAddresses } from '../../../../core/chain.ts'
-import { MINUTE_MS } from '../../../../core/time.ts'
+import { duration, MINUTE_MS } from '../../../../core/time.ts'
 import type { Header } from '../../../../gateways/evm/answers.ts'
 import { readSomeBalances } from '../../../../gateways/evm/balances.ts'
 import { FACTORY_ADDRESS } from '../../../../gateways/evm/factory.ts'
@@ -8,7 +8,7 @@ import { verifyChain } from '../../../../gateways/evm/inspect.ts'
 import { createReader, type Reader } from '../../../../gateways/evm/reader.ts'
 import type { Rpc } from '../../../../gateways/evm/rpc.ts'
 import { interestIn } from '../../../../gateways/evm/topics.ts'
-import { duration } from '../../../kernel/time.ts'
+import { createTracer } from '../../../../gateways/evm/traces.ts'
 import {
   type Finding,
   isProblem,
@@ -18,7 +18,6 @@ import {
   type RunCheck,
   warning,
 } from '../finding.ts'
-import { checkTraces } from './traces.ts'
 
 const OLD_HEAD_MS = 2 * MINUTE_MS
 const STUCK_HEAD_MS = 30 * MINUTE_MS
@@ -110,4 +109,23 @@ function judgeHead({ number, timeMs }: Header, nowMs: number): Outcome {
   if (ageMs <= OLD_HEAD_MS) return ok(age)
   const message = `${age}. The node is behind, the chain has stopped, or this machine's clock is wrong.`
   return ageMs > STUCK_HEAD_MS ? problem(message) : warning(message)
+}
+
+const MAX_EMPTY_BLOCKS = 5
+
+/** Never more than a note: most plans have no traces, and the watcher does without. */
+export async function checkTraces(reader: Reader, head: Header): Promise<Finding> {
+  const payments = await traceRecentBlock(reader, head).catch(() => undefined)
+  const note = payments ? 'Available' : 'None, so coin sent by a contract is found from balances'
+  return { check: 'traces', ...ok(note) }
+}
+
+/** The trace of an empty block looks like that of a node that lags. */
+async function traceRecentBlock(reader: Reader, head: Header): Promise<unknown> {
+  const oldest = Math.max(0, head.number - MAX_EMPTY_BLOCKS)
+  let block = head
+  while (block.txHashes.length === 0 && block.number > oldest) {
+    block = await reader.header(block.parentHash)
+  }
+  return createTracer(reader)(block)
 }

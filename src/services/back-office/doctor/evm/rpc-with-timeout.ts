@@ -1,5 +1,6 @@
-import { type Rpc, RpcError } from '../../../../gateways/evm/rpc.ts'
-import { duration } from '../../../kernel/time.ts'
+import { duration } from '../../../../core/time.ts'
+import type { Rpc } from '../../../../gateways/evm/rpc.ts'
+import { RpcError } from '../../../../gateways/rpc-error.ts'
 import { within } from '../../../kernel/timeout.ts'
 
 /** Gives up on a slow call. An endpoint that has never answered is waited for once, not by each check. */

@@ -1,5 +1,4 @@
 import { type Asset, assetKey, idsOf } from '../../../../core/chain.ts'
-import { copiesAmong } from '../../../../core/former-ids.ts'
 import { formatTrimmed } from '../../../../core/money.ts'
 import { isSameAsset, total } from '../../../../core/refund/amounts.ts'
 import { readSomeBalances } from '../../../../gateways/evm/balances.ts'
@@ -7,26 +6,11 @@ import type { ChainAccess } from '../../../../gateways/evm/client.ts'
 import type { Reader } from '../../../../gateways/evm/reader.ts'
 import { findReceipt } from '../../../../gateways/evm/sending.ts'
 import { mapInParallel } from '../../../../gateways/parallel.ts'
+import type { Context } from '../../../kernel/context.ts'
+import { assetOf, standingRecoveries } from '../../../payments/ledger/recoveries.ts'
+import { abandonedHashesOf } from '../../../payments/refunds/abandoned.ts'
+import { examine, findProof } from '../../../payments/refunds/proof.ts'
 import { balanceIn, type InvoiceBooks } from '../invoice-ledger.ts'
-
-type Movement = InvoiceBooks['transfers' | 'outflows'][number]
-
-/** Names the money that was recorded under two ids of one chain. */
-export function checkRecordedOnce({
-  invoice,
-  transfers,
-  outflows,
-  cursors,
-}: InvoiceBooks): string[] {
-  return Object.entries({ payment: transfers, outflow: outflows }).flatMap(([kind, movements]) =>
-    [...copiesAmong<Movement>(movements, (chain) => cursors.get(chain)?.chainId)].map(
-      ([copy, first]) =>
-        `${invoice.id}: the ${kind} of ${formatTrimmed(copy.amountBaseUnits, copy.decimals)} ` +
-        `${copy.asset}${copy.txHash ? ` in ${copy.txHash}` : ''} is recorded twice, as ${first.id} ` +
-        `on ${first.chain} and as ${copy.id} on ${copy.chain}, which are one chain`,
-    ),
-  )
-}
 
 /** The books must come from one snapshot: balances are read at the block where it has the cursor. */
 export async function checkChain(
@@ -91,5 +75,53 @@ async function checkRefunds(
     if (receipt?.status === 1) return []
     return [`${invoiceId}: refund ${id} is completed, but ${chain} does not show ${txHash} as sent`]
   })
+  return problems.flat()
+}
+
+/** Names each transaction that was given up on, has paid all the same, and is in no refund. */
+export async function checkAbandoned(
+  { db, clock }: Context,
+  via: ChainAccess,
+  page: readonly InvoiceBooks[],
+): Promise<string[]> {
+  const problems: string[] = []
+  const refunds = page
+    .flatMap((books) => books.refunds)
+    .filter(({ chain }) => chain === via.chain.id)
+  for (const refund of refunds) {
+    for (const { txHash, destination } of abandonedHashesOf(refund, clock())) {
+      const evidence = await via.withReader((reader) =>
+        examine(reader, via, { ...refund, destination }, txHash),
+      )
+      if (!evidence || 'problem' in (await findProof(db, refund, evidence))) continue
+      const amount = `${formatTrimmed(refund.amountBaseUnits, refund.decimals)} ${refund.asset}`
+      problems.push(
+        `${refund.invoiceId}: ${txHash} has paid ${amount} for refund ${refund.id}, and is not booked`,
+      )
+    }
+  }
+  return problems
+}
+
+/** Names each booked recovery whose transaction is not on the chain. */
+export async function checkRecoveries(
+  { chain, withReader }: ChainAccess,
+  page: readonly InvoiceBooks[],
+): Promise<string[]> {
+  // Before a chain is configured, it goes by its number.
+  const names = [chain.id, `eip155.${chain.chainId}`]
+  const booked = page
+    .flatMap(({ entries }) => standingRecoveries(entries))
+    .filter((line) => names.includes(assetOf(line).chain))
+  if (booked.length === 0) return []
+  const problems = await withReader((reader) =>
+    mapInParallel(booked, async ({ invoiceId, amount, unit, txHash }) => {
+      const receipt = txHash && (await findReceipt(reader, txHash))
+      if (receipt?.status === 1) return []
+      return [
+        `${invoiceId}: a recovery of ${amount} of ${unit} is booked, but ${chain.id} does not show ${txHash} as sent`,
+      ]
+    }),
+  )
   return problems.flat()
 }

@@ -1,6 +1,5 @@
 import { type Metrics, RATES, type RateName } from '../../../../core/monitoring/metrics.ts'
-import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../../../core/time.ts'
-import { duration } from '../../../kernel/time.ts'
+import { DAY_MS, duration, HOUR_MS, MINUTE_MS } from '../../../../core/time.ts'
 import type { Look, Rule, Verdict } from './rule.ts'
 
 const QUARTER_DAY_MS = 6 * HOUR_MS

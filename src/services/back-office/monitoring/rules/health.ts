@@ -1,11 +1,6 @@
-import type { Hex } from '../../../../core/chain.ts'
-import { formatTrimmed } from '../../../../core/money.ts'
-import { MINUTE_MS } from '../../../../core/time.ts'
+import { duration, isoTime, MINUTE_MS } from '../../../../core/time.ts'
 import { allCursors } from '../../../../db/queries/chains.ts'
 import { allOutages, failingEndpoints, stuckInvoices } from '../../../../db/queries/monitoring.ts'
-import type { ChainAccess } from '../../../../gateways/evm/client.ts'
-import { coinBalance, marketFees } from '../../../../gateways/evm/sending.ts'
-import { duration, isoTime } from '../../../kernel/time.ts'
 import type { Look, Rule, Trouble, Verdict } from './rule.ts'
 
 export const healthRules: Rule[] = [
@@ -13,13 +8,6 @@ export const healthRules: Rule[] = [
   { kind: 'stuck_confirmation', canWaver: true, judge: judgeConfirming },
   { kind: 'endpoint_failing', everyMs: MINUTE_MS, canWaver: true, judge: judgeEndpoints },
 ]
-
-export const walletRule: Rule = {
-  kind: 'operator_wallet_low',
-  everyMs: 5 * MINUTE_MS,
-  canWaver: true,
-  judge: judgeWallet,
-}
 
 /** It reads only the database, so the watcher may be in another process, or in none. */
 async function judgeWatchers({ context: { db, chains }, now, limits }: Look): Promise<Verdict> {
@@ -75,34 +63,4 @@ async function judgeEndpoints({ context, limits }: Look): Promise<Verdict> {
       fireAfterMs: limits.endpointFailingSeconds * 1000,
     })),
   }
-}
-
-async function judgeWallet({ context, limits }: Look, known: string[]): Promise<Verdict> {
-  const { wallet } = context.operator
-  // Another worker may have the key.
-  if (!wallet) return { unchanged: known }
-  const verdict: Required<Verdict> = { troubles: [], unchanged: [] }
-  await Promise.all(
-    [...context.access].map(async ([subjectId, via]) => {
-      try {
-        const message = await shortfall(via, wallet.address, BigInt(limits.operatorGas))
-        if (message) verdict.troubles.push({ merchantId: null, subjectId, message })
-      } catch (err) {
-        context.log.warn({ err, chain: subjectId }, "Cannot read the operator wallet's balance")
-        verdict.unchanged.push(subjectId)
-      }
-    }),
-  )
-  return verdict
-}
-
-function shortfall(via: ChainAccess, wallet: Hex, gas: bigint): Promise<string | undefined> {
-  const { id, coinSymbol } = via.chain
-  const coin = (wei: bigint): string => `${formatTrimmed(wei, 18)} ${coinSymbol}`
-  return via.withReader(async (reader) => {
-    const funds = await coinBalance(reader, wallet)
-    const needed = gas * (await marketFees(reader)).maxFee
-    if (funds >= needed) return undefined
-    return `The operator wallet has ${coin(funds)} on ${id}, and needs about ${coin(needed)} for gas. Top up ${wallet}.`
-  })
 }

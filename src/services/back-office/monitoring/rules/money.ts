@@ -6,8 +6,8 @@ import {
   refundStatuses,
   reorgedAfterPaid,
 } from '../../../../db/queries/monitoring.ts'
-import type { Row } from '../../../../db/schema/tables.ts'
-import type { Rule, Trouble } from './rule.ts'
+import { failedRefund } from '../../../payments/records/refund.ts'
+import type { Rule } from './rule.ts'
 
 export const moneyRules: Rule[] = [
   {
@@ -45,16 +45,6 @@ export const moneyRules: Rule[] = [
   whileOrderIs('hold_lapsing', 'in_progress/authorized'),
   whileOrderIs('capture_refused', 'completed/authorized'),
 ]
-
-export function failedRefund({
-  id,
-  merchantId,
-  error,
-}: Pick<Row<'refunds'>, 'id' | 'merchantId' | 'error'>): Trouble {
-  const cause = error ? `: ${error.replace(/\.$/, '')}` : ''
-  const message = `Refund ${id} failed${cause}. Send it again, or cancel it.`
-  return { merchantId, subjectId: id, message }
-}
 
 /** For alerts that an order's job raises, and that any move of the order ends. */
 function whileOrderIs(kind: Rule['kind'], pair: OrderPair): Rule {

@@ -1,4 +1,4 @@
-import type { Again, JobPayloads } from '../../../../core/jobs.ts'
+import { type Again, AWAIT_CHAIN_MS, type JobPayloads } from '../../../../core/jobs.ts'
 import { allCursors } from '../../../../db/queries/chains.ts'
 import { findRow, updateRow } from '../../../../db/queries/rows.ts'
 import type { Receipt } from '../../../../gateways/evm/answers.ts'
@@ -9,16 +9,12 @@ import type { Context } from '../../../kernel/context.ts'
 import { type Standing, standingOf } from '../finality.ts'
 import type { OperatorTransaction } from '../operator-queue.ts'
 import { type Driving, finish, noteObstacle, reopen } from './outcome.ts'
-import { SUPERSEDED } from './refund-checks.ts'
-import { reportIfRevived } from './revived.ts'
+import { reportIfRevived, SUPERSEDED } from './refund-checks.ts'
 import { signFirst } from './sign.ts'
 import { submit } from './submit.ts'
 import { aftermathOf } from './sweep-result.ts'
 
 const SEARCH_BLOCKS = 50
-
-/** How often a job looks whether its chain is back in the configuration. */
-export const AWAIT_CHAIN_MS = 60_000
 
 /** The job that sees one transaction through, from signing to full depth. */
 export async function driveUntilFinal(

@@ -2,7 +2,6 @@ import { encodeFunctionData, keccak256, slice, toHex, zeroAddress, zeroHash } fr
 import type { Hex } from '../../../../core/chain.ts'
 import { smaller } from '../../../../core/money.ts'
 import { factoryAbi } from '../../../../gateways/evm/factory.ts'
-import { isFault } from '../../../../gateways/evm/rpc.ts'
 import {
   emptyOrder,
   estimateGas,
@@ -10,6 +9,7 @@ import {
   paymentOrder,
 } from '../../../../gateways/evm/sending.ts'
 import type { Order } from '../../../../gateways/evm/wallet.ts'
+import { isFault } from '../../../../gateways/rpc-error.ts'
 import type { OperatorTransaction } from '../operator-queue.ts'
 import { type Driving, isRefusalLasting, noteObstacle } from './outcome.ts'
 

@@ -1,4 +1,5 @@
 import type { Chain } from '../../../../core/chain.ts'
+import { type Anchor, holdAnchor } from '../../../../db/queries/chains.ts'
 import { lockRow, updateRow } from '../../../../db/queries/rows.ts'
 import type { ChainAccess, Endpoint } from '../../../../gateways/evm/client.ts'
 import { type Context, inTransaction, type Work } from '../../../kernel/context.ts'
@@ -6,7 +7,6 @@ import { enqueue } from '../../../kernel/outbox.ts'
 import { type Posting, post } from '../../../payments/ledger/post.ts'
 import { reverseRecovery } from '../../../payments/ledger/recoveries.ts'
 import { lockRefund } from '../../../payments/refunds/move.ts'
-import { type Anchor, holdAnchor } from '../finality.ts'
 import type { OperatorTransaction } from '../operator-queue.ts'
 
 /** One look at one transaction, through one endpoint. */
@@ -61,7 +61,7 @@ export async function finish(
 ): Promise<void> {
   const { context, chain, row } = driving
   await inTransaction(context, async (work) => {
-    if (anchor && !(await holdAnchor(work, anchor))) return
+    if (anchor && !(await holdAnchor(work.tx, anchor))) return
     const refundIds = row.purpose === 'refund' ? row.subjectIds : []
     // A refund's invoice is always locked before its transaction.
     for (const refundId of refundIds) await lockRefund(work, refundId)

@@ -1,12 +1,16 @@
+import { parseTransaction } from 'viem'
 import { findCheckpoint } from '../../../../db/queries/chains.ts'
 import { transfersPaying } from '../../../../db/queries/invoices.ts'
 import { findRow } from '../../../../db/queries/rows.ts'
+import type { Receipt } from '../../../../gateways/evm/answers.ts'
+import { paymentIn } from '../../../../gateways/evm/sending.ts'
 import type { Work } from '../../../kernel/context.ts'
 import { type InvoiceRecord, loadRecords } from '../../../payments/records/invoice.ts'
 import type { Refund } from '../../../payments/records/refund.ts'
 import { lockRefund } from '../../../payments/refunds/move.ts'
 import { type PayoutObstacle, payoutObstacle } from '../../../payments/settlement/payout-gate.ts'
 import type { OperatorTransaction } from '../operator-queue.ts'
+import { watchRevived } from '../refunds/watch-abandoned.ts'
 import type { Driving } from './outcome.ts'
 
 export const SUPERSEDED = 'Its refund has failed, or has been sent another way'
@@ -68,4 +72,25 @@ function obstacleIn(record: InvoiceRecord, row: OperatorTransaction): PayoutObst
   if (!refund) return { reason: SUPERSEDED, isConfirming: false }
   const obstacle = payoutObstacle(record, refund)
   return obstacle && { ...obstacle, reason: `It was held back because ${obstacle.reason}` }
+}
+
+/** A deep reorg can get a payment mined after its refund has failed. It must still be recorded. */
+export async function reportIfRevived(
+  work: Work,
+  row: OperatorTransaction,
+  { transactionHash: txHash, status }: Receipt,
+): Promise<void> {
+  const [refundId] = row.subjectIds
+  const mined = row.attempts.find(({ hash }) => hash === txHash)
+  if (!refundId || !mined || status !== 1) return
+  // The signature says who was paid: the refund may have been redirected since.
+  const { to, data = '0x', value = 0n } = parseTransaction(mined.raw)
+  const payment = to && paymentIn({ to, data, value })
+  if (!payment || payment.amountBaseUnits === 0n) return
+  if (refundAwaiting((await lockRefund(work, refundId)).record, row)) return
+  await watchRevived(work, refundId, {
+    txHash,
+    destination: payment.to,
+    operatorTransactionId: row.id,
+  })
 }

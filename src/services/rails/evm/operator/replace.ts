@@ -1,7 +1,6 @@
 import { larger } from '../../../../core/money.ts'
 import { lockRow, updateRow } from '../../../../db/queries/rows.ts'
 import type { SignedAttempt } from '../../../../db/schema/money-out.ts'
-import { isFault } from '../../../../gateways/evm/rpc.ts'
 import {
   coinBalance,
   emptyOrder,
@@ -9,6 +8,7 @@ import {
   marketFees,
 } from '../../../../gateways/evm/sending.ts'
 import type { Fees, Order, Wallet } from '../../../../gateways/evm/wallet.ts'
+import { isFault } from '../../../../gateways/rpc-error.ts'
 import { inTransaction } from '../../../kernel/context.ts'
 import { raised } from './gas.ts'
 import type { Driving } from './outcome.ts'

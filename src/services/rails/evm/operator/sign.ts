@@ -10,11 +10,11 @@ import type { Fees, Wallet } from '../../../../gateways/evm/wallet.ts'
 import { inTransaction } from '../../../kernel/context.ts'
 import type { PayoutObstacle } from '../../../payments/settlement/payout-gate.ts'
 import { lockQueue, type OperatorTransaction } from '../operator-queue.ts'
-import { clearRefund } from './clearance.ts'
 import { gasLimitFor } from './gas.ts'
 import { type Driving, failUnsigned, noteObstacle } from './outcome.ts'
 import { isReorgUnread, lockObstacle, REORG_UNREAD, readObstacle } from './refund-checks.ts'
 import { noticeUnknownNonces } from './unknown-nonces.ts'
+import { clearRefund } from './unrecorded-refunds.ts'
 
 /** Gives a queued transaction its nonce and stores it signed. Nothing is sent before that. */
 export async function signFirst(driving: Driving, wallet: Wallet): Promise<void> {

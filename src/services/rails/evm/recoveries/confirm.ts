@@ -1,13 +1,14 @@
 import type { Chain } from '../../../../core/chain.ts'
 import type { Again, JobPayloads } from '../../../../core/jobs.ts'
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../../../core/time.ts'
+import { holdAnchor } from '../../../../db/queries/chains.ts'
 import { findRow, lockRow, updateRow } from '../../../../db/queries/rows.ts'
 import type { Row } from '../../../../db/schema/tables.ts'
 import type { Endpoint } from '../../../../gateways/evm/client.ts'
 import { findReceipt } from '../../../../gateways/evm/sending.ts'
 import { type Context, inTransaction } from '../../../kernel/context.ts'
 import { reverseRecovery } from '../../../payments/ledger/recoveries.ts'
-import { holdAnchor, standingOf } from '../finality.ts'
+import { standingOf } from '../finality.ts'
 import { recoveryIn } from './book.ts'
 
 /** How long a recovery that a reorg has undone is looked for. */
@@ -40,7 +41,7 @@ async function reverseIfOrphaned({ context, reader, chain, recovery }: Check): P
   const block = { number: recovery.blockNumber ?? 0, hash: recovery.blockHash ?? '0x' }
   const standing = await standingOf(context.db, reader, chain.id, block)
   if ('anchor' in standing)
-    return inTransaction(context, async (work) => !!(await holdAnchor(work, standing.anchor)))
+    return inTransaction(context, async (work) => !!(await holdAnchor(work.tx, standing.anchor)))
   if (standing.is === 'not_reached') return false
   await inTransaction(context, async (work) => {
     await lockRow(work.tx, 'invoices', recovery.invoiceId)
@@ -60,7 +61,7 @@ async function bookIfFinal(check: Check): Promise<boolean> {
   if (standing.is !== 'final') return false
   const { book } = await recoveryIn(check, receipt, recovery)
   return inTransaction(context, async (work) => {
-    if (!(await holdAnchor(work, standing.anchor))) return false
+    if (!(await holdAnchor(work.tx, standing.anchor))) return false
     await book(work)
     return true
   })

@@ -1,5 +1,6 @@
 import { SYSTEM } from '../../../../core/actor.ts'
-import type { Again, JobPayloads } from '../../../../core/jobs.ts'
+import { type Again, AWAIT_CHAIN_MS, type JobPayloads } from '../../../../core/jobs.ts'
+import { type Anchor, holdAnchor } from '../../../../db/queries/chains.ts'
 import { findRow } from '../../../../db/queries/rows.ts'
 import type { ChainAccess, Endpoint } from '../../../../gateways/evm/client.ts'
 import { type Context, inTransaction, type Work } from '../../../kernel/context.ts'
@@ -7,8 +8,7 @@ import type { Refund } from '../../../payments/records/refund.ts'
 import { abandon, lastGiven } from '../../../payments/refunds/abandoned.ts'
 import { type Held, lockRefund, moveRefund } from '../../../payments/refunds/move.ts'
 import { claimProof, type Evidence, examine } from '../../../payments/refunds/proof.ts'
-import { type Anchor, holdAnchor, standingOf } from '../finality.ts'
-import { AWAIT_CHAIN_MS } from '../operator/drive.ts'
+import { standingOf } from '../finality.ts'
 
 type Check = { context: Context; reader: Endpoint; via: ChainAccess; refund: Refund }
 
@@ -71,7 +71,7 @@ function ifUnchanged(
   anchor?: Anchor,
 ): Promise<boolean> {
   return inTransaction(context, async (work) => {
-    if (anchor && !(await holdAnchor(work, anchor))) return false
+    if (anchor && !(await holdAnchor(work.tx, anchor))) return false
     const held = await lockRefund(work, refund.id)
     if (held.refund.version !== refund.version) return false
     await change(work, held)

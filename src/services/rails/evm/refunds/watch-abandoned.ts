@@ -2,6 +2,7 @@ import { SYSTEM } from '../../../../core/actor.ts'
 import type { Again, JobPayloads } from '../../../../core/jobs.ts'
 import { isUnsent } from '../../../../core/refund/machine.ts'
 import { HOUR_MS } from '../../../../core/time.ts'
+import { holdAnchor } from '../../../../db/queries/chains.ts'
 import { refundsWithUnlistedHash } from '../../../../db/queries/money-out.ts'
 import { findRow, updateRow } from '../../../../db/queries/rows.ts'
 import type { AbandonedHash } from '../../../../db/schema/money-out.ts'
@@ -25,7 +26,7 @@ import { openRefund } from '../../../payments/refunds/open.ts'
 import { claimProof, type Evidence, examine } from '../../../payments/refunds/proof.ts'
 import type { Offer } from '../../../payments/refunds/refundable.ts'
 import { payoutObstacle } from '../../../payments/settlement/payout-gate.ts'
-import { holdAnchor, standingOf } from '../finality.ts'
+import { standingOf } from '../finality.ts'
 import { withdrawTransaction } from '../operator-queue.ts'
 
 const BATCH = 500
@@ -92,7 +93,7 @@ async function lookAgain(context: Context, refund: Refund, given: AbandonedHash)
     const standing = await standingOf(context.db, reader, refund.chain, { number, hash })
     if (standing.is !== 'final') return 'confirming'
     return inTransaction(context, async (work) => {
-      if (!(await holdAnchor(work, standing.anchor))) return 'confirming'
+      if (!(await holdAnchor(work.tx, standing.anchor))) return 'confirming'
       return conclude(work, await lockRefund(work, refund.id), given, evidence)
     })
   })

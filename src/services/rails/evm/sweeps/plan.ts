@@ -1,6 +1,9 @@
 import { encodeFunctionData, zeroAddress } from 'viem'
 import type { Chain, Hex } from '../../../../core/chain.ts'
+import { formatTrimmed } from '../../../../core/money.ts'
+import { total } from '../../../../core/refund/amounts.ts'
 import { findInvoices } from '../../../../db/queries/invoices.ts'
+import { displayAddress } from '../../../../gateways/evm/address.ts'
 import type { ChainAccess } from '../../../../gateways/evm/client.ts'
 import { FACTORY_ADDRESS, factoryAbi } from '../../../../gateways/evm/factory.ts'
 import type { Context, Work } from '../../../kernel/context.ts'
@@ -118,4 +121,35 @@ function sweepOf(chain: Chain, holdings: [Holding, ...Holding[]]): Batch {
     value: 0n,
     holdings,
   }
+}
+
+/** A transaction that any wallet can send. */
+export type UnsignedView = {
+  chain: string
+  chainId: number
+  to: string
+  data: string
+  value: string
+  description: string
+}
+
+export function presentUnsigned(
+  { id, chainId }: Chain,
+  intent: Intent,
+  description: string,
+): UnsignedView {
+  const { purpose, to, data, value } = intent
+  const what = purpose === 'deploy' ? 'Deploy the deposit factory' : description
+  return { chain: id, chainId, to: displayAddress(to), data, value: `${value}`, description: what }
+}
+
+export function presentPlan(plan: SweepPlan): UnsignedView[] {
+  return batchesOf(plan).map(({ holdings, ...intent }) => {
+    const [first] = holdings
+    const amount =
+      first && `${formatTrimmed(total(holdings), first.asset.decimals)} ${first.asset.symbol}`
+    const addresses = `${holdings.length} address${holdings.length === 1 ? '' : 'es'}`
+    const treasury = first && displayAddress(first.invoice.treasury)
+    return presentUnsigned(plan.chain, intent, `Sweep ${amount} from ${addresses} to ${treasury}`)
+  })
 }

@@ -6,16 +6,14 @@ import { DAY_MS } from '../../../../core/time.ts'
 import { findRow } from '../../../../db/queries/rows.ts'
 import type { Work } from '../../../kernel/context.ts'
 import { amend, beginLifecycle } from '../../../kernel/transition.ts'
-import { type CardPaymentView, presentCardPayment } from '../../../payments/records/card-payment.ts'
-import { type InvoiceRecord, lockRecord } from '../../../payments/records/invoice.ts'
 import {
-  adopt,
-  amendCard,
+  type CardPaymentView,
   cardAmount,
-  cardLifecycle,
   mayBeCharged,
-  moveCard,
-} from '../card-payment.ts'
+  presentCardPayment,
+} from '../../../payments/records/card-payment.ts'
+import { type InvoiceRecord, lockRecord } from '../../../payments/records/invoice.ts'
+import { adopt, amendCard, cardLifecycle, moveCard } from '../card-payment.ts'
 import { FIRST_CHECK_MS, scheduleSync } from '../sync.ts'
 
 const LONGEST_SCHEDULE_MS = 365 * DAY_MS

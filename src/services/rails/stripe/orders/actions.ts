@@ -17,8 +17,14 @@ import { namedCustomer } from '../../../accounts/customers.ts'
 import type { Work } from '../../../kernel/context.ts'
 import { amend, beginLifecycle } from '../../../kernel/transition.ts'
 import { FIRST_CHECK_MS, scheduleSync } from '../sync.ts'
-import { moveOrder, orderLifecycle, ownedBy } from './move.ts'
-import { type Order, type OrderView, presentOrder } from './order.ts'
+import {
+  moveOrder,
+  type Order,
+  type OrderView,
+  orderLifecycle,
+  ownedBy,
+  presentOrder,
+} from './order.ts'
 
 type Details = Pick<
   Order,

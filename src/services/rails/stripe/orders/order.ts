@@ -1,7 +1,15 @@
 import { formatMoney } from '../../../../core/currencies.ts'
-import { splitPair } from '../../../../core/order/machine.ts'
+import { notFound } from '../../../../core/errors.ts'
+import {
+  type OrderEvent,
+  type OrderFacts,
+  orderMachine,
+  splitPair,
+} from '../../../../core/order/machine.ts'
+import { isoTime } from '../../../../core/time.ts'
 import type { Row } from '../../../../db/schema/tables.ts'
-import { isoTime } from '../../../kernel/time.ts'
+import type { Work } from '../../../kernel/context.ts'
+import { applyTransition, type Cause, type Lifecycle } from '../../../kernel/transition.ts'
 
 export type Order = Row<'orders'>
 
@@ -52,4 +60,31 @@ export function presentOrder(order: Order): OrderView {
     holdEndsAt: isoTime(order.holdEndsAt),
     createdAt: isoTime(order.createdAt),
   }
+}
+
+export const orderLifecycle: Lifecycle<'orders', OrderEvent, OrderFacts> = {
+  table: 'orders',
+  machine: orderMachine,
+}
+
+export async function moveOrder(
+  work: Work,
+  order: Order,
+  move: Cause & { on: OrderEvent; changes?: Partial<Order> },
+): Promise<Order> {
+  let moved = order
+  await applyTransition(work, orderLifecycle, order, {
+    ...move,
+    facts: { isFree: order.amountMinorUnits === 0n },
+    async follow(after) {
+      moved = after
+      return presentOrder(after)
+    },
+  })
+  return moved
+}
+
+export function ownedBy(merchantId: string, order: Order | undefined): Order {
+  if (order?.merchantId !== merchantId) throw notFound('order')
+  return order
 }

@@ -7,8 +7,7 @@ import type { CheckoutSession } from '../../../../gateways/stripe/objects.ts'
 import type { Context, Work } from '../../../kernel/context.ts'
 import { askStripe, stripeOf } from '../account.ts'
 import { callOnce, FIRST_CHECK_MS } from '../sync.ts'
-import { moveOrder, ownedBy } from './move.ts'
-import { type Order, type OrderView, presentOrder } from './order.ts'
+import { moveOrder, type Order, type OrderView, ownedBy, presentOrder } from './order.ts'
 import { syncOrder } from './sync.ts'
 
 /** An order as it was read, and the Checkout Session that was made for it, if it needs one. */

@@ -5,8 +5,7 @@ import { lockRow } from '../../../../db/queries/rows.ts'
 import type { StripeApi } from '../../../../gateways/stripe/api.ts'
 import { raiseAlert } from '../../../kernel/alerts.ts'
 import { type Context, inTransaction, type Work } from '../../../kernel/context.ts'
-import { moveOrder } from './move.ts'
-import type { Order } from './order.ts'
+import { moveOrder, type Order } from './order.ts'
 
 export const CLOSED = { sessionId: null, paymentUrl: null, checkAt: null }
 

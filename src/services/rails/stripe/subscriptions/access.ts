@@ -1,14 +1,20 @@
 import type { Owned, Principal } from '../../../../core/actor.ts'
 import type { JobPayloads } from '../../../../core/jobs.ts'
+import type { SubscriberStatus } from '../../../../core/subscription/machine.ts'
 import { emptyStanding, hasLapsed } from '../../../../core/subscription/standing.ts'
 import { DAY_MS } from '../../../../core/time.ts'
+import { equalIfGiven, type Page, type PageRequest, pageOf } from '../../../../db/queries/paging.ts'
 import { type Context, inTransaction, type Work } from '../../../kernel/context.ts'
 import { type HistoryView, readHistory } from '../../../kernel/transition.ts'
 import { lockCurrent, moveSubscriber } from './move.ts'
 import { offeredPlan } from './plans.ts'
-import { presentSubscriber, type Subscriber, type SubscriptionView } from './subscriber.ts'
-import { readSubscriber } from './record.ts'
 import { readSettings } from './settings.ts'
+import {
+  presentSubscriber,
+  readSubscriber,
+  type Subscriber,
+  type SubscriptionView,
+} from './subscriber.ts'
 
 /** The access check. It never asks Stripe, and writes only to expire a subscriber. */
 export async function readSubscription(context: Context, owned: Owned): Promise<SubscriptionView> {
@@ -67,4 +73,19 @@ export async function startTrial(
   }
   const move = { on: 'start_trial' as const, to, actor, reason: 'Trial started' }
   return presentSubscriber(tx, await moveSubscriber(work, subscriber, move), now)
+}
+
+/** The newest customer first. */
+export async function listSubscribers(
+  { db, clock }: Context,
+  filter: { merchantId?: string; status?: SubscriberStatus },
+  page: PageRequest,
+): Promise<Page<SubscriptionView>> {
+  const { subscribers } = db.tables
+  const { data, nextCursor } = await pageOf(db, 'subscribers', page, [
+    equalIfGiven(subscribers.merchantId, filter.merchantId),
+    equalIfGiven(subscribers.status, filter.status),
+  ])
+  const views = data.map((subscriber) => presentSubscriber(db, subscriber, clock()))
+  return { data: await Promise.all(views), nextCursor }
 }

@@ -1,20 +1,49 @@
-import { Refusal } from '../../../../core/errors.ts'
+import type { Owned } from '../../../../core/actor.ts'
+import { notFound, Refusal } from '../../../../core/errors.ts'
 import { isRunning, type SubscriberStatus } from '../../../../core/subscription/machine.ts'
+import { HOUR_MS, isoTime } from '../../../../core/time.ts'
 import { equalIfGiven, pageOf } from '../../../../db/queries/paging.ts'
 import { type Branding, readBranding } from '../../../accounts/branding.ts'
-import { type CustomerView, readCustomer } from '../../../accounts/customers.ts'
-import { type Context, inTransaction } from '../../../kernel/context.ts'
+import { type CustomerView, loadCustomer, readCustomer } from '../../../accounts/customers.ts'
+import { type Context, inTransaction, type Setting, type Work } from '../../../kernel/context.ts'
+import { isSameToken } from '../../../kernel/tokens.ts'
 import {
   presentTransaction,
   type TransactionView,
 } from '../../../payments/balances/transactions.ts'
 import { takesCards } from '../account.ts'
 import { currentSubscriber } from './access.ts'
-import type { BillingGrant } from './billing-link.ts'
 import { prepareCheckout, recordCheckout } from './checkout.ts'
 import { cancelSubscription, changePlan, portalUrl, resumeSubscription } from './manage.ts'
 import { listPlans, type PlanView } from './plans.ts'
 import { presentSubscriber, type Subscriber, type SubscriptionView } from './subscriber.ts'
+
+const LIFETIME_MS = HOUR_MS
+
+/** All that a billing link grants. Nothing about it is stored. */
+export type BillingGrant = Owned & { returnUrl: string | null; expiresAt: number }
+
+export async function createBillingLink(
+  work: Work,
+  { id, merchantId }: Owned,
+  returnUrl: string | null,
+): Promise<{ url: string; expiresAt: string }> {
+  await loadCustomer(work.tx, { id, merchantId })
+  const grant: BillingGrant = { id, merchantId, returnUrl, expiresAt: work.now + LIFETIME_MS }
+  const body = Buffer.from(JSON.stringify(grant)).toString('base64url')
+  return {
+    url: `${work.publicUrl}/billing/${body}.${work.secrets.sign(`billing ${body}`)}`,
+    expiresAt: isoTime(grant.expiresAt),
+  }
+}
+
+/** Refuses a token that this server did not sign. The caller looks at `expiresAt`. */
+export function readBillingToken({ secrets }: Setting, token: string): BillingGrant {
+  const [, body = '', tag = ''] = /^([\w-]+)\.([0-9a-f]{32})$/.exec(token) ?? []
+  const isSigned = tag && isSameToken(tag, secrets.sign(`billing ${body}`))
+  if (!isSigned) throw notFound('billing page')
+  return JSON.parse(Buffer.from(body, 'base64url').toString())
+}
 
 const LATEST_TRANSACTIONS = 10
 

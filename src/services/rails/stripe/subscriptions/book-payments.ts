@@ -1,9 +1,8 @@
 import type { JobPayloads } from '../../../../core/jobs.ts'
 import { chargesFor } from '../../../../db/queries/stripe.ts'
 import { type Context, inTransaction } from '../../../kernel/context.ts'
-import { stripeOf } from '../account.ts'
+import { readIfAllowed, stripeOf } from '../account.ts'
 import { addCharge } from '../charges.ts'
-import { readIfAllowed } from '../permissions.ts'
 
 /** Books what came through Stripe for each paid invoice of these subscriptions that is not booked. */
 export async function bookSubscriptionPayments(

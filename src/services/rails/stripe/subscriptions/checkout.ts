@@ -14,8 +14,7 @@ import { asConflict, askStripe, stripeOf } from '../account.ts'
 import { FIRST_CHECK_MS } from '../sync.ts'
 import { currentSubscriber } from './access.ts'
 import { itemOf, offeredPlan } from './plans.ts'
-import type { Subscriber } from './subscriber.ts'
-import { lockSubscriber, readSubscriber } from './record.ts'
+import { lockSubscriber, readSubscriber, type Subscriber } from './subscriber.ts'
 import { REPORTED, syncSubscriber } from './sync.ts'
 
 /** Stripe's own limit. */

@@ -17,8 +17,7 @@ import type { Work } from '../../../kernel/context.ts'
 import { enqueue } from '../../../kernel/outbox.ts'
 import { applyTransition, type Cause, type Lifecycle, restate } from '../../../kernel/transition.ts'
 import { scheduleSync } from '../sync.ts'
-import { presentSubscriber, type Subscriber } from './subscriber.ts'
-import { lockSubscriber } from './record.ts'
+import { lockSubscriber, presentSubscriber, type Subscriber } from './subscriber.ts'
 
 /** Stripe charges a renewal about an hour after the period has ended. */
 const AFTER_PERIOD_MS = 2 * HOUR_MS

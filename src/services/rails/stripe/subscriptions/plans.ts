@@ -1,6 +1,7 @@
 import type { Owned } from '../../../../core/actor.ts'
 import { invalidField, notFound, Refusal } from '../../../../core/errors.ts'
 import { newId } from '../../../../core/ids.ts'
+import { isoTime } from '../../../../core/time.ts'
 import type { Session } from '../../../../db/database.ts'
 import { findRow, insertRow, lockRow, updateRow } from '../../../../db/queries/rows.ts'
 import { plansOf } from '../../../../db/queries/subscriptions.ts'
@@ -8,7 +9,6 @@ import type { PlanPrice } from '../../../../db/schema/subscriptions.ts'
 import type { Row } from '../../../../db/schema/tables.ts'
 import type { BillingApi, Item } from '../../../../gateways/stripe/billing.ts'
 import type { Context, Work } from '../../../kernel/context.ts'
-import { isoTime } from '../../../kernel/time.ts'
 import { askStripe, stripeOf, takesCards } from '../account.ts'
 
 const MAX_PLANS = 100

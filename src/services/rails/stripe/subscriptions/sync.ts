@@ -18,11 +18,9 @@ import { enqueue } from '../../../kernel/outbox.ts'
 import type { Cause } from '../../../kernel/transition.ts'
 import { stripeOf, takesCards } from '../account.ts'
 import { FIRST_CHECK_MS, untilAtRest } from '../sync.ts'
-import { alertOn } from './alert.ts'
 import { moveSubscriber, nextCheckAt } from './move.ts'
-import { lockSubscriber } from './record.ts'
-import { endReplaced, replacedIn } from './replace.ts'
-import { type Look, lookAt } from './stripe-state.ts'
+import { endReplaced, type Look, lookAt, replacedIn } from './stripe-state.ts'
+import { alertOn, lockSubscriber } from './subscriber.ts'
 
 const UNSETTLED_CHECK_MS = 10 * MINUTE_MS
 

@@ -4,7 +4,7 @@ import { updateRow } from '../../../../../src/db/queries/rows.ts'
 import { ApiError } from '../../../../../src/sandbox/stripe/model/errors.ts'
 import { inTransaction } from '../../../../../src/services/kernel/context.ts'
 import { adoptStanding } from '../../../../../src/services/rails/stripe/subscriptions/move.ts'
-import { lockSubscriber } from '../../../../../src/services/rails/stripe/subscriptions/record.ts'
+import { lockSubscriber } from '../../../../../src/services/rails/stripe/subscriptions/subscriber.ts'
 import { inTurn } from '../../../../support/stripe.ts'
 import { DAY, HOUR, startSubscriptions } from './setup.ts'
 

@@ -1,7 +1,12 @@
+import type { Hex } from '../../../../../core/chain.ts'
+import { formatTrimmed } from '../../../../../core/money.ts'
+import { MINUTE_MS } from '../../../../../core/time.ts'
 import { openOperatorTransactions } from '../../../../../db/queries/money-out.ts'
+import type { ChainAccess } from '../../../../../gateways/evm/client.ts'
+import { coinBalance, marketFees } from '../../../../../gateways/evm/sending.ts'
 import { HALTED } from '../../../../payments/settlement/refund-halt.ts'
 import type { OperatorTransaction } from '../../../../rails/evm/operator-queue.ts'
-import type { Look, Rule, Trouble } from '../rule.ts'
+import type { Look, Rule, Trouble, Verdict } from '../rule.ts'
 
 /** One alert for each chain, about its lowest nonce that is held up: all later ones wait for that. */
 export const heldUpRule: Rule = {
@@ -29,4 +34,41 @@ function isHeldUp({ now, limits }: Look, row: OperatorTransaction): boolean {
   if (error === HALTED || (error === null && state !== 'queued')) return false
   const cannotBeFreed = refusedSince !== null && attempts.some(({ empty }) => empty)
   return cannotBeFreed || now - createdAt >= limits.operatorHeldUpSeconds * 1000
+}
+
+export const walletRule: Rule = {
+  kind: 'operator_wallet_low',
+  everyMs: 5 * MINUTE_MS,
+  canWaver: true,
+  judge: judgeWallet,
+}
+
+async function judgeWallet({ context, limits }: Look, known: string[]): Promise<Verdict> {
+  const { wallet } = context.operator
+  // Another worker may have the key.
+  if (!wallet) return { unchanged: known }
+  const verdict: Required<Verdict> = { troubles: [], unchanged: [] }
+  await Promise.all(
+    [...context.access].map(async ([subjectId, via]) => {
+      try {
+        const message = await shortfall(via, wallet.address, BigInt(limits.operatorGas))
+        if (message) verdict.troubles.push({ merchantId: null, subjectId, message })
+      } catch (err) {
+        context.log.warn({ err, chain: subjectId }, "Cannot read the operator wallet's balance")
+        verdict.unchanged.push(subjectId)
+      }
+    }),
+  )
+  return verdict
+}
+
+function shortfall(via: ChainAccess, wallet: Hex, gas: bigint): Promise<string | undefined> {
+  const { id, coinSymbol } = via.chain
+  const coin = (wei: bigint): string => `${formatTrimmed(wei, 18)} ${coinSymbol}`
+  return via.withReader(async (reader) => {
+    const funds = await coinBalance(reader, wallet)
+    const needed = gas * (await marketFees(reader)).maxFee
+    if (funds >= needed) return undefined
+    return `The operator wallet has ${coin(funds)} on ${id}, and needs about ${coin(needed)} for gas. Top up ${wallet}.`
+  })
 }

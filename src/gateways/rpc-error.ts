@@ -1,0 +1,34 @@
+/**
+ * - `unreachable`: no answer came.
+ * - `limited`: the same call may work after a wait.
+ * - `refused`: an error that may be about the call itself, such as its size or its method.
+ * - `doubtful`: an answer came, but is missing, malformed, or at odds with another.
+ */
+export type Fault = 'unreachable' | 'limited' | 'refused' | 'doubtful'
+
+export class RpcError extends Error {
+  override readonly name = 'RpcError'
+
+  constructor(
+    readonly fault: Fault,
+    message: string,
+  ) {
+    super(message)
+  }
+
+  get isRevert(): boolean {
+    return /revert|invalid opcode|InvalidFEOpcode/i.test(this.message)
+  }
+}
+
+export function isFault(error: unknown, ...faults: Fault[]): error is RpcError {
+  return error instanceof RpcError && faults.includes(error.fault)
+}
+
+export function doubt(message: string): RpcError {
+  return new RpcError('doubtful', message)
+}
+
+export function branchesDiffer(blockNumber: number): RpcError {
+  return doubt(`The answers about block ${blockNumber} come from different branches`)
+}
