@@ -1,13 +1,13 @@
 import { expect, test } from 'vitest'
 import { decide } from '../../../src/core/machine.ts'
 import { SUBSCRIBER_STATUSES, subscriberMachine } from '../../../src/core/subscription/machine.ts'
-import { standingBy } from '../../../src/core/subscription/reading.ts'
+import { standingBy } from '../../../src/core/subscription/from-stripe.ts'
 import {
   accessEndsAt,
   brokenRules,
   emptyStanding,
   trialUntil,
-} from '../../../src/core/subscription/standing.ts'
+} from '../../../src/core/subscription/state.ts'
 import { DAY_MS } from '../../../src/core/time.ts'
 
 const ALL = ['none', ...SUBSCRIBER_STATUSES]

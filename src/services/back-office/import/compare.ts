@@ -1,4 +1,4 @@
-import { emptyStanding, isSameStanding } from '../../../core/subscription/standing.ts'
+import { emptyStanding, isSameStanding } from '../../../core/subscription/state.ts'
 import type { Session } from '../../../db/database.ts'
 import { holdersOfSubscriptions, subscribersWithIds } from '../../../db/queries/import.ts'
 import type { Row } from '../../../db/schema/tables.ts'

@@ -1,5 +1,5 @@
 import { SUBSCRIBER_STATUSES, type SubscriberStatus } from '../../../core/subscription/machine.ts'
-import { brokenRules, emptyStanding, type Standing } from '../../../core/subscription/standing.ts'
+import { brokenRules, emptyStanding, type Standing } from '../../../core/subscription/state.ts'
 import type { Place, TableRow } from '../../../gateways/import/table.ts'
 import type { Plan } from '../../rails/stripe/subscriptions/plans.ts'
 import { type Cells, type Column, cellsOf, isNothing } from './cells.ts'

@@ -11,7 +11,7 @@ import {
   hasLapsed,
   lapsesAt,
   type Standing,
-} from '../../../../core/subscription/standing.ts'
+} from '../../../../core/subscription/state.ts'
 import { HOUR_MS, MINUTE_MS } from '../../../../core/time.ts'
 import type { Work } from '../../../kernel/context.ts'
 import { enqueue } from '../../../kernel/outbox.ts'

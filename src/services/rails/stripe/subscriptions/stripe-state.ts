@@ -4,7 +4,7 @@ import {
   canBill,
   inOrderOfClaim,
   type StripeSubscription,
-} from '../../../../core/subscription/reading.ts'
+} from '../../../../core/subscription/from-stripe.ts'
 import type { Session } from '../../../../db/database.ts'
 import { findRow } from '../../../../db/queries/rows.ts'
 import { plansOf } from '../../../../db/queries/subscriptions.ts'

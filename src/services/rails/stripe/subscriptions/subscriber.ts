@@ -1,7 +1,7 @@
 import type { Owned } from '../../../../core/actor.ts'
 import { notFound } from '../../../../core/errors.ts'
 import type { SubscriberStatus } from '../../../../core/subscription/machine.ts'
-import { accessEndsAt, emptyStanding } from '../../../../core/subscription/standing.ts'
+import { accessEndsAt, emptyStanding } from '../../../../core/subscription/state.ts'
 import { isoTime } from '../../../../core/time.ts'
 import type { Session } from '../../../../db/database.ts'
 import { findRow, insertRow, lockRow } from '../../../../db/queries/rows.ts'

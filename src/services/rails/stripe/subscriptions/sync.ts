@@ -6,8 +6,8 @@ import {
   canBill,
   type StripeSubscription,
   standingBy,
-} from '../../../../core/subscription/reading.ts'
-import { isSameStanding, type Standing } from '../../../../core/subscription/standing.ts'
+} from '../../../../core/subscription/from-stripe.ts'
+import { isSameStanding, type Standing } from '../../../../core/subscription/state.ts'
 import { DAY_MS, MINUTE_MS } from '../../../../core/time.ts'
 import { findRow, updateMatching, updateRow } from '../../../../db/queries/rows.ts'
 import { isRefused } from '../../../../gateways/stripe/failure.ts'

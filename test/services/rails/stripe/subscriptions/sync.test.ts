@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { emptyStanding } from '../../../../../src/core/subscription/standing.ts'
+import { emptyStanding } from '../../../../../src/core/subscription/state.ts'
 import { updateRow } from '../../../../../src/db/queries/rows.ts'
 import { ApiError } from '../../../../../src/sandbox/stripe/model/errors.ts'
 import { inTransaction } from '../../../../../src/services/kernel/context.ts'

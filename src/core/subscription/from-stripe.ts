@@ -1,5 +1,5 @@
 import { isAtStripe, type SubscriberStatus } from './machine.ts'
-import { emptyStanding, hasLapsed, type Standing } from './standing.ts'
+import { emptyStanding, hasLapsed, type Standing } from './state.ts'
 
 /** A subscription as Stripe reports it. */
 export type StripeSubscription = {
