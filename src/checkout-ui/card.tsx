@@ -80,7 +80,7 @@ export function CardForm({ checkout, i18n: { text, locale } }: View): JSX.Elemen
     <>
       <form
         class="card-form"
-        data-stripe-js={checkout.stripeJsUrl}
+        data-stripe-js={checkout.cardScriptUrl}
         data-card-path={`${checkout.invoice.id}/card`}
         data-locale={STRIPE_REGIONS.includes(locale.tag) ? locale.tag : locale.language}
         hidden

@@ -1,6 +1,6 @@
 import { InvalidArgumentError, Option } from 'commander'
 import { reason } from '../server/schemas/common.ts'
-import { audit, type Deed } from '../services/kernel/audit.ts'
+import { type AuditEntry, audit } from '../services/kernel/audit.ts'
 import { type Context, inTransaction, type Work } from '../services/kernel/context.ts'
 
 export function reasonOption(): Option {
@@ -11,12 +11,12 @@ export function reasonOption(): Option {
   })
 }
 
-type CommandDeed = Pick<Deed, 'action' | 'details'> & { subjectId?: string; reason?: string }
+type CommandDeed = Pick<AuditEntry, 'action' | 'details'> & { subjectId?: string; reason?: string }
 
 /** Runs a command's transaction, and notes in the audit log which system user ran it. */
 export function audited<Result>(
   context: Context,
-  { subjectId, reason, ...deed }: CommandDeed,
+  { subjectId, reason, ...entry }: CommandDeed,
   change: (work: Work) => Promise<Result>,
 ): Promise<Result> {
   const { SUDO_USER, USER, USERNAME } = process.env
@@ -24,7 +24,12 @@ export function audited<Result>(
   return inTransaction(context, async (work) => {
     const result = await change(work)
     const made = (result as { id?: string } | undefined)?.id
-    await audit(work, { ...deed, by, subjectId: subjectId ?? made ?? null, reason: reason ?? null })
+    await audit(work, {
+      ...entry,
+      by,
+      subjectId: subjectId ?? made ?? null,
+      reason: reason ?? null,
+    })
     return result
   })
 }

@@ -24,10 +24,10 @@ type Parts = {
 /** Leaves the chain being watched, and gives the function that stops that. */
 export async function makeHistory(parts: Parts): Promise<() => Promise<void>> {
   const { context, chain, stripe, clock, keys } = parts
-  const [via] = context.access.values()
-  if (!via) throw new Error('The demo has no chain.')
+  const [client] = context.evmClients.values()
+  if (!client) throw new Error('The demo has no chain.')
   // It reads only between blocks: while anvil mines, it can answer with the next block's balances.
-  const { step } = createWatcher(context, via)
+  const { step } = createWatcher(context, client)
 
   async function finishJobs(): Promise<void> {
     const deadline = Date.now() + PATIENCE_MS
@@ -53,7 +53,7 @@ export async function makeHistory(parts: Parts): Promise<() => Promise<void>> {
       await finishJobs()
     },
   })
-  const loop = { intervalMs: via.chain.pollIntervalMs, turn: step, log: context.log }
+  const loop = { intervalMs: client.chain.pollIntervalMs, step: step, log: context.log }
   return startLoop({ ...loop, failure: 'Cannot read the chain' }).stop
 }
 

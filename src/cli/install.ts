@@ -1,7 +1,7 @@
 import type { Chain } from '../core/chain.ts'
 import type { Database } from '../db/database.ts'
 import { openDatabase } from '../db/open.ts'
-import { createChainAccess } from '../gateways/evm/client.ts'
+import { createEvmClient } from '../gateways/evm/client.ts'
 import type { Sleep } from '../gateways/evm/reader.ts'
 import { connectRpc, countingRpc, type Rpc } from '../gateways/evm/rpc.ts'
 import { openWallet } from '../gateways/evm/wallet.ts'
@@ -54,16 +54,16 @@ export async function openInstall(config: Config, options: InstallOptions = {}):
     throw error
   })
   const counters = createCounters()
-  const access = chains.map((chain) => {
+  const clients = chains.map((chain) => {
     const rpcs = chain.rpcUrls.map((url, n) => countingRpc(counters, connect(url), chain.id, n))
-    return createChainAccess(chain, rpcs, { log, sleep })
+    return createEvmClient(chain, rpcs, { log, sleep })
   })
   const webhooks = countingSender(counters, createWebhookSender(config.webhooks))
   const operatorWebhook = createWebhookSender({ ...config.webhooks, allowedNetworks: ANY_NETWORK })
 
   return {
     context: {
-      access: new Map(access.map((via) => [via.chain.id, via])),
+      evmClients: new Map(clients.map((client) => [client.chain.id, client])),
       db,
       clock,
       log,
@@ -78,9 +78,9 @@ export async function openInstall(config: Config, options: InstallOptions = {}):
       mailer: config.smtp && createMailer(config.smtp),
       sendsMail: config.smtp !== undefined,
       signals: new EventTarget(),
-      rates: createRateSource({ settings: config.rates, access, clock, log }),
+      rates: createRateSource({ settings: config.rates, clients, clock, log }),
       stripe: createStripeGateway(config.stripe),
-      sweepability: createSweepability({ db, clock, access }),
+      sweepability: createSweepability({ db, clock, clients }),
     },
     async close() {
       await Promise.all([webhooks.close(), operatorWebhook.close()])

@@ -1,6 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises'
 import { SetupError } from '../core/errors.ts'
-import { type ChainAccess, createChainAccess } from '../gateways/evm/client.ts'
+import { createEvmClient, type EvmClient } from '../gateways/evm/client.ts'
 import { createReader } from '../gateways/evm/reader.ts'
 import { connectRpc } from '../gateways/evm/rpc.ts'
 import { compareWithStored } from '../services/back-office/chains/compare.ts'
@@ -9,14 +9,14 @@ import { httpUrl } from './config/chains.ts'
 
 /** The chain behind a URL. If it is a configured one, that is used, so that its nonces are shared. */
 export async function reachChainAt(
-  { db, access, chains }: Context,
+  { db, evmClients, chains }: Context,
   url: string,
-): Promise<ChainAccess> {
+): Promise<EvmClient> {
   if (!httpUrl.safeParse(url).success)
     throw new SetupError('--rpc-url must be an http or https URL.')
   const rpc = connectRpc(url)
   const chainId = await createReader(rpc, delay).chainId()
-  const configured = [...access.values()].find(({ chain }) => chain.chainId === chainId)
+  const configured = [...evmClients.values()].find(({ chain }) => chain.chainId === chainId)
   if (configured) return configured
 
   const known = Object.values(await import('viem/chains')).find(
@@ -38,5 +38,5 @@ export async function reachChainAt(
     assets: removed.find((gone) => gone.chainId === chainId)?.assets ?? [],
     priceFeeds: [],
   }
-  return createChainAccess(chain, [rpc])
+  return createEvmClient(chain, [rpc])
 }

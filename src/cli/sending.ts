@@ -2,10 +2,10 @@ import { setTimeout as delay } from 'node:timers/promises'
 import { MINUTE_MS } from '../core/time.ts'
 import { openOperatorTransactions } from '../db/queries/money-out.ts'
 import { displayAddress } from '../gateways/evm/address.ts'
-import type { ChainAccess } from '../gateways/evm/client.ts'
+import type { EvmClient } from '../gateways/evm/client.ts'
 import { RpcError } from '../gateways/rpc-error.ts'
 import type { Context } from '../services/kernel/context.ts'
-import { drive, failureIn, type Headway } from '../services/rails/evm/operator/drive.ts'
+import { drive, failureIn, type PollResult } from '../services/rails/evm/operator/drive.ts'
 import { passedOverIn } from '../services/rails/evm/operator/sweep-result.ts'
 import type { UnsignedView } from '../services/rails/evm/sweeps/plan.ts'
 
@@ -26,20 +26,20 @@ export type Sent = {
 /** Sends the operator's transactions and waits for their receipts. No server has to be running. */
 export async function sendAndWait(
   context: Context,
-  via: ChainAccess,
+  client: EvmClient,
   ids: readonly string[],
 ): Promise<Sent[]> {
   const deadline = Date.now() + PATIENCE_MS
   const results = new Map<string, Sent>()
   // One that was signed earlier and never sent, such as a refund, would hold up every later nonce.
-  const open = await openOperatorTransactions(context.db, via.chain.id)
+  const open = await openOperatorTransactions(context.db, client.chain.id)
   const signed = open.filter(({ state }) => state === 'signed').map(({ id }) => id)
   const waiting = new Set([...signed, ...ids])
   const isWaiting = (): boolean => ids.some((id) => waiting.has(id))
   while (isWaiting() && Date.now() < deadline) {
     for (const id of waiting) {
       try {
-        const sent = summarise(await drive(context, via, id))
+        const sent = summarise(await drive(context, client, id))
         results.set(id, sent)
         if (sent.status !== 'pending') waiting.delete(id)
       } catch (err) {
@@ -47,7 +47,7 @@ export async function sendAndWait(
         context.log.warn({ err }, 'Cannot reach the chain, and will try again')
       }
     }
-    if (isWaiting()) await delay(Math.min(via.chain.pollIntervalMs, LONGEST_POLL_MS))
+    if (isWaiting()) await delay(Math.min(client.chain.pollIntervalMs, LONGEST_POLL_MS))
   }
   return ids.flatMap((id) => results.get(id) ?? [])
 }
@@ -87,7 +87,7 @@ export function describeUnsigned(transactions: readonly UnsignedView[]): string 
   return [heading, ...steps].join('\n\n')
 }
 
-function summarise({ row, receipt }: Headway): Sent {
+function summarise({ row, receipt }: PollResult): Sent {
   const failure = receipt ? failureIn(row, receipt) : null
   const hasFailed = row.state === 'failed' || failure !== null
   const isMined = row.state === 'succeeded' || receipt !== undefined

@@ -6,7 +6,7 @@ import { purgeOldRows } from '../services/back-office/retention.ts'
 import type { Context } from '../services/kernel/context.ts'
 import { type Duty, startDuty } from '../services/kernel/lease.ts'
 import { startLoop } from '../services/kernel/loop.ts'
-import { sweepWhatPays } from '../services/rails/evm/sweeps/automatic.ts'
+import { sweepIfEconomical } from '../services/rails/evm/sweeps/automatic.ts'
 import { reconcileWithStripe } from '../services/rails/stripe/inbox.ts'
 import { reportingOutages } from '../watcher/outages.ts'
 import { createWatcher } from '../watcher/watcher.ts'
@@ -40,12 +40,12 @@ export function startLoops(
   ]
 }
 
-function watcherDuties({ access }: Context): Duty[] {
-  return [...access.values()].map((via) => ({
-    name: watcherLease(via.chain.id),
-    chain: via.chain.id,
-    intervalMs: via.chain.pollIntervalMs,
-    begin: (held) => reportingOutages(held, via.chain.id, createWatcher(held, via).step),
+function watcherDuties({ evmClients }: Context): Duty[] {
+  return [...evmClients.values()].map((client) => ({
+    name: watcherLease(client.chain.id),
+    chain: client.chain.id,
+    intervalMs: client.chain.pollIntervalMs,
+    begin: (held) => reportingOutages(held, client.chain.id, createWatcher(held, client).step),
     failure: 'Cannot read the chain',
   }))
 }
@@ -68,26 +68,26 @@ function workerDuties(context: Context, config: Config): Duty[] {
   ]
 }
 
-function sweepDuties({ access, operator }: Context, { sweeps }: Config): Duty[] {
+function sweepDuties({ evmClients, operator }: Context, { sweeps }: Config): Duty[] {
   if (!sweeps.automatic || !operator.wallet) return []
-  return [...access.values()].map((via) => ({
-    name: `sweep ${via.chain.id}`,
-    chain: via.chain.id,
+  return [...evmClients.values()].map((client) => ({
+    name: `sweep ${client.chain.id}`,
+    chain: client.chain.id,
     intervalMs: sweeps.intervalSeconds * 1000,
-    begin: (held) => () => sweepWhatPays(held, via, sweeps.maxGasShareBps).then(() => false),
+    begin: (held) => () => sweepIfEconomical(held, client, sweeps.maxGasShareBps).then(() => false),
     failure: 'Cannot plan a sweep',
   }))
 }
 
 function startAlertChecks(context: Context, closing: AbortSignal): Stoppable[] {
   return RULE_GROUPS.map((rules) => {
-    let isFirstTurn = true
+    let isFirstStep = true
     return startLoop({
       intervalMs: context.monitoring.checkIntervalSeconds * 1000,
-      async turn() {
+      async step() {
         // A watcher that has just been started too has had no time to move.
-        if (!isFirstTurn) await checkAlerts(context, rules, closing)
-        isFirstTurn = false
+        if (!isFirstStep) await checkAlerts(context, rules, closing)
+        isFirstStep = false
         return false
       },
       log: context.log,
@@ -99,7 +99,7 @@ function startAlertChecks(context: Context, closing: AbortSignal): Stoppable[] {
 function startStoringCounts(context: Context): Stoppable {
   return startLoop({
     intervalMs: STORE_COUNTS_MS,
-    turn: () => storeCounts(context).then(() => false),
+    step: () => storeCounts(context).then(() => false),
     log: context.log,
     failure: 'Cannot store the counts of errors',
   })

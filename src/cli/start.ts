@@ -3,13 +3,13 @@ import { setTimeout as delay } from 'node:timers/promises'
 import { isPostgresUrl } from '../db/open.ts'
 import { settingOrDefault } from '../db/queries/settings.ts'
 import { listen } from '../gateways/http-server.ts'
-import { connectImpatiently, type SharedStore } from '../gateways/redis.ts'
+import { connectWithoutRetries, type SharedStore } from '../gateways/redis.ts'
 import { startRelay } from '../jobs/relay.ts'
 import { createInProcessRunner } from '../jobs/runner.ts'
 import { reviewOpenInvoices } from '../services/back-office/ledger/review.ts'
 import { noticeRestore } from '../services/back-office/restore.ts'
 import type { Context } from '../services/kernel/context.ts'
-import { orIfLate } from '../services/kernel/timeout.ts'
+import { withTimeoutOr } from '../services/kernel/timeout.ts'
 import { watchUnlistedHashes } from '../services/rails/evm/refunds/watch-abandoned.ts'
 import type { Config } from './config/schema.ts'
 import { type Install, type InstallOptions, openInstall } from './install.ts'
@@ -54,7 +54,7 @@ export async function startServer(config: Config, options: StartOptions = {}): P
   }
 
   function stop(drainMs: number): Promise<boolean> {
-    stopped ??= orIfLate(windDown(drainMs), drainMs + shutdownTimeoutMs, false).finally(() =>
+    stopped ??= withTimeoutOr(windDown(drainMs), drainMs + shutdownTimeoutMs, false).finally(() =>
       listener?.cutOff(),
     )
     return stopped
@@ -88,7 +88,7 @@ async function startWorker(context: Context, redisUrl: string | undefined): Prom
 
 async function openStore(context: Context, redisUrl: string): Promise<SharedStore> {
   const namespace = `tillwatch:${await installId(context)}`
-  return { namespace, redis: await connectImpatiently(redisUrl, context.log) }
+  return { namespace, redis: await connectWithoutRetries(redisUrl, context.log) }
 }
 
 /** What is kept in Redis is named after the database, so that installs can share one Redis. */

@@ -3,7 +3,10 @@ import { SetupError } from '../core/errors.ts'
 import type { Database } from '../db/database.ts'
 import { reopenChain } from '../db/queries/chains.ts'
 import { updateRow } from '../db/queries/rows.ts'
-import { type Described, surveyOnce } from '../services/back-office/chains/backfill-assets.ts'
+import {
+  backfillStoredAssets,
+  type Described,
+} from '../services/back-office/chains/backfill-assets.ts'
 import { type Comparison, compareWithStored } from '../services/back-office/chains/compare.ts'
 import { storedAssetOf } from '../services/payments/invoices/stored-assets.ts'
 import { PRESETS } from './config/presets.ts'
@@ -23,7 +26,7 @@ export async function compareChains(
   db: Database,
   configured: readonly Chain[],
 ): Promise<Comparison> {
-  await surveyOnce(db, configured, PRESET_CHAINS)
+  await backfillStoredAssets(db, configured, PRESET_CHAINS)
   return compareWithStored(db, configured)
 }
 

@@ -56,7 +56,7 @@ export type WalletChain = {
 export type BlockRef = { number: number; hash: Hex; timeMs: number }
 
 /** Money seen moving into or out of a deposit address. Hex strings are in lower case. */
-export type Sighting = {
+export type ChainTransfer = {
   direction: 'in' | 'out'
   deposit: Hex
   /** The other address, where the chain names it. */
@@ -129,6 +129,6 @@ export function lowerHex(hex: string): Hex {
 }
 
 /** What stays the same when a move is seen again or mined again. */
-export function identityOf(chain: string, { asset, txHash, ordinal }: Sighting): string {
+export function identityOf(chain: string, { asset, txHash, ordinal }: ChainTransfer): string {
   return `${assetKey(chain, asset.address)}:${txHash}:${ordinal}`
 }

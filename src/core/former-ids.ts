@@ -1,5 +1,5 @@
 // Up to format 2 a chain's id could be changed, and money was then recorded again under the new one.
-import { type Chain, type CoinBalance, identityOf, idsOf, type Sighting } from './chain.ts'
+import { type Chain, type ChainTransfer, type CoinBalance, identityOf, idsOf } from './chain.ts'
 import { type Movements, recordedBalance } from './holdings.ts'
 
 type Movement = Movements['transfers'][number] & {
@@ -10,7 +10,7 @@ type Movement = Movements['transfers'][number] & {
 
 type Recorded<In, Out> = { transfers: readonly In[]; outflows: readonly Out[] }
 
-type Evidence = { sightings: readonly Sighting[]; balances: readonly CoinBalance[] }
+type Evidence = { chainTransfers: readonly ChainTransfer[]; balances: readonly CoinBalance[] }
 
 /** Maps each movement that was recorded a second time to its first record. */
 export function copiesAmong<Item extends Movement>(
@@ -77,18 +77,18 @@ export function withoutFormer(
 ): Evidence {
   const { formerIds = [] } = chain
   if (formerIds.length === 0) return evidence
-  const isRecorded = (sighting: Sighting): boolean =>
-    (sighting.direction === 'in' ? recorded.transfers : recorded.outflows).some(
+  const isRecorded = (seen: ChainTransfer): boolean =>
+    (seen.direction === 'in' ? recorded.transfers : recorded.outflows).some(
       (movement) =>
         formerIds.includes(movement.chain) &&
         movement.state !== 'reorged' &&
         (movement.txHash
-          ? movement.identity === identityOf(movement.chain, sighting)
-          : !sighting.asset.address && movement.blockNumber >= sighting.block.number),
+          ? movement.identity === identityOf(movement.chain, seen)
+          : !seen.asset.address && movement.blockNumber >= seen.block.number),
     )
   const merged = movementsOn(chain, recorded)
   return {
-    sightings: evidence.sightings.filter((sighting) => !isRecorded(sighting)),
+    chainTransfers: evidence.chainTransfers.filter((seen) => !isRecorded(seen)),
     balances: evidence.balances.map((balance) => {
       const at = { chain: chain.id, tokenAddress: null, blockNumber: balance.block.number }
       const former = recordedBalance(merged, at) - recordedBalance(recorded, at)

@@ -12,10 +12,10 @@ type Movement = {
 export type Movements = { transfers: readonly Movement[]; outflows: readonly Movement[] }
 
 /** One asset on one chain, at the end of a block. */
-export type Position = Pick<Movement, 'chain' | 'tokenAddress' | 'blockNumber'>
+export type AssetAtBlock = Pick<Movement, 'chain' | 'tokenAddress' | 'blockNumber'>
 
 /** What the address should hold, if the records are complete. */
-export function recordedBalance({ transfers, outflows }: Movements, at: Position): bigint {
+export function recordedBalance({ transfers, outflows }: Movements, at: AssetAtBlock): bigint {
   const sum = (movements: readonly Movement[]): bigint =>
     movements
       .filter(({ chain, tokenAddress }) => chain === at.chain && tokenAddress === at.tokenAddress)

@@ -1,7 +1,7 @@
 import type { Hex } from './chain.ts'
 
 /** A mail to an invoice's customer. */
-export type Letter = { invoiceId: string } & (
+export type CustomerMail = { invoiceId: string } & (
   | { kind: 'paid' | 'expired' }
   | { kind: 'claim'; refundId: string }
 )
@@ -40,7 +40,7 @@ export type JobPayloads = {
   'mail.send': {
     id: string
     attempt: number
-    content: Letter | { to: string; subject: string; text: string }
+    content: CustomerMail | { to: string; subject: string; text: string }
   }
   'alert.deliver': { id: string; body: string; giveUpAt: number }
   'webhook.deliver': { eventId: string; endpointId: string; attempt: number }

@@ -7,7 +7,7 @@ const MAX_DAILY_GAP_BPS = 1_000
 const SHOWN_DIGITS = 6
 
 /** What one source says that a symbol is worth in US dollars. */
-export type Opinion = { source: string; usd: Ratio; isDaily: boolean }
+export type PriceReport = { source: string; usd: Ratio; isDaily: boolean }
 
 export type RatePolicy = {
   fixed: Rates['pairs']
@@ -16,13 +16,13 @@ export type RatePolicy = {
   maxDepegBps: number
 }
 
-type Opinions = ReadonlyMap<string, readonly Opinion[]>
+type Opinions = ReadonlyMap<string, readonly PriceReport[]>
 
 /** The rates that follow from the fixed pairs and from the fresh opinions on each symbol. */
-export function agreeRates(opinions: Opinions, policy: RatePolicy): Rates {
+export function agreeRates(reports: Opinions, policy: RatePolicy): Rates {
   const pairs = new Map(policy.fixed)
   const doubts = new Map<string, string>()
-  for (const [symbol, heard] of opinions) {
+  for (const [symbol, heard] of reports) {
     if (policy.fixed.has(`${symbol}/USD`) || policy.fixed.has(`USD/${symbol}`)) continue
     const price = agreePrice(heard, policy.maxSpreadBps)
     if (price) pairs.set(`${symbol}/USD`, price)
@@ -33,14 +33,14 @@ export function agreeRates(opinions: Opinions, policy: RatePolicy): Rates {
   const pegged = policy.assets.filter(({ peg }) => peg)
   for (const { rateSymbol } of pegged) doubts.delete(rateSymbol)
   for (const asset of pegged) {
-    const heard = opinions.get(asset.rateSymbol) ?? []
+    const heard = reports.get(asset.rateSymbol) ?? []
     const doubt = pegDoubt({ pairs, doubts }, asset, heard, policy.maxDepegBps)
     if (doubt) doubts.set(asset.rateSymbol, doubt)
   }
   return { pairs, doubts }
 }
 
-function agreePrice(heard: readonly Opinion[], maxSpreadBps: number): Ratio | undefined {
+function agreePrice(heard: readonly PriceReport[], maxSpreadBps: number): Ratio | undefined {
   const live = heard.filter(({ isDaily }) => !isDaily).map(({ usd }) => usd)
   const daily = heard.filter(({ isDaily }) => isDaily).map(({ usd }) => usd)
   const price = majorityPrice(live.length > 0 ? live : daily, maxSpreadBps)
@@ -62,7 +62,7 @@ function majorityPrice(prices: readonly Ratio[], maxSpreadBps: number): Ratio | 
 function pegDoubt(
   rates: Rates,
   { rateSymbol, peg }: Asset,
-  heard: readonly Opinion[],
+  heard: readonly PriceReport[],
   maxDepegBps: number,
 ): string | undefined {
   if (!peg) return undefined
@@ -81,7 +81,7 @@ function isOff(price: Ratio, reference: Ratio, limitBps: number): boolean {
   return reference.times(Ratio.fromUnits(BigInt(limitBps), 4)).isBelow(gap)
 }
 
-function describeDispute(symbol: string, heard: readonly Opinion[]): string {
+function describeDispute(symbol: string, heard: readonly PriceReport[]): string {
   if (heard.length === 0) return `no source has a fresh price for ${symbol}`
   const claims = heard.map(({ source, usd }) => `${source} says ${show(usd)}`)
   return `sources disagree on ${symbol}/USD: ${claims.join(', ')}`

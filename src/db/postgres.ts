@@ -41,7 +41,7 @@ export async function openPostgres(url: string): Promise<Database> {
     return task.finally(() => underWay.delete(task))
   }
 
-  async function within<Result>(
+  async function withTimeout<Result>(
     begin: string,
     work: (session: Session, client: pg.PoolClient) => Promise<Result>,
   ): Promise<Result> {
@@ -68,7 +68,7 @@ export async function openPostgres(url: string): Promise<Database> {
     for (let attempt = 1; ; attempt++) {
       const callbacks: (() => void)[] = []
       try {
-        const result = await within(beginWriting, (session) =>
+        const result = await withTimeout(beginWriting, (session) =>
           work({
             ...session,
             lock: (query) => query.for('no key update') as typeof query,
@@ -85,7 +85,7 @@ export async function openPostgres(url: string): Promise<Database> {
   }
 
   try {
-    await within(beginWriting, (_, client) => migrateOn(client))
+    await withTimeout(beginWriting, (_, client) => migrateOn(client))
   } catch (error) {
     await pool.end()
     throw error
@@ -94,7 +94,8 @@ export async function openPostgres(url: string): Promise<Database> {
   return {
     ...sessionOn(pool),
 
-    snapshot: (read) => tracked(within('begin isolation level repeatable read read only', read)),
+    snapshot: (read) =>
+      tracked(withTimeout('begin isolation level repeatable read read only', read)),
 
     transaction: (work) => tracked(transact(work)),
 

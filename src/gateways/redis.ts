@@ -8,7 +8,7 @@ const RECONNECT_MS = 500
 export type SharedStore = { redis: Redis; namespace: string }
 
 /** A connection for work that would rather do without Redis than wait for it. */
-export async function connectImpatiently(url: string, log: Log): Promise<Redis> {
+export async function connectWithoutRetries(url: string, log: Log): Promise<Redis> {
   const { Redis } = await import('ioredis')
   const redis = new Redis(url, {
     enableOfflineQueue: false,

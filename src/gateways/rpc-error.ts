@@ -25,10 +25,10 @@ export function isFault(error: unknown, ...faults: Fault[]): error is RpcError {
   return error instanceof RpcError && faults.includes(error.fault)
 }
 
-export function doubt(message: string): RpcError {
+export function badAnswer(message: string): RpcError {
   return new RpcError('doubtful', message)
 }
 
 export function branchesDiffer(blockNumber: number): RpcError {
-  return doubt(`The answers about block ${blockNumber} come from different branches`)
+  return badAnswer(`The answers about block ${blockNumber} come from different branches`)
 }

@@ -4,7 +4,7 @@ import { sendMail } from '../services/back-office/mail/send.ts'
 import { deliverAlert } from '../services/back-office/monitoring/deliver-alert.ts'
 import { deliverWebhook } from '../services/back-office/webhooks/deliver.ts'
 import type { Context } from '../services/kernel/context.ts'
-import { acceptUnattended } from '../services/payments/exceptions/accept.ts'
+import { acceptAutomatically } from '../services/payments/exceptions/accept.ts'
 import { timeOutInvoice } from '../services/payments/invoices/expiry.ts'
 import { priceWaitingTransfers } from '../services/payments/settlement/pricing.ts'
 import { settleReplacement } from '../services/payments/settlement/settle.ts'
@@ -32,7 +32,7 @@ export const handlers: Handlers = {
   'invoice.timeout': timeOutInvoice,
   'invoice.price-transfers': priceWaitingTransfers,
   'invoice.settle': settleReplacement,
-  'invoice.accept-late': acceptUnattended,
+  'invoice.accept-late': acceptAutomatically,
   'chain.rescan': rescanBlocks,
   'chain.close': closeChain,
   'operator.drive': driveUntilFinal,

@@ -21,7 +21,7 @@ export function startRelay(
     intervalMs: POLL_MS,
     log,
     failure: 'Cannot relay jobs',
-    async turn() {
+    async step() {
       const tickets = await leaseDueJobs(context)
       if (tickets.length > 0) await runner.submit(tickets)
       return tickets.length > 0

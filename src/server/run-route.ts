@@ -4,7 +4,7 @@ import type { Principal } from '../core/actor.ts'
 import { invalidField, invalidFields, notFound, Refusal } from '../core/errors.ts'
 import { isId } from '../core/ids.ts'
 import { DatabaseBusy } from '../db/write-lock.ts'
-import { audit, type Deed } from '../services/kernel/audit.ts'
+import { type AuditEntry, audit } from '../services/kernel/audit.ts'
 import { type Context, inTransaction } from '../services/kernel/context.ts'
 import {
   type Answer,
@@ -123,14 +123,14 @@ function deedOf(
   route: Route,
   { principal, impersonator, id, body }: RouteRequest,
   result: unknown,
-): Deed {
+): AuditEntry {
   const { reason = null, ...details } = body as { reason?: string }
   const subjectId = id || ((result as { id?: string }).id ?? null)
-  const deed = { by: { adminId: (impersonator ?? principal).id }, action: route.name, reason }
-  if (!impersonator) return { ...deed, subjectId, details }
+  const entry = { by: { adminId: (impersonator ?? principal).id }, action: route.name, reason }
+  if (!impersonator) return { ...entry, subjectId, details }
   // A merchant's routes take secrets, such as Stripe keys, so the values are left out.
   const summary = { merchantId: principal.id, fields: Object.keys(details) }
-  return { ...deed, subjectId: subjectId ?? principal.id, details: summary }
+  return { ...entry, subjectId: subjectId ?? principal.id, details: summary }
 }
 
 function keyedRequest(route: Route, request: RouteRequest): KeyedRequest | undefined {

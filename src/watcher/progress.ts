@@ -1,4 +1,4 @@
-import type { BlockRef, Chain, CoinBalance, Sighting } from '../core/chain.ts'
+import type { BlockRef, Chain, ChainTransfer, CoinBalance } from '../core/chain.ts'
 import { withoutFormer } from '../core/former-ids.ts'
 import { groupBy } from '../core/group-by.ts'
 import { NO_RATES, type Rates } from '../core/rates.ts'
@@ -18,13 +18,16 @@ import { type Context, inTransaction, type Work } from '../services/kernel/conte
 import { enqueue } from '../services/kernel/outbox.ts'
 import { admitArrivals } from '../services/payments/invoices/stored-assets.ts'
 import { lockRecords } from '../services/payments/records/invoice.ts'
-import { applyFindings } from '../services/payments/settlement/transfers.ts'
+import { applyChainUpdate } from '../services/payments/settlement/transfers.ts'
 import { scheduleDrive } from '../services/rails/evm/operator-queue.ts'
 
 /** Every checkpoint in the last this many blocks is kept, and one per this many before that. */
 const CHECKPOINT_SPACING = 1_000
 
-export type Evidence = { sightings: readonly Sighting[]; balances: readonly CoinBalance[] }
+export type Evidence = {
+  chainTransfers: readonly ChainTransfer[]
+  balances: readonly CoinBalance[]
+}
 
 /** A stretch of chain that has been read in full. */
 export type Progress = Evidence & {
@@ -108,10 +111,10 @@ async function updateInvoices(
 ): Promise<void> {
   const { tx } = work
   const { forkNumber, confirmedThrough } = update
-  const sightings = groupBy(update.sightings, ({ deposit }) => deposit)
+  const chainTransfers = groupBy(update.chainTransfers, ({ deposit }) => deposit)
   const balances = groupBy(update.balances, ({ deposit }) => deposit)
   const affected = [
-    ...(await invoiceIdsAt(tx, [...sightings.keys(), ...balances.keys()])),
+    ...(await invoiceIdsAt(tx, [...chainTransfers.keys(), ...balances.keys()])),
     ...(await invoicesAffectedBy(tx, chain.id, update)),
   ]
 
@@ -121,10 +124,10 @@ async function updateInvoices(
   )) {
     const { address } = record.invoice
     const own = withoutFormer(chain, record, {
-      sightings: sightings.get(address) ?? [],
+      chainTransfers: chainTransfers.get(address) ?? [],
       balances: balances.get(address) ?? [],
     })
-    await applyFindings(
+    await applyChainUpdate(
       work,
       record,
       { chain: chain.id, forkNumber, confirmedThrough, ...own },
@@ -147,13 +150,16 @@ async function recheckSent(work: Work, fork: { chain: string; number: number }):
 
 async function admit(context: Context, chain: Chain, found: Evidence): Promise<Evidence> {
   return {
-    sightings: await admitArrivals(context, chain, found.sightings),
+    chainTransfers: await admitArrivals(context, chain, found.chainTransfers),
     balances: await admitArrivals(context, chain, found.balances),
   }
 }
 
-async function ratesFor({ rates }: Context, { sightings, balances }: Evidence): Promise<Rates> {
-  return sightings.length + balances.length > 0 ? rates.current() : NO_RATES
+async function ratesFor(
+  { rates }: Context,
+  { chainTransfers, balances }: Evidence,
+): Promise<Rates> {
+  return chainTransfers.length + balances.length > 0 ? rates.current() : NO_RATES
 }
 
 function addCheckpoint(

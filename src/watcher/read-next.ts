@@ -8,7 +8,7 @@ import type { Header } from '../gateways/evm/answers.ts'
 import { readBalances } from '../gateways/evm/balances.ts'
 import { verifyChainId } from '../gateways/evm/inspect.ts'
 import { branchesDiffer, isFault } from '../gateways/rpc-error.ts'
-import { readStretch, type Scanner, type Stretch } from './evm/block-range.ts'
+import { type BlockRange, readBlockRange, type Scanner } from './evm/block-range.ts'
 import { findFork } from './find-fork.ts'
 import type { Progress } from './progress.ts'
 
@@ -19,24 +19,25 @@ export type Reading = Scanner & { db: Session; cursor: Row<'cursors'>; head: Hea
 
 export type Advance = Progress & { isFullyTraced: boolean }
 
-type Branch = Stretch & { forkNumber: number }
-type InDoubt = Awaited<ReturnType<typeof invoicesPaidAfterBlock>>
+type Branch = BlockRange & { forkNumber: number }
+type PaidAfterFork = Awaited<ReturnType<typeof invoicesPaidAfterBlock>>
 
 /** Reads on from the cursor. If the chain has left the cursor's branch, it reads the new one. */
 export async function readNext(reading: Reading): Promise<Advance> {
   const { cursor, head } = reading
-  const next = head.number > cursor.number && (await readStretch(reading, cursor.number + 1, head))
+  const next =
+    head.number > cursor.number && (await readBlockRange(reading, cursor.number + 1, head))
   if (next && next.parentHash === cursor.hash) {
     return { ...next, cursor, balances: [], confirmedThrough: await finalDepth(reading, next.tip) }
   }
 
   const branch = await readNewBranch(reading)
-  const inDoubt = await invoicesPaidAfterBlock(reading.db, {
+  const paid = await invoicesPaidAfterBlock(reading.db, {
     chain: reading.chain.id,
     number: branch.forkNumber,
   })
-  const forkNumber = await narrowFork(reading, branch, inDoubt)
-  const balances = await coinAfterReorg(reading, branch.tip, inDoubt)
+  const forkNumber = await narrowFork(reading, branch, paid)
+  const balances = await coinAfterReorg(reading, branch.tip, paid)
   const confirmedThrough = await finalDepth(reading, branch.tip, forkNumber)
   return { ...branch, forkNumber, balances, cursor, confirmedThrough }
 }
@@ -69,18 +70,18 @@ async function readNewBranch(reading: Reading): Promise<Branch> {
   // A node that is still on the old branch can vouch for a checkpoint that has gone. The new
   // branch's own parent hash shows that, and the search goes on below it.
   let fork = await findFork(reading, cursor.number)
-  let branch = await readStretch(reading, fork.number + 1, limit)
+  let branch = await readBlockRange(reading, fork.number + 1, limit)
   while (branch.parentHash !== fork.hash) {
     fork = await findFork(reading, fork.number)
-    branch = await readStretch(reading, fork.number + 1, limit)
+    branch = await readBlockRange(reading, fork.number + 1, limit)
   }
 
   while (branch.tip.number < last) {
-    const more = await readStretch(reading, branch.tip.number + 1, limit)
+    const more = await readBlockRange(reading, branch.tip.number + 1, limit)
     if (more.parentHash !== branch.tip.hash) throw branchesDiffer(branch.tip.number)
     branch = {
       ...more,
-      sightings: [...branch.sightings, ...more.sightings],
+      chainTransfers: [...branch.chainTransfers, ...more.chainTransfers],
       isFullyTraced: branch.isFullyTraced && more.isFullyTraced,
     }
   }
@@ -91,10 +92,14 @@ async function readNewBranch(reading: Reading): Promise<Branch> {
  * The checkpoint that was found can be well below the fork. A payment in a block that has stayed
  * must not depend on being read a second time, as a provider may leave it out.
  */
-async function narrowFork({ reader }: Reading, branch: Branch, inDoubt: InDoubt): Promise<number> {
+async function narrowFork(
+  { reader }: Reading,
+  branch: Branch,
+  paid: PaidAfterFork,
+): Promise<number> {
   const ancestor = ancestryOf(reader, branch.tip)
   let { forkNumber } = branch
-  for (const { blockNumber, blockHash } of inDoubt) {
+  for (const { blockNumber, blockHash } of paid) {
     if (blockNumber <= forkNumber || blockNumber > branch.tip.number) continue
     if ((await ancestor(blockNumber)).hash === blockHash) forkNumber = blockNumber
   }
@@ -105,10 +110,10 @@ async function narrowFork({ reader }: Reading, branch: Branch, inDoubt: InDoubt)
 async function coinAfterReorg(
   { db, reader, chain }: Reading,
   tip: Header,
-  inDoubt: InDoubt,
+  paid: PaidAfterFork,
 ): Promise<CoinBalance[]> {
   const asset = nativeAsset(chain)
-  const coin = inDoubt.filter(({ tokenAddress }) => tokenAddress === null)
+  const coin = paid.filter(({ tokenAddress }) => tokenAddress === null)
   if (!asset || coin.length === 0) return []
 
   const invoices = await findInvoices(

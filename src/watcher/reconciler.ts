@@ -6,7 +6,7 @@ import { type InvoiceGroup, nextInvoiceIds } from '../db/queries/holdings.ts'
 import { invoicesOvertakenBy } from '../db/queries/invoices.ts'
 import type { Row } from '../db/schema/tables.ts'
 import { BALANCES_PER_CALL } from '../gateways/evm/balances.ts'
-import type { ChainAccess } from '../gateways/evm/client.ts'
+import type { EvmClient } from '../gateways/evm/client.ts'
 import type { Context } from '../services/kernel/context.ts'
 import { clearForExpiry } from '../services/payments/invoices/expiry.ts'
 import { reconcile } from './evm/reconcile.ts'
@@ -14,16 +14,16 @@ import { reconcile } from './evm/reconcile.ts'
 const RECENT_MS = 7 * DAY_MS
 
 /** Checks the watcher's records against balances, whenever the watcher has caught up. */
-export type Auditor = {
+export type Reconciler = {
   /** Some block could not be traced, so the next audit should not wait for its interval. */
-  suspectHiddenCoin(): void
+  reconcileSoon(): void
   /** Says whether more is waiting. A failure is logged, and does not hold up the reading of blocks. */
   audit(options: { isIdle: boolean }): Promise<boolean>
 }
 
-export function createAuditor(context: Context, via: ChainAccess): Auditor {
+export function createReconciler(context: Context, client: EvmClient): Reconciler {
   const { db, clock, log } = context
-  const { chain } = via
+  const { chain } = client
   const addressesPerCall = Math.max(10, Math.floor(BALANCES_PER_CALL / chain.assets.length))
   const lastIds = { open: '', recent: '', old: '' }
   let lastRoundAt: number | undefined
@@ -39,7 +39,7 @@ export function createAuditor(context: Context, via: ChainAccess): Auditor {
     const overdue = await invoicesOvertakenBy(db, { ...final, limit: addressesPerCall })
     const invoiceIds = overdue.map(({ id }) => id)
     if (invoiceIds.length === 0) return false
-    const withSurplus = await reconcile(context, via, invoiceIds)
+    const withSurplus = await reconcile(context, client, invoiceIds)
     await clearForExpiry(context, { ...final, invoiceIds, withSurplus })
     return invoiceIds.length === addressesPerCall
   }
@@ -47,7 +47,7 @@ export function createAuditor(context: Context, via: ChainAccess): Auditor {
   async function lastFinalBlock({ confirmedThrough }: Row<'cursors'>): Promise<BlockRef> {
     const number = Math.max(0, confirmedThrough)
     const checkpoint = await findCheckpoint(db, chain.id, { atOrBelow: number })
-    return checkpoint?.number === number ? checkpoint : via.withReader((r) => r.header(number))
+    return checkpoint?.number === number ? checkpoint : client.withReader((r) => r.header(number))
   }
 
   /** One call's worth of addresses. Each group is gone through in turn, the open ones fastest. */
@@ -65,11 +65,11 @@ export function createAuditor(context: Context, via: ChainAccess): Auditor {
       lastIds[name] = page.length < limit ? '' : (page.at(-1) ?? '')
       ids.push(...page)
     }
-    await reconcile(context, via, [...new Set(ids)])
+    await reconcile(context, client, [...new Set(ids)])
   }
 
   return {
-    suspectHiddenCoin() {
+    reconcileSoon() {
       lastRoundAt = undefined
     },
 

@@ -1,18 +1,18 @@
-import type { Hex, Sighting } from '../core/chain.ts'
+import type { ChainTransfer, Hex } from '../core/chain.ts'
 import { invalidField, Refusal } from '../core/errors.ts'
 import { type Again, AWAIT_CHAIN_MS, type JobPayloads } from '../core/jobs.ts'
 import type { Session } from '../db/database.ts'
 import { allCursors } from '../db/queries/chains.ts'
 import { invoiceIdsAt } from '../db/queries/invoices.ts'
-import type { ChainAccess } from '../gateways/evm/client.ts'
+import type { EvmClient } from '../gateways/evm/client.ts'
 import { findReceipt } from '../gateways/evm/sending.ts'
 import { branchesDiffer } from '../gateways/rpc-error.ts'
 import type { Context, Work } from '../services/kernel/context.ts'
 import { enqueue } from '../services/kernel/outbox.ts'
 import { unknownChain, usingChain } from '../services/rails/evm/context.ts'
-import { standingOf } from '../services/rails/evm/finality.ts'
+import { finalityOf } from '../services/rails/evm/finality.ts'
 import { openAddressBook } from './evm/address-book.ts'
-import { readBlock, readStretch, type Scanner, type Stretch } from './evm/block-range.ts'
+import { type BlockRange, readBlock, readBlockRange, type Scanner } from './evm/block-range.ts'
 import { recordRepair } from './progress.ts'
 
 export type Rescan = JobPayloads['chain.rescan']
@@ -45,14 +45,14 @@ export async function rescanBlocks(
   context: Context,
   job: Rescan,
 ): Promise<Again<'chain.rescan'> | undefined> {
-  const via = context.access.get(job.chain)
+  const client = context.evmClients.get(job.chain)
   // Its chain may be put back in the configuration.
-  if (!via) return { runAt: context.clock() + AWAIT_CHAIN_MS, payload: job }
+  if (!client) return { runAt: context.clock() + AWAIT_CHAIN_MS, payload: job }
   const toBlock = Math.min(job.toBlock, await cursorNumber(context.db, job.chain))
   if (job.fromBlock > toBlock) return undefined
 
-  const { tip } = await readAgain(context, via, async (scanner) =>
-    readStretch(scanner, job.fromBlock, await scanner.reader.header(toBlock)),
+  const { tip } = await readAgain(context, client, async (scanner) =>
+    readBlockRange(scanner, job.fromBlock, await scanner.reader.header(toBlock)),
   )
   if (tip.number < toBlock)
     return { runAt: context.clock(), payload: { ...job, fromBlock: tip.number + 1 } }
@@ -66,21 +66,21 @@ export function checkTransaction(
   chain: string,
   txHash: Hex,
 ): Promise<TransactionCheck> {
-  return usingChain(context, chain, async (via) => {
-    const mined = await via.withReader((reader) => findReceipt(reader, txHash))
+  return usingChain(context, chain, async (client) => {
+    const mined = await client.withReader((reader) => findReceipt(reader, txHash))
     if (!mined) return { outcome: 'not_mined', blockNumber: null, invoiceIds: [] }
     const none = { blockNumber: mined.blockNumber, invoiceIds: [] }
     if (mined.status !== 1) return { outcome: 'failed', ...none }
     if (mined.blockNumber > (await cursorNumber(context.db, chain)))
       return { outcome: 'not_reached', ...none }
 
-    const { sightings } = await readAgain(context, via, async (scanner) =>
+    const { chainTransfers } = await readAgain(context, client, async (scanner) =>
       readBlock(scanner, await scanner.reader.header(mined.blockHash)),
     )
-    const isPayment = (s: Sighting): boolean => s.txHash === txHash && s.direction === 'in'
+    const isPayment = (s: ChainTransfer): boolean => s.txHash === txHash && s.direction === 'in'
     const paid = await invoiceIdsAt(
       context.db,
-      sightings.filter(isPayment).map((s) => s.deposit),
+      chainTransfers.filter(isPayment).map((s) => s.deposit),
     )
     return {
       ...none,
@@ -93,17 +93,17 @@ export function checkTransaction(
 /** Records a stretch only if it is on the branch that the cursor is on. */
 async function readAgain(
   context: Context,
-  { chain, withReader }: ChainAccess,
-  read: (scanner: Scanner) => Promise<Stretch>,
-): Promise<Stretch> {
+  { chain, withReader }: EvmClient,
+  read: (scanner: Scanner) => Promise<BlockRange>,
+): Promise<BlockRange> {
   const book = await openAddressBook(context.db)
   return withReader(async (reader) => {
     const stretch = await read({ reader, chain, book })
-    const { tip, sightings } = stretch
-    const standing = await standingOf(context.db, reader, chain.id, tip)
+    const { tip, chainTransfers } = stretch
+    const finality = await finalityOf(context.db, reader, chain.id, tip)
     const isRecorded =
-      'anchor' in standing &&
-      (await recordRepair(context, chain, standing.anchor, { sightings, balances: [] }))
+      'anchor' in finality &&
+      (await recordRepair(context, chain, finality.anchor, { chainTransfers, balances: [] }))
     if (!isRecorded) throw branchesDiffer(tip.number)
     return stretch
   })

@@ -4,14 +4,14 @@ import { MINUTE_MS } from '../core/time.ts'
 import { allCursors } from '../db/queries/chains.ts'
 import type { Row } from '../db/schema/tables.ts'
 import type { Header } from '../gateways/evm/answers.ts'
-import type { ChainAccess } from '../gateways/evm/client.ts'
+import type { EvmClient } from '../gateways/evm/client.ts'
 import type { Context } from '../services/kernel/context.ts'
 import { createCatchUpLog } from './catch-up.ts'
 import { openAddressBook } from './evm/address-book.ts'
 import { findStart } from './find-fork.ts'
 import { placeCursor, recordProgress } from './progress.ts'
 import { type Advance, finalDepth, type Reading, readNext } from './read-next.ts'
-import { createAuditor } from './reconciler.ts'
+import { createReconciler } from './reconciler.ts'
 
 /** An endpoint that is stuck or far behind answers like any other, so it is left after a while. */
 const POLLS_PER_ENDPOINT = 5
@@ -24,14 +24,14 @@ export type Watcher = {
   step(): Promise<boolean>
 }
 
-export function createWatcher(context: Context, via: ChainAccess): Watcher {
+export function createWatcher(context: Context, client: EvmClient): Watcher {
   const { db, clock } = context
-  const { chain } = via
+  const { chain } = client
   const log = context.log.child({ chain: chain.id })
-  const auditor = createAuditor(context, via)
+  const reconciler = createReconciler(context, client)
   const logCatchUp = createCatchUpLog(log, clock)
   let abandoned: Hex | undefined
-  let dullPolls = 0
+  let pollsWithoutProgress = 0
   let idlePolls = 0
 
   async function read(reading: Reading): Promise<Advance | undefined> {
@@ -47,7 +47,7 @@ export function createWatcher(context: Context, via: ChainAccess): Watcher {
       cursor,
       tip: cursor,
       confirmedThrough,
-      sightings: [],
+      chainTransfers: [],
       balances: [],
       isFullyTraced: true,
     }
@@ -55,16 +55,16 @@ export function createWatcher(context: Context, via: ChainAccess): Watcher {
 
   function noteHead(cursor: Row<'cursors'>, head: Header): void {
     idlePolls = head.hash === cursor.hash ? idlePolls + 1 : 0
-    const isDull = head.number <= cursor.number || head.timeMs < clock() - OLD_HEAD_MS
-    dullPolls = isDull ? dullPolls + 1 : 0
-    if (isDull && dullPolls % POLLS_PER_ENDPOINT === 0) via.preferNext()
+    const isStalled = head.number <= cursor.number || head.timeMs < clock() - OLD_HEAD_MS
+    pollsWithoutProgress = isStalled ? pollsWithoutProgress + 1 : 0
+    if (isStalled && pollsWithoutProgress % POLLS_PER_ENDPOINT === 0) client.preferNext()
   }
 
   return {
     async step() {
       const cursor = await cursorOf(context, chain)
       if (!cursor) {
-        const start = await via.withReader(async (reader) =>
+        const start = await client.withReader(async (reader) =>
           findStart({ db, reader, chain }, await reader.header('latest')),
         )
         await placeCursor(context, chain, start)
@@ -72,7 +72,7 @@ export function createWatcher(context: Context, via: ChainAccess): Watcher {
         return true
       }
 
-      const { head, advance } = await via.withReader(async (reader) => {
+      const { head, advance } = await client.withReader(async (reader) => {
         const [head, book] = await Promise.all([reader.header('latest'), openAddressBook(db)])
         return { head, advance: await read({ db, reader, chain, book, cursor, head }) }
       })
@@ -81,12 +81,12 @@ export function createWatcher(context: Context, via: ChainAccess): Watcher {
         abandoned = cursor.hash
         log.warn({ from: cursor.number, to: advance.forkNumber }, 'Reorg')
       }
-      if (advance?.isFullyTraced === false) auditor.suspectHiddenCoin()
+      if (advance?.isFullyTraced === false) reconciler.reconcileSoon()
       noteHead(cursor, head)
 
       const reached = advance?.tip.number ?? cursor.number
       logCatchUp({ reached, head: head.number })
-      return reached < head.number || auditor.audit({ isIdle: idlePolls >= IDLE_POLLS })
+      return reached < head.number || reconciler.audit({ isIdle: idlePolls >= IDLE_POLLS })
     },
   }
 }

@@ -85,19 +85,22 @@ describe.each(DATABASES)('on %s', (database) => {
   test("another wallet's recovery is booked once, and only at full depth", async () => {
     const tw = await startSweeping(chain, { database })
     const { context } = tw
-    const via = context.access.get('local')
+    const client = context.evmClients.get('local')
     const { id: invoiceId, depositAddress } = await tw.merchant.createInvoice()
     const subject = { invoiceId, tokenAddress: await chain.deployToken('OOPS', 18) }
     const book = async ({ transactionHash }) => {
-      const recovery = await via.withReader((reader) =>
-        findRecovery({ context, reader, chain: via.chain }, transactionHash, subject),
+      const recovery = await client.withReader((reader) =>
+        findRecovery({ context, reader, chain: client.chain }, transactionHash, subject),
       )
       await inTransaction(context, recovery.book)
     }
-    await expect(planRecovery(context, via, subject)).rejects.toThrow(/holds no/)
+    await expect(planRecovery(context, client, subject)).rejects.toThrow(/holds no/)
 
     const payment = await chain.pay(subject.tokenAddress, depositAddress, ONE)
-    const receipt = await sendUnsigned(chain, (await planRecovery(context, via, subject)).intents)
+    const receipt = await sendUnsigned(
+      chain,
+      (await planRecovery(context, client, subject)).requests,
+    )
     await expect(book(payment)).rejects.toThrow(/moves none of this asset/)
     await chain.mine()
     await expect(book(receipt)).rejects.toThrow(/not at full depth/)

@@ -25,7 +25,7 @@ test('with no worker, sweep sends and waits by itself, even behind a lost refund
   })
   await tw.admin.ok('POST', `/v1/admin/refunds/${refund.id}/send`, {})
   const [{ id }] = await operatorTransactions(tw)
-  await drive(tw.context, tw.context.access.get('local'), id)
+  await drive(tw.context, tw.context.evmClients.get('local'), id)
   await chain.rpc('anvil_dropAllTransactions')
   const run = commandsFor(tw, chain.config())
 

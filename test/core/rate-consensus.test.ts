@@ -9,7 +9,7 @@ const EURC = { rateSymbol: 'EURC', peg: 'EUR' }
 
 /** Takes prices by symbol and then by source. The source named `daily` is a daily one. */
 function agree(said, { fixed = {}, ...limits } = {}) {
-  const opinions = Object.entries(said).map(([symbol, prices]) => [
+  const reports = Object.entries(said).map(([symbol, prices]) => [
     symbol,
     Object.entries(prices).map(([source, usd]) => ({
       source,
@@ -17,7 +17,7 @@ function agree(said, { fixed = {}, ...limits } = {}) {
       isDaily: source === 'daily',
     })),
   ])
-  return agreeRates(new Map(opinions), {
+  return agreeRates(new Map(reports), {
     fixed: new Map(Object.entries(fixed).map(([pair, rate]) => [pair, Ratio.parse(rate)])),
     assets: [ETH, USDC, EURC],
     maxSpreadBps: 200,

@@ -129,7 +129,10 @@ export async function startServer(world, machine) {
       }
       server.context = { ...server.reliable, db: mortal(machine.db) }
       watchers = new Map(
-        [...server.context.access].map(([id, via]) => [id, createWatcher(server.context, via)]),
+        [...server.context.evmClients].map(([id, client]) => [
+          id,
+          createWatcher(server.context, client),
+        ]),
       )
     },
 
@@ -142,7 +145,7 @@ export async function startServer(world, machine) {
     },
 
     followMarket() {
-      rates = createRateSource({ settings: readConfig().rates, access: [], clock, log })
+      rates = createRateSource({ settings: readConfig().rates, clients: [], clock, log })
     },
 
     async request(path, init, context = server.reliable) {

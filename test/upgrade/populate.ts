@@ -28,8 +28,8 @@ export async function populate({ context, chain, simulator, receiverUrl, pass })
   }))
   const [merchant, admin] = Object.values(keys).map((key) => apiClient(context.publicUrl, key))
   const account = simulator.createAccount()
-  const via = context.access.get('local')
-  const { step } = createWatcher(context, via)
+  const client = context.evmClients.get('local')
+  const { step } = createWatcher(context, client)
 
   async function catchUp() {
     await pass(1_000)
@@ -57,7 +57,7 @@ export async function populate({ context, chain, simulator, receiverUrl, pass })
   await createPlans(stage.merchant, account.secretKey, simulator.url)
   await play(stage, account, catchUp)
   await payOut(admin, catchUp)
-  await recoverWrongToken({ context, chain, via, merchant }, catchUp)
+  await recoverWrongToken({ context, chain, client, merchant }, catchUp)
 
   // Coin that leaves with no transaction is a balance that the records cannot explain.
   const inCoin = await merchant.createInvoice({ currency: 'EUR', metadata: { a: ['"\\', 1.5] } })
@@ -65,7 +65,7 @@ export async function populate({ context, chain, simulator, receiverUrl, pass })
   await catchUp()
   await chain.rpc('anvil_setBalance', inCoin.depositAddress, '0x1')
   await catchUp()
-  await reconcile(context, via, [inCoin.id])
+  await reconcile(context, client, [inCoin.id])
   await merchant.createInvoice()
   await signIn(context, keys.admin)
   await checkAlerts(context)
@@ -110,11 +110,11 @@ async function payOut(admin, catchUp) {
   for (let round = 0; round < 6; round++) await catchUp()
 }
 
-async function recoverWrongToken({ context, chain, via, merchant }, catchUp) {
+async function recoverWrongToken({ context, chain, client, merchant }, catchUp) {
   const { id: invoiceId, depositAddress } = await merchant.createInvoice()
   const tokenAddress = await chain.deployToken('OOPS', 18)
   await chain.pay(tokenAddress, depositAddress, 10n ** 18n)
-  const plan = await planRecovery(context, via, { invoiceId, tokenAddress, force: false })
+  const plan = await planRecovery(context, client, { invoiceId, tokenAddress, force: false })
   await inTransaction(context, (work) => queueRecovery(work, 'local', plan))
   for (let round = 0; round < 3; round++) await catchUp()
 }

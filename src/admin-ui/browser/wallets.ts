@@ -15,10 +15,10 @@ export type WalletUse = { provider: Provider; chain: WalletChain; say(text: stri
 
 /** Fills `WalletButtons`. One task runs at a time, and the buttons come back if it says `again`. */
 export function offerWallets(
-  within: Element,
+  withTimeout: Element,
   task: (use: WalletUse) => Promise<'again' | 'finished'>,
 ): void {
-  const box = within.querySelector<HTMLElement>('.wallets')
+  const box = withTimeout.querySelector<HTMLElement>('.wallets')
   const [buttons, status] = box?.children ?? []
   if (!box || !buttons || !status) return
   const chain: WalletChain = JSON.parse(box.dataset.chain ?? '')

@@ -1,6 +1,6 @@
 import type { Child } from 'hono/jsx'
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import type { Moment, Step } from '../../services/back-office/dashboard/timeline.ts'
+import type { Step, TimelineEntry } from '../../services/back-office/dashboard/timeline.ts'
 import type { TransferView } from '../../services/payments/records/present-invoice.ts'
 import { Panel } from './blocks.tsx'
 import { ChainName, TxLink } from './chain.tsx'
@@ -10,7 +10,7 @@ import { Badge, grouped, Link, Short, Time, type Tone, words } from './values.ts
 
 type Entry = { icon: IconName; tone?: Tone; title: Child; detail: Child }
 
-export function Timeline({ moments }: { moments: readonly Moment[] }): JSX.Element {
+export function Timeline({ moments }: { moments: readonly TimelineEntry[] }): JSX.Element {
   return (
     <Panel title="Timeline">
       <ol class="timeline">
@@ -32,7 +32,7 @@ export function Timeline({ moments }: { moments: readonly Moment[] }): JSX.Eleme
   )
 }
 
-function entryOf(moment: Moment): Entry {
+function entryOf(moment: TimelineEntry): Entry {
   switch (moment.kind) {
     case 'transfer':
       return transferEntry(moment.transfer)
@@ -97,14 +97,17 @@ function transferEntry(transfer: TransferView): Entry {
   }
 }
 
-function exceptionEntry({ exception, isEnd }: Extract<Moment, { kind: 'exception' }>): Entry {
+function exceptionEntry({
+  exception,
+  isEnd,
+}: Extract<TimelineEntry, { kind: 'exception' }>): Entry {
   const { kind, resolution, reason } = exception
   return isEnd
     ? { icon: 'check', title: `${words(kind)}: ${resolution}`, detail: reason }
     : { icon: 'alert', tone: toneOf(kind), title: words(kind), detail: MEANINGS[kind] }
 }
 
-function webhookEntry({ attempt, type, url }: Extract<Moment, { kind: 'webhook' }>): Entry {
+function webhookEntry({ attempt, type, url }: Extract<TimelineEntry, { kind: 'webhook' }>): Entry {
   const { succeeded, responseStatus, error, eventId } = attempt
   const answer = responseStatus === null ? error : `HTTP ${responseStatus}`
   return {

@@ -42,9 +42,9 @@ const reviewCommand = dataCommand('review', 'open the exceptions that an invoice
   .argument('<invoice>', 'an invoice that `ledger verify` names')
   .addOption(reasonOption())
   .action(async (id: string, flags: InstallFlags & { reason?: string }) => {
-    const deed = { action: 'reviewInvoice', subjectId: id, reason: flags.reason, details: {} }
+    const entry = { action: 'reviewInvoice', subjectId: id, reason: flags.reason, details: {} }
     const { status, exceptions } = await withInstall(flags, (context) =>
-      audited(context, deed, (work) => reviewInvoice(work, id)),
+      audited(context, entry, (work) => reviewInvoice(work, id)),
     )
     const open = exceptions.filter(({ resolved }) => !resolved)
     const names = open.map((exception) => `${exception.kind} (${exception.id})`).join(', ')

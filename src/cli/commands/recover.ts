@@ -3,7 +3,7 @@ import { type Hex, lowerHex } from '../../core/chain.ts'
 import { SetupError } from '../../core/errors.ts'
 import { formatTrimmed } from '../../core/money.ts'
 import { addressProblem, displayAddress } from '../../gateways/evm/address.ts'
-import type { ChainAccess } from '../../gateways/evm/client.ts'
+import type { EvmClient } from '../../gateways/evm/client.ts'
 import { RpcError } from '../../gateways/rpc-error.ts'
 import type { Context } from '../../services/kernel/context.ts'
 import { unknownChain } from '../../services/rails/evm/context.ts'
@@ -41,10 +41,10 @@ export const recoverCommand = dataCommand(
   .action(async (flags: Flags) => {
     const { json, text } = await withInstall(flags, async (context) => {
       try {
-        const via = await accessFor(context, flags)
+        const client = await accessFor(context, flags)
         return await (flags.tx
-          ? bookSent(context, via, flags, flags.tx)
-          : recover(context, via, flags))
+          ? bookSent(context, client, flags, flags.tx)
+          : recover(context, client, flags))
       } catch (error) {
         throw error instanceof RpcError ? new SetupError(error.message) : error
       }
@@ -52,31 +52,31 @@ export const recoverCommand = dataCommand(
     console.log(flags.json ? JSON.stringify(json) : text)
   })
 
-async function accessFor(context: Context, { chain, rpcUrl }: Flags): Promise<ChainAccess> {
+async function accessFor(context: Context, { chain, rpcUrl }: Flags): Promise<EvmClient> {
   if (rpcUrl) return reachChainAt(context, rpcUrl)
   if (!chain) throw new SetupError('Say where the money is, with --chain <id> or --rpc-url <url>.')
-  const via = context.access.get(chain)
-  if (!via) throw unknownChain(context.chains)
-  return via
+  const client = context.evmClients.get(chain)
+  if (!client) throw unknownChain(context.chains)
+  return client
 }
 
-async function recover(context: Context, via: ChainAccess, flags: Flags): Promise<Output> {
+async function recover(context: Context, client: EvmClient, flags: Flags): Promise<Output> {
   const { invoice: invoiceId, token: tokenAddress = null, force = false, reason } = flags
-  const plan = await planRecovery(context, via, { invoiceId, tokenAddress, force })
-  const { asset, amountBaseUnits, treasury, intents } = plan
+  const plan = await planRecovery(context, client, { invoiceId, tokenAddress, force })
+  const { asset, amountBaseUnits, treasury, requests } = plan
   const amount = formatTrimmed(amountBaseUnits, asset.decimals)
-  const what = `Move ${amount} ${asset.symbol} on ${via.chain.name} to ${displayAddress(treasury)}`
+  const what = `Move ${amount} ${asset.symbol} on ${client.chain.name} to ${displayAddress(treasury)}`
   const details = {
-    chain: via.chain.id,
+    chain: client.chain.id,
     tokenAddress,
     amountBaseUnits: `${amountBaseUnits}`,
     force,
   }
-  const deed = { action: 'recover', subjectId: invoiceId, reason, details }
+  const entry = { action: 'recover', subjectId: invoiceId, reason, details }
 
   if (!context.operator.wallet) {
-    const unsigned = await audited(context, deed, async () =>
-      intents.map((intent) => presentUnsigned(via.chain, intent, what)),
+    const unsigned = await audited(context, entry, async () =>
+      requests.map((intent) => presentUnsigned(client.chain, intent, what)),
     )
     const next = 'Then run this again with --tx <hash of the last step>, to put it in the ledger.'
     return {
@@ -84,8 +84,8 @@ async function recover(context: Context, via: ChainAccess, flags: Flags): Promis
       text: `${describeUnsigned(unsigned)}\n\n${next}`,
     }
   }
-  const ids = await audited(context, deed, (work) => queueRecovery(work, via.chain.id, plan))
-  const sent = await sendAndWait(context, via, ids)
+  const ids = await audited(context, entry, (work) => queueRecovery(work, client.chain.id, plan))
+  const sent = await sendAndWait(context, client, ids)
   if (sent.some(isTrouble)) process.exitCode = 1
   return {
     json: { ...details, sent, unsigned: [] },
@@ -95,13 +95,13 @@ async function recover(context: Context, via: ChainAccess, flags: Flags): Promis
 
 async function bookSent(
   context: Context,
-  via: ChainAccess,
+  client: EvmClient,
   flags: Flags,
   txHash: Hex,
 ): Promise<Output> {
   const { invoice: invoiceId, token: tokenAddress = null, reason } = flags
-  const { chain } = via
-  const { asset, amountBaseUnits, book } = await via.withReader((reader) =>
+  const { chain } = client
+  const { asset, amountBaseUnits, book } = await client.withReader((reader) =>
     findRecovery({ context, reader, chain }, txHash, { invoiceId, tokenAddress }),
   )
   const details = { chain: chain.id, tokenAddress, amountBaseUnits: `${amountBaseUnits}`, txHash }

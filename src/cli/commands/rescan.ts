@@ -21,16 +21,16 @@ export const rescanCommand = dataCommand('rescan', 'read blocks again, or check 
   .addOption(reasonOption())
   .action(async (flags: Flags) => {
     const { chain, from: fromBlock, to: toBlock, tx, reason } = flags
-    const deed = { action: 'rescan', reason, details: { chain, fromBlock, toBlock, txHash: tx } }
+    const entry = { action: 'rescan', reason, details: { chain, fromBlock, toBlock, txHash: tx } }
     if (tx) {
       return printFromInstall(flags, async (context) => {
         const check = await checkTransaction(context, chain, tx)
-        return audited(context, deed, async () => check)
+        return audited(context, entry, async () => check)
       })
     }
     if (fromBlock === undefined) throw new SetupError('Give --from <block> or --tx <hash>.')
     await printFromInstall(flags, (context) =>
-      audited(context, deed, (work) => requestRescan(work, { chain, fromBlock, toBlock })),
+      audited(context, entry, (work) => requestRescan(work, { chain, fromBlock, toBlock })),
     )
     if (!flags.json)
       console.log('\nQueued. `tillwatch serve` reads these blocks, and logs when it is done.')

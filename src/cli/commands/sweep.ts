@@ -42,15 +42,15 @@ async function sweepAll(context: Context, { chain: only, reason }: Flags): Promi
   const report: Report = { sent: [], unsigned: [], problems: [] }
 
   const sweep = (chain: string): Promise<unknown> =>
-    usingChain(context, chain, async (via) => {
-      const plan = await planSweep(context, via)
+    usingChain(context, chain, async (client) => {
+      const plan = await planSweep(context, client)
       report.problems.push(...plan.problems.map((problem) => `${chain}: ${problem}`))
-      const deed = { action: 'sweep', reason, details: { chain, addresses: plan.holdings.length } }
+      const entry = { action: 'sweep', reason, details: { chain, addresses: plan.holdings.length } }
       if (context.operator.wallet) {
-        const ids = await audited(context, deed, (work) => queueSweep(work, plan))
-        report.sent.push(...(await sendAndWait(context, via, ids)))
+        const ids = await audited(context, entry, (work) => queueSweep(work, plan))
+        report.sent.push(...(await sendAndWait(context, client, ids)))
       } else {
-        report.unsigned.push(...(await audited(context, deed, async () => presentPlan(plan))))
+        report.unsigned.push(...(await audited(context, entry, async () => presentPlan(plan))))
       }
     }).catch((error) => {
       if (!(error instanceof Refusal)) throw error

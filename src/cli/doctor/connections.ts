@@ -1,6 +1,6 @@
 import { createMailer, type MailSettings } from '../../gateways/mail/mailer.ts'
 import { type Outcome, ok } from '../../services/back-office/doctor/finding.ts'
-import { within } from '../../services/kernel/timeout.ts'
+import { withTimeout } from '../../services/kernel/timeout.ts'
 
 export async function checkRedis(url: string, timeoutMs: number): Promise<Outcome> {
   const { Redis } = await import('ioredis')
@@ -8,7 +8,7 @@ export async function checkRedis(url: string, timeoutMs: number): Promise<Outcom
   // A command is only told that the connection closed. The event says why.
   const failure = new Promise<never>((_, reject) => redis.on('error', reject))
   try {
-    await within(timeoutMs, Promise.race([failure, redis.ping()]))
+    await withTimeout(timeoutMs, Promise.race([failure, redis.ping()]))
     return ok(new URL(url).host)
   } finally {
     redis.disconnect()

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs'
 import type { Database } from '../../db/database.ts'
 import { isPostgresUrl, openDatabase } from '../../db/open.ts'
-import type { ChainAccess } from '../../gateways/evm/client.ts'
+import type { EvmClient } from '../../gateways/evm/client.ts'
 import { createStripeGateway } from '../../gateways/stripe/gateway.ts'
 import { checkTransactions, checkWatcher } from '../../services/back-office/doctor/evm/chain.ts'
 import {
@@ -25,7 +25,7 @@ import { compareChains } from '../stored-chains.ts'
 
 const ADVICE = 'Check "database" in the configuration.'
 
-type Tools = { run: RunCheck; access: readonly ChainAccess[]; clock: () => number }
+type Tools = { run: RunCheck; clients: readonly EvmClient[]; clock: () => number }
 
 /** The database, and every check that needs it. */
 export async function checkDatabase(config: Config, tools: Tools): Promise<Finding[]> {
@@ -47,23 +47,26 @@ export async function checkDatabase(config: Config, tools: Tools): Promise<Findi
 
 async function checkContents(db: Database, config: Config, tools: Tools): Promise<Finding[]> {
   const { run, clock } = tools
-  let { access } = tools
+  let { clients } = tools
   const stored = await run('stored invoices', ADVICE, async () => {
     const comparison = await compareChains(db, config.chains)
-    access = access.map((via, n) => ({ ...via, chain: comparison.chains[n] ?? via.chain }))
+    clients = clients.map((client, n) => ({
+      ...client,
+      chain: comparison.chains[n] ?? client.chain,
+    }))
     return checkStored(db, comparison)
   })
   const findings = await Promise.all([
     stored,
     checkSecrets(db, config, run),
-    ...access.map((via) =>
-      run(`${via.chain.id} watcher`, 'Mend the RPC first.', () => checkWatcher(db, via)),
+    ...clients.map((client) =>
+      run(`${client.chain.id} watcher`, 'Mend the RPC first.', () => checkWatcher(db, client)),
     ),
-    ...access.map(({ chain: { id } }) =>
+    ...clients.map(({ chain: { id } }) =>
       run(`${id} transactions`, ADVICE, () => checkTransactions(db, id, clock())),
     ),
     run('merchants', 'Mend the other faults first.', () =>
-      checkMerchants(db, createSweepability({ db, clock, access })),
+      checkMerchants(db, createSweepability({ db, clock, clients })),
     ),
     run('discrepancies', ADVICE, () => checkDiscrepancies(db)),
   ])

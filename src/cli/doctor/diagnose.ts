@@ -1,13 +1,13 @@
 import { existsSync } from 'node:fs'
 import { messageOf } from '../../core/errors.ts'
-import { createChainAccess } from '../../gateways/evm/client.ts'
+import { createEvmClient } from '../../gateways/evm/client.ts'
 import { connectRpc } from '../../gateways/evm/rpc.ts'
 import { localUrl } from '../../gateways/http-server.ts'
 import { createLog, redact } from '../../gateways/log.ts'
 import { createRateSource } from '../../gateways/rates/source.ts'
 import { checkFactory } from '../../services/back-office/doctor/evm/chain.ts'
 import { checkEndpoints } from '../../services/back-office/doctor/evm/endpoints.ts'
-import { impatientRpc } from '../../services/back-office/doctor/evm/rpc-with-timeout.ts'
+import { rpcWithTimeout } from '../../services/back-office/doctor/evm/rpc-with-timeout.ts'
 import {
   createCheckRunner,
   type Finding,
@@ -47,13 +47,13 @@ async function checkInstall(config: Config, timeoutMs: number): Promise<Finding[
   const clock = Date.now
   const run = createCheckRunner(timeoutMs * CALLS_PER_CHECK)
   const networks = chains.map((chain) => {
-    const rpcs = chain.rpcUrls.map((url) => impatientRpc(connectRpc(url), timeoutMs))
-    return { chain, rpcs, via: createChainAccess(chain, rpcs) }
+    const rpcs = chain.rpcUrls.map((url) => rpcWithTimeout(connectRpc(url), timeoutMs))
+    return { chain, rpcs, client: createEvmClient(chain, rpcs) }
   })
-  const access = networks.map(({ via }) => via)
+  const clients = networks.map(({ client }) => client)
   const rates = createRateSource({
     settings: config.rates,
-    access,
+    clients,
     clock,
     log: createLog('silent'),
   })
@@ -72,13 +72,15 @@ async function checkInstall(config: Config, timeoutMs: number): Promise<Finding[
       ? run('redis', 'Jobs and webhooks wait until it answers.', () => checkRedis(redis, timeoutMs))
       : [],
     smtp ? run('smtp', 'Mail waits for up to three days.', () => checkSmtp(smtp, timeoutMs)) : [],
-    ...access.map(async (via, index) => [
+    ...clients.map(async (client, index) => [
       ...(endpoints[index] ?? []),
-      ...(await run(`${via.chain.id} factory`, 'Mend the RPC first.', () => checkFactory(via))),
+      ...(await run(`${client.chain.id} factory`, 'Mend the RPC first.', () =>
+        checkFactory(client),
+      )),
     ]),
     run('rates', 'Check rates.providers and priceFeeds.', () => checkRates(rates, chains)),
-    checkOperator(run, access),
-    checkDatabase(config, { run, access, clock }),
+    checkOperator(run, clients),
+    checkDatabase(config, { run, clients, clock }),
   ])
   return findings.flat()
 }

@@ -1,5 +1,5 @@
 import { displayAddress } from '../../gateways/evm/address.ts'
-import type { ChainAccess } from '../../gateways/evm/client.ts'
+import type { EvmClient } from '../../gateways/evm/client.ts'
 import { openWallet, type Wallet } from '../../gateways/evm/wallet.ts'
 import { checkGas } from '../../services/back-office/doctor/evm/chain.ts'
 import { type Finding, ok, type RunCheck } from '../../services/back-office/doctor/finding.ts'
@@ -9,7 +9,7 @@ const CHECK = 'operator wallet'
 
 export async function checkOperator(
   run: RunCheck,
-  access: readonly ChainAccess[],
+  clients: readonly EvmClient[],
 ): Promise<Finding[]> {
   const key = process.env[OPERATOR_KEY]
   if (!key) {
@@ -23,8 +23,8 @@ export async function checkOperator(
   })
   if (!wallet) return opening
   const { address } = wallet
-  const gas = access.map((via) =>
-    run(`${via.chain.id} gas`, 'Mend the RPC first.', () => checkGas(via, address)),
+  const gas = clients.map((client) =>
+    run(`${client.chain.id} gas`, 'Mend the RPC first.', () => checkGas(client, address)),
   )
   return [...opening, ...(await Promise.all(gas)).flat()]
 }

@@ -21,7 +21,7 @@ export function fromStripeUnits(units: number, currency: string): bigint {
 export function cardObstacle(minorUnits: bigint, currency: string): string | undefined {
   const places = currencyPlaces(currency)
   if (places > 2) return `cards are not offered in ${currency}, which has ${places} decimal places`
-  if (!isExactAtStripe(minorUnits, currency)) return `a card takes whole ${currency} only`
+  if (!isExactOnCard(minorUnits, currency)) return `a card takes whole ${currency} only`
   const minimum = MINIMUMS[currency] ?? 1n
   if (minorUnits < minimum)
     return `a card payment must be at least ${formatFixed(minimum, places)} ${currency}`
@@ -30,7 +30,7 @@ export function cardObstacle(minorUnits: bigint, currency: string): string | und
   return undefined
 }
 
-export function isExactAtStripe(minorUnits: bigint, currency: string): boolean {
+export function isExactOnCard(minorUnits: bigint, currency: string): boolean {
   const places = currencyPlaces(currency)
   return (
     shift(shift(minorUnits, places, stripePlaces(currency)), stripePlaces(currency), places) ===

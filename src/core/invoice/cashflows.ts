@@ -5,7 +5,7 @@ import type { RefundStatus } from '../refund/machine.ts'
 import type { InvoiceStatus } from './machine.ts'
 
 /** The rows that an invoice's position is worked out from. Values are in its currency. */
-export type Books = {
+export type Cashflows = {
   terms: Terms
   /** In the order in which they are added up, so the last ones are the excess. */
   payments: readonly Payment[]
@@ -81,7 +81,7 @@ export type Payout = Money & {
   /** The transfer that it was opened for, if any. */
   transferId: string | null
   /** It was made in Stripe's dashboard, so no check here could stop it. */
-  isFromStripe: boolean
+  isExternal: boolean
   /** A browser wallet has been asked to pay it. */
   isHeld: boolean
   /** How much of the price it returns. That is settled once the money has gone. */
@@ -93,6 +93,6 @@ export type Payout = Money & {
 /** Part of a transfer that an admin has decided to keep. */
 export type Kept = { transferId: string; amountBaseUnits: bigint; isExcess: boolean }
 
-export function hasGone({ status, isFromStripe }: Payout): boolean {
-  return status === 'completed' || (status === 'sending' && isFromStripe)
+export function hasGone({ status, isExternal }: Payout): boolean {
+  return status === 'completed' || (status === 'sending' && isExternal)
 }

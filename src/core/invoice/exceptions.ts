@@ -1,8 +1,8 @@
 import type { Ratio } from '../ratio.ts'
-import type { Books } from './cashflows.ts'
+import type { Cashflows } from './cashflows.ts'
 import { canExpire } from './machine.ts'
 import type { Position } from './position.ts'
-import { crumbOf } from './surplus.ts'
+import { dustOf } from './surplus.ts'
 
 export const EXCEPTION_KINDS = [
   'underpaid',
@@ -32,8 +32,8 @@ export type Anomaly = {
 }
 
 /** Everything that is amiss with an invoice as it stands. */
-export function findAnomalies(books: Books, money: Position): Anomaly[] {
-  const { terms, payments, disputedMinorUnits } = books
+export function findAnomalies(cashflows: Cashflows, money: Position): Anomaly[] {
+  const { terms, payments, disputedMinorUnits } = cashflows
   const { status } = terms
   const anomalies: Anomaly[] = []
   function flagWhole(kind: ExceptionKind, value?: Ratio): void {
@@ -41,7 +41,7 @@ export function findAnomalies(books: Books, money: Position): Anomaly[] {
   }
 
   if (status === 'partial') flagWhole('underpaid')
-  if (money.owed.isAtLeast(crumbOf(terms))) flagWhole('refund_due', money.owed)
+  if (money.owed.isAtLeast(dustOf(terms))) flagWhole('refund_due', money.owed)
   for (const { id, method, tokenAddress, amountBaseUnits, lostAfterPaid } of payments) {
     const flag = (kind: ExceptionKind, amount: bigint): void => {
       if (amount > 0n) anomalies.push({ kind, transferId: id, amountBaseUnits: amount })
@@ -58,7 +58,7 @@ export function findAnomalies(books: Books, money: Position): Anomaly[] {
     if (treatment === 'counted') flag('overpaid', left)
   }
 
-  if (money.deficit.isAtLeast(crumbOf(terms))) flagWhole('over_refunded', money.deficit)
+  if (money.deficit.isAtLeast(dustOf(terms))) flagWhole('over_refunded', money.deficit)
   // A payment can also come back from a reorg smaller, or be lost before it was ever final.
   const isShort = status === 'paid' && !terms.forced && !money.isCovered
   if (isShort && anomalies.every(({ kind }) => hasMoneyToReturn(kind)))

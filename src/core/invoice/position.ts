@@ -2,7 +2,7 @@ import { currencyPlaces } from '../currencies.ts'
 import { larger, smaller } from '../money.ts'
 import { Ratio } from '../ratio.ts'
 import { total as sumOfUnits } from '../refund/amounts.ts'
-import { type Books, hasGone, type Payout, type Treatment } from './cashflows.ts'
+import { type Cashflows, hasGone, type Payout, type Treatment } from './cashflows.ts'
 import {
   assetOf,
   averageQuotes,
@@ -57,13 +57,13 @@ export type Outlook = {
  * The one answer to "how much is there, and how much of it is the price?". The status, the amounts,
  * the exceptions and every payout read it. It goes by value, so a card can make good a token.
  */
-export function position(books: Books, outlook: Outlook = {}): Position {
-  const { terms, payments } = books
-  const { onlyConfirmed = false, payouts = books.refunds.filter(hasGone) } = outlook
+export function position(cashflows: Cashflows, outlook: Outlook = {}): Position {
+  const { terms, payments } = cashflows
+  const { onlyConfirmed = false, payouts = cashflows.refunds.filter(hasGone) } = outlook
   const total = totalOf(terms)
   const less = (funds: Funds, debits: Debit[]): Funds => deduct(funds, debits, terms.dustLimit)
 
-  const losses = [...disputeOf(books, payouts), ...payouts.filter(undoesPayment).map(debitOf)]
+  const losses = [...disputeOf(cashflows, payouts), ...payouts.filter(undoesPayment).map(debitOf)]
   const charge = payments.find(({ method }) => method === 'card')
   const isCardTakenBack = !!charge && sumOfUnits(losses) >= charge.amountBaseUnits
   const treatments = treatmentsOf(terms, payments, isCardTakenBack)
@@ -82,24 +82,24 @@ export function position(books: Books, outlook: Outlook = {}): Position {
   for (const lot of lots) lot.quote &&= quotes.get(assetOf(lot.payment)) ?? null
 
   // What came, less what was lost, less the price that went back, less the surplus that went back.
-  const standing = less(came, losses)
-  const afterPrice = less(standing, returns.filter(returnsPrice).map(debitOf))
-  const funds = less(standing, returns.map(debitOf))
+  const remaining = less(came, losses)
+  const afterPrice = less(remaining, returns.filter(returnsPrice).map(debitOf))
+  const funds = less(remaining, returns.map(debitOf))
 
-  const paid = countedWorth(standing).clamp(Ratio.ZERO, total)
+  const paid = countedWorth(remaining).clamp(Ratio.ZERO, total)
   const fromBalance = heldIn(lots.map(({ payment }) => payment))
   const priceReturned = Ratio.sum(payouts.map((payout) => payout.priceReturned))
   const priceLeft = total.minus(priceReturned).max(Ratio.ZERO)
   const priceHeld = countedWorth(funds).clamp(Ratio.ZERO, priceLeft)
-  const excess = excessIn(standing, total, terms)
+  const excess = excessIn(remaining, total, terms)
 
   // While a sale stands its price is spoken for, and so is what a top-up put on a balance.
   const isOver = hasEnded(terms.status)
-  const isCovered = covers(books, paid, fromBalance)
+  const isCovered = covers(cashflows, paid, fromBalance)
   const isSold = terms.status === 'paid' && !terms.forced
   const wasUndone = isSold && !isCovered && payouts.some(undoesPayment)
   const sale = wasUndone ? priceLeft : countedWorth(afterPrice).clamp(Ratio.ZERO, priceLeft)
-  const spokenFor = onBalance(books, payouts).max(isOver ? Ratio.ZERO : sale)
+  const spokenFor = onBalance(cashflows, payouts).max(isOver ? Ratio.ZERO : sale)
   const bounced = (terms.priceRefunded ?? Ratio.ZERO).minus(priceReturned)
   return {
     total,
@@ -109,8 +109,8 @@ export function position(books: Books, outlook: Outlook = {}): Position {
     paid,
     isCovered,
     overpaid: Ratio.sum([...excess].map(([lot, baseUnits]) => marketWorth(lot, baseUnits))),
-    surplus: surplusOf(books, {
-      came: new Map([...uncountedIn(standing), ...excess]),
+    surplus: surplusOf(cashflows, {
+      came: new Map([...uncountedIn(remaining), ...excess]),
       left: new Map([...uncountedIn(funds), ...excessIn(funds, priceLeft, terms)]),
     }),
     funds,
@@ -123,7 +123,7 @@ export function position(books: Books, outlook: Outlook = {}): Position {
 
 /** A refund made at Stripe that returns no price leaves things as if that much had never come. */
 function undoesPayment(payout: Payout): boolean {
-  return payout.isFromStripe && payout.scope === 'counted' && !returnsPrice(payout)
+  return payout.isExternal && payout.scope === 'counted' && !returnsPrice(payout)
 }
 
 function returnsPrice({ priceReturned }: Payout): boolean {
@@ -134,8 +134,8 @@ function debitOf(payout: Payout): Debit {
   return { ...payout, isOfUncounted: payout.scope === 'uncounted', isOfPrice: returnsPrice(payout) }
 }
 
-function disputeOf(books: Books, payouts: readonly Payout[]): Debit[] {
-  const { payments, disputedMinorUnits: disputed, inquiredMinorUnits: inquired } = books
+function disputeOf(cashflows: Cashflows, payouts: readonly Payout[]): Debit[] {
+  const { payments, disputedMinorUnits: disputed, inquiredMinorUnits: inquired } = cashflows
   const charge = disputed > 0n && payments.find(({ method }) => method === 'card')
   if (!charge) return []
   const refunded = sumOfUnits(
@@ -149,7 +149,7 @@ function disputeOf(books: Books, payouts: readonly Payout[]): Debit[] {
 }
 
 /** A shortfall below the dust limit is forgiven, once more than dust has been paid. */
-function covers({ terms, payments }: Books, paid: Ratio, fromBalance: Ratio): boolean {
+function covers({ terms, payments }: Cashflows, paid: Ratio, fromBalance: Ratio): boolean {
   if (paid.isAtLeast(neededOf(terms, payments))) return true
   const { dustLimit } = terms
   return (
@@ -165,7 +165,7 @@ function receivedIn(came: Funds, total: Ratio): Ratio {
   )
 }
 
-function onBalance({ terms, fundedMinorUnits }: Books, payouts: readonly Payout[]): Ratio {
+function onBalance({ terms, fundedMinorUnits }: Cashflows, payouts: readonly Payout[]): Ratio {
   if (fundedMinorUnits === 0n) return Ratio.ZERO
   const left = payouts
     .filter(({ method }) => method !== 'balance')

@@ -1,7 +1,7 @@
 import { currencyPlaces } from '../currencies.ts'
 import { baseUnitsWorth, larger, smaller, worth } from '../money.ts'
 import { Ratio } from '../ratio.ts'
-import type { Books, Payment, Terms } from './cashflows.ts'
+import type { Cashflows, Payment, Terms } from './cashflows.ts'
 import { assetOf, type Funds, type Lot, split } from './funds.ts'
 
 /** The part of a transfer that pays nothing: an excess, or all of one that is not counted. */
@@ -12,7 +12,7 @@ export type Surplus = {
 }
 
 /** Less than this is what rounding leaves: under both the dust limit and the smallest coin. */
-export function crumbOf({ dustLimit, currency }: Terms): Ratio {
+export function dustOf({ dustLimit, currency }: Terms): Ratio {
   return dustLimit.min(minorUnitOf(currency))
 }
 
@@ -38,7 +38,7 @@ export function uncountedIn({ lots }: Funds): Parts {
 }
 
 export function surplusOf(
-  books: Books,
+  cashflows: Cashflows,
   { came, left }: { came: Parts; left: Parts },
 ): Map<string, Surplus> {
   const surplus = new Map<string, Surplus>()
@@ -49,7 +49,7 @@ export function surplusOf(
     const cameBaseUnits = surplus.get(payment.id)?.cameBaseUnits ?? 0n
     surplus.set(payment.id, { cameBaseUnits, leftBaseUnits })
   }
-  if (books.kept.length > 0) setKeptAside(books, surplus, [...left.keys()])
+  if (cashflows.kept.length > 0) setKeptAside(cashflows, surplus, [...left.keys()])
   return surplus
 }
 
@@ -58,7 +58,7 @@ export function surplusOf(
  * too. What was kept of a transfer that no longer has it is then kept of that coin.
  */
 function setKeptAside(
-  { payments, kept }: Books,
+  { payments, kept }: Cashflows,
   surplus: Map<string, Surplus>,
   lots: readonly Lot[],
 ): void {

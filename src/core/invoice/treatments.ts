@@ -19,9 +19,9 @@ export function treatmentsOf(
   const live = payments.filter(
     ({ state, method }) => state !== 'reorged' && !(isAbandoned && method === 'balance'),
   )
-  const standing = isCardTakenBack ? live.filter(({ method }) => method !== 'card') : live
+  const remaining = isCardTakenBack ? live.filter(({ method }) => method !== 'card') : live
   let missing = neededOf(terms, payments)
-  const accepting = acceptsMoney(terms, missing, standing)
+  const accepting = acceptsMoney(terms, missing, remaining)
   const treatments = new Map<string, Treatment>()
   for (const payment of live) {
     const treatment = treat(payment, { terms, accepting, missing })

@@ -1,9 +1,9 @@
 import { currencyPlaces } from '../currencies.ts'
-import { type Books, hasGone, type Payout } from '../invoice/cashflows.ts'
+import { type Cashflows, hasGone, type Payout } from '../invoice/cashflows.ts'
 import { assetOf, countedWorth, type Lot, marketWorth, split } from '../invoice/funds.ts'
 import { hasEnded } from '../invoice/machine.ts'
 import { type Position, position } from '../invoice/position.ts'
-import { crumbOf } from '../invoice/surplus.ts'
+import { dustOf } from '../invoice/surplus.ts'
 import { neededOf } from '../invoice/treatments.ts'
 import { baseUnitsWorth, larger, smaller, worth } from '../money.ts'
 import { Ratio } from '../ratio.ts'
@@ -13,7 +13,7 @@ import { isSameAsset, total } from './amounts.ts'
 export type Draw = Pick<Payout, 'chain' | 'tokenAddress' | 'scope' | 'transferId'>
 
 /** The most that a position lets leave, in base units. No money leaves without this saying so. */
-export function freeBaseUnits({ terms }: Books, money: Position, draw: Draw): bigint {
+export function freeBaseUnits({ terms }: Cashflows, money: Position, draw: Draw): bigint {
   const { funds, priceLeft, deficit } = money
   if (draw.scope === 'uncounted') {
     const uncounted = funds.lots.filter(({ quote }) => !quote)
@@ -46,27 +46,28 @@ export function upTo(lots: readonly Lot[], value: Ratio, price?: Ratio | null): 
  * the invoice has returned excess first, whatever it was opened for. Any other returns the price
  * first, so that an excess stays owed.
  */
-export function priceReturnedBy(all: Books, payout: Payout, before: readonly Payout[]): Ratio {
+export function priceReturnedBy(all: Cashflows, payout: Payout, before: readonly Payout[]): Ratio {
   const { terms, payments } = all
   const isOpen = terms.status !== 'paid' && !hasEnded(terms.status)
   if (isOpen || payout.scope === 'uncounted' || payout.scope === 'excess') return Ratio.ZERO
-  const isAtStripe =
-    payout.isFromStripe || (payout.method === 'card' && payout.status === 'sending')
-  const books = isAtStripe ? withRoomFor(all, [...before, payout]) : all
-  const money = position(books, { payouts: before })
+  const isAtStripe = payout.isExternal || (payout.method === 'card' && payout.status === 'sending')
+  const cashflows = isAtStripe ? withRoomFor(all, [...before, payout]) : all
+  const money = position(cashflows, { payouts: before })
   if (payout.priceReturned.isPositive()) return payout.priceReturned.min(money.priceLeft)
 
   const lots = countedIn(money, payout)
   // Stripe's dashboard can refund money that was credited already, and that returns no price.
-  const most = payout.isFromStripe ? baseUnitsIn(lots) : payout.amountBaseUnits
+  const most = payout.isExternal ? baseUnitsIn(lots) : payout.amountBaseUnits
   const price = lots[0]?.quote ?? payout.price ?? Ratio.ZERO
   const value = worth(smaller(payout.amountBaseUnits, most), payout.decimals, price)
   // An admin who has kept an excess means the price by a refund. Stripe's dashboard knows no better.
-  const spokenFor = money.priceLeft.plus(payout.isFromStripe ? Ratio.ZERO : keptWorth(books, money))
-  const hasExcess = countedWorth(money.funds).minus(spokenFor).isAtLeast(crumbOf(terms))
+  const spokenFor = money.priceLeft.plus(
+    payout.isExternal ? Ratio.ZERO : keptWorth(cashflows, money),
+  )
+  const hasExcess = countedWorth(money.funds).minus(spokenFor).isAtLeast(dustOf(terms))
   if (!hasExcess || payout.scope === 'price') return value.min(money.priceLeft)
 
-  const after = position(books, { payouts: [...before, payout] })
+  const after = position(cashflows, { payouts: [...before, payout] })
   const short = spokenFor.minus(countedWorth(after.funds)).min(value)
   if (short.isBelow(terms.dustLimit)) return Ratio.ZERO
   const tolerated = money.total.minus(neededOf(terms, payments))
@@ -74,12 +75,12 @@ export function priceReturnedBy(all: Books, payout: Payout, before: readonly Pay
 }
 
 /** Stripe has taken these refunds, so their money was there, whatever is in dispute now. */
-function withRoomFor(books: Books, payouts: readonly Payout[]): Books {
-  const charged = total(books.payments.filter(({ method }) => method === 'card'))
+function withRoomFor(cashflows: Cashflows, payouts: readonly Payout[]): Cashflows {
+  const charged = total(cashflows.payments.filter(({ method }) => method === 'card'))
   const left = larger(charged - total(payouts.filter(({ method }) => method === 'card')), 0n)
   return {
-    ...books,
-    disputedMinorUnits: smaller(books.disputedMinorUnits, left),
+    ...cashflows,
+    disputedMinorUnits: smaller(cashflows.disputedMinorUnits, left),
     inquiredMinorUnits: 0n,
   }
 }
@@ -88,7 +89,7 @@ function baseUnitsIn(lots: readonly Lot[]): bigint {
   return lots.reduce((sum, { baseUnits }) => sum + baseUnits, 0n)
 }
 
-function keptWorth({ kept }: Books, { funds }: Position): Ratio {
+function keptWorth({ kept }: Cashflows, { funds }: Position): Ratio {
   const quotes = new Map(funds.lots.map((lot) => [lot.payment.id, lot]))
   return Ratio.sum(
     kept.map(({ transferId, amountBaseUnits }) => {
@@ -100,22 +101,24 @@ function keptWorth({ kept }: Books, { funds }: Position): Ratio {
 }
 
 /** The same for a payout whose money is going now. Refunds opened for an excess keep their claim. */
-export function priceReturnedNow(books: Books, payout: Payout): Ratio {
-  const claims = books.refunds.filter(
+export function priceReturnedNow(cashflows: Cashflows, payout: Payout): Ratio {
+  const claims = cashflows.refunds.filter(
     (other) =>
       other.id !== payout.id &&
       (hasGone(other) ||
-        (!payout.isFromStripe && other.scope === 'excess' && other.status !== 'canceled')),
+        (!payout.isExternal && other.scope === 'excess' && other.status !== 'canceled')),
   )
-  return priceReturnedBy(books, payout, claims)
+  return priceReturnedBy(cashflows, payout, claims)
 }
 
 /** Every refund that has gone or is promised, each with the price that it returns if all are made. */
-export function promisedPayouts(books: Books): Payout[] {
-  const payouts = books.refunds.filter(hasGone)
-  const open = books.refunds.filter((refund) => !hasGone(refund) && refund.status !== 'canceled')
+export function promisedPayouts(cashflows: Cashflows): Payout[] {
+  const payouts = cashflows.refunds.filter(hasGone)
+  const open = cashflows.refunds.filter(
+    (refund) => !hasGone(refund) && refund.status !== 'canceled',
+  )
   for (const payout of open) {
-    payouts.push({ ...payout, priceReturned: priceReturnedBy(books, payout, payouts) })
+    payouts.push({ ...payout, priceReturned: priceReturnedBy(cashflows, payout, payouts) })
   }
   return payouts
 }
@@ -126,12 +129,12 @@ export function isCommitted({ status, isHeld }: Payout): boolean {
 }
 
 /** What each refund of a top-up takes from the balance, by id: the price that it returns. */
-export function withdrawalsOf(books: Books): Map<string, bigint> {
+export function withdrawalsOf(cashflows: Cashflows): Map<string, bigint> {
   const withdrawals = new Map<string, bigint>()
-  if (books.fundedMinorUnits === 0n) return withdrawals
-  const places = currencyPlaces(books.terms.currency)
-  let left = books.fundedMinorUnits
-  for (const { id, method, priceReturned } of promisedPayouts(books)) {
+  if (cashflows.fundedMinorUnits === 0n) return withdrawals
+  const places = currencyPlaces(cashflows.terms.currency)
+  let left = cashflows.fundedMinorUnits
+  for (const { id, method, priceReturned } of promisedPayouts(cashflows)) {
     const amount = smaller(priceReturned.roundUnits(places), larger(left, 0n))
     withdrawals.set(id, amount)
     if (method !== 'balance') left -= amount

@@ -1,5 +1,5 @@
 import { isAtStripe, type SubscriberStatus } from './machine.ts'
-import { emptyStanding, hasLapsed, type Standing } from './state.ts'
+import { emptyState, hasLapsed, type SubscriberState } from './state.ts'
 
 /** A subscription as Stripe reports it. */
 export type StripeSubscription = {
@@ -16,7 +16,7 @@ export type StripeSubscription = {
 
 export type PlanTerms = { id: string; role: string; stripePriceId: string }
 
-export type Held = Standing & { id: string; statusSince: number }
+export type Held = SubscriberState & { id: string; statusSince: number }
 
 const RANKS: Record<string, number> = {
   trialing: 3,
@@ -63,13 +63,13 @@ export function planItem(
 }
 
 /** What a customer has, given the subscription that counts. It depends on no order of events. */
-export function standingBy(
+export function stateFromStripe(
   subscription: StripeSubscription | undefined,
   held: Held,
   plans: readonly PlanTerms[],
   now: number,
-): Standing {
-  if (!subscription) return isAtStripe(held.status) ? emptyStanding('none') : held
+): SubscriberState {
+  if (!subscription) return isAtStripe(held.status) ? emptyState('none') : held
   const isBeforeTrial =
     held.status === 'app_trialing' && subscription.createdAt < held.statusSince - 1000
   if (isBeforeTrial && !canBill(subscription)) return held
@@ -80,10 +80,10 @@ export function standingBy(
   const isEnding = endsAt !== null && endsAt <= (periodEndsAt ?? endsAt)
   const status = statusOf(subscription.status, isEnding)
   // An imported one may have kept its last price or period end, and that is no news.
-  const expired = held.status === 'expired' ? held : emptyStanding('expired')
+  const expired = held.status === 'expired' ? held : emptyState('expired')
   if (status === 'expired') return expired
 
-  const standing = {
+  const state = {
     status,
     planId: plan?.id ?? null,
     // A price that was changed at Stripe to one with no plan must not lock a paying customer out.
@@ -94,7 +94,7 @@ export function standingBy(
     isEnding,
   }
   // Stripe ends it a little after the second, and we have done so already.
-  return hasLapsed(standing, now) ? expired : standing
+  return hasLapsed(state, now) ? expired : state
 }
 
 function statusOf(status: string, isEnding: boolean): Exclude<SubscriberStatus, 'none'> {

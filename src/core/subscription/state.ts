@@ -5,7 +5,7 @@ import { lapses, type SubscriberStatus } from './machine.ts'
 const SHORTEST_EXACT_TRIAL_MS = 2 * DAY_MS + 5 * MINUTE_MS
 
 /** What a customer has. A null role is the merchant's base role. */
-export type Standing = {
+export type SubscriberState = {
   status: SubscriberStatus
   planId: string | null
   role: string | null
@@ -16,7 +16,7 @@ export type Standing = {
   isEnding: boolean
 }
 
-export function emptyStanding(status: 'none' | 'expired'): Standing {
+export function emptyState(status: 'none' | 'expired'): SubscriberState {
   return {
     status,
     planId: null,
@@ -28,8 +28,8 @@ export function emptyStanding(status: 'none' | 'expired'): Standing {
   }
 }
 
-export function isSameStanding(a: Standing, b: Standing): boolean {
-  const fields = Object.keys(emptyStanding('none')) as (keyof Standing)[]
+export function isSameState(a: SubscriberState, b: SubscriberState): boolean {
+  const fields = Object.keys(emptyState('none')) as (keyof SubscriberState)[]
   return fields.every((field) => a[field] === b[field])
 }
 
@@ -54,27 +54,27 @@ const RULES: Partial<Record<SubscriberStatus, { has?: Field[]; lacks?: Field[] }
 }
 
 /** The rules of its status that a standing breaks, such as "active must have a period end". */
-export function brokenRules(standing: Standing): string[] {
-  const { has = [], lacks = [] } = RULES[standing.status] ?? {}
-  const say = (must: string) => (field: Field) => `${standing.status} ${must} ${FIELD_NAMES[field]}`
+export function brokenRules(state: SubscriberState): string[] {
+  const { has = [], lacks = [] } = RULES[state.status] ?? {}
+  const say = (must: string) => (field: Field) => `${state.status} ${must} ${FIELD_NAMES[field]}`
   return [
-    ...has.filter((field) => standing[field] === null).map(say('must have')),
-    ...lacks.filter((field) => standing[field] !== null).map(say('must not have')),
+    ...has.filter((field) => state[field] === null).map(say('must have')),
+    ...lacks.filter((field) => state[field] !== null).map(say('must not have')),
   ]
 }
 
 /** When the status will end by itself, if it will. */
-export function lapsesAt({ status, periodEndsAt }: Standing): number | null {
+export function lapsesAt({ status, periodEndsAt }: SubscriberState): number | null {
   return lapses(status) ? periodEndsAt : null
 }
 
-export function hasLapsed(standing: Standing, now: number): boolean {
-  return now >= (lapsesAt(standing) ?? Number.POSITIVE_INFINITY)
+export function hasLapsed(state: SubscriberState, now: number): boolean {
+  return now >= (lapsesAt(state) ?? Number.POSITIVE_INFINITY)
 }
 
 /** Until when there is access, if nothing changes. Infinity for a subscription that renews. */
 export function accessEndsAt(
-  { status, periodEndsAt, statusSince }: Standing & { statusSince: number },
+  { status, periodEndsAt, statusSince }: SubscriberState & { statusSince: number },
   graceDays: number,
 ): number {
   if (status === 'active' || status === 'stripe_trialing') return Number.POSITIVE_INFINITY

@@ -4,7 +4,7 @@ import type { Row } from '../schema/tables.ts'
 import { preparedForList } from './prepared.ts'
 
 /** The tables whose rows stand for something at Stripe. */
-export type Mirrored = WithIntent | 'subscribers' | 'stripeCharges'
+export type Synced = WithIntent | 'subscribers' | 'stripeCharges'
 
 export type WithIntent = 'cardPayments' | 'orders'
 
@@ -103,7 +103,7 @@ export async function idOfIntent(
 
 export async function dueForCheck(
   { sql, tables }: Session,
-  name: Mirrored,
+  name: Synced,
   { now, limit }: { now: number; limit: number },
 ): Promise<{ id: string; createdAt: number }[]> {
   const table = tables[name]

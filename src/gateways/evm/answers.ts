@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { type BlockRef, type Hex, lowerHex } from '../../core/chain.ts'
-import { doubt } from '../rpc-error.ts'
+import { badAnswer } from '../rpc-error.ts'
 
 const hex = (pattern: RegExp): z.ZodType<Hex, string> =>
   z.string().regex(pattern).transform(lowerHex)
@@ -100,7 +100,7 @@ export type Receipt = z.output<typeof receipt>
 export function check<Answer>(schema: z.ZodType<Answer>, answer: unknown, source: string): Answer {
   const result = schema.safeParse(answer)
   if (result.success) return result.data
-  if (answer === null) throw doubt(`${source} found nothing; the node may be behind`)
+  if (answer === null) throw badAnswer(`${source} found nothing; the node may be behind`)
   const field = result.error.issues[0]?.path.join('.')
-  throw doubt(`${source} gave a malformed answer${field ? ` (${field})` : ''}`)
+  throw badAnswer(`${source} gave a malformed answer${field ? ` (${field})` : ''}`)
 }

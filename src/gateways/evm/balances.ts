@@ -1,6 +1,6 @@
 import { concat, encodeAbiParameters, parseAbiParameters, zeroAddress } from 'viem'
 import type { Asset, Hex } from '../../core/chain.ts'
-import { doubt } from '../rpc-error.ts'
+import { badAnswer } from '../rpc-error.ts'
 import { data } from './answers.ts'
 import { bytecodeOf } from './artifacts.ts'
 import type { Reader } from './reader.ts'
@@ -31,7 +31,7 @@ export async function readBalances(
     const call = { data: concat([bytecode, encodeAbiParameters(parameters, [batch, tokens])]) }
     const answer = await reader.ask(data, 'eth_call', call, { blockHash })
     if (answer.length !== 2 + 64 * batch.length * tokens.length) {
-      throw doubt(`${reader.name} did not return the balances asked for`)
+      throw badAnswer(`${reader.name} did not return the balances asked for`)
     }
     words.push(...(answer.slice(2).match(/.{64}/g) ?? []))
   }

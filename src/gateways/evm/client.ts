@@ -2,15 +2,15 @@ import { setTimeout as delay } from 'node:timers/promises'
 import type { Chain } from '../../core/chain.ts'
 import type { Log } from '../log.ts'
 import { verifyEndpoint } from './inspect.ts'
-import { createRangeLimit, type RangeLimit, type ReadAhead, readingAhead } from './log-queries.ts'
+import { createRangeLimit, type Prefetching, prefetching, type RangeLimit } from './log-queries.ts'
 import { createReader, type Reader, type Sleep } from './reader.ts'
 import type { Rpc } from './rpc.ts'
 import { createTracer, type Tracer } from './traces.ts'
 
 /** A reader, with what has been learnt about its provider's limits. */
-export type Endpoint = Reader & ReadAhead & { range: RangeLimit; trace: Tracer }
+export type Endpoint = Reader & Prefetching & { range: RangeLimit; trace: Tracer }
 
-export type ChainAccess = {
+export type EvmClient = {
   chain: Chain
   /**
    * Runs a task against one endpoint, and if it fails, against each of the others in turn. The one
@@ -21,18 +21,18 @@ export type ChainAccess = {
   preferNext(): void
 }
 
-export type AccessOptions = { log?: Log; sleep?: Sleep }
+export type ClientOptions = { log?: Log; sleep?: Sleep }
 
-export function createChainAccess(
+export function createEvmClient(
   chain: Chain,
   rpcs: readonly Rpc[],
-  { log, sleep = delay }: AccessOptions = {},
-): ChainAccess {
+  { log, sleep = delay }: ClientOptions = {},
+): EvmClient {
   const endpoints = rpcs.map((rpc): Endpoint => {
     const reader = createReader(rpc, sleep)
     return {
       ...reader,
-      ...readingAhead(reader),
+      ...prefetching(reader),
       range: createRangeLimit(),
       trace: createTracer(reader),
     }

@@ -1,4 +1,4 @@
-import type { Asset, Sighting } from '../../core/chain.ts'
+import type { Asset, ChainTransfer } from '../../core/chain.ts'
 import { mapInParallel } from '../parallel.ts'
 import { branchesDiffer } from '../rpc-error.ts'
 import type { Block, Header } from './answers.ts'
@@ -6,8 +6,8 @@ import { type AddressBook, type Move, numbered } from './log-transfers.ts'
 import type { Reader } from './reader.ts'
 import type { InnerPayment, Tracer } from './traces.ts'
 
-export type CoinFindings = {
-  sightings: Sighting[]
+export type CoinTransfers = {
+  chainTransfers: ChainTransfer[]
   /** If not, coin that a contract sent may be missing, and only balances can show it. */
   isFullyTraced: boolean
 }
@@ -24,10 +24,10 @@ export async function readBlocks(reader: Reader, from: number, tip: Header): Pro
 }
 
 /** Native coin sent to deposit addresses, by transactions and, where there are traces, by contracts. */
-export async function sightingsOfCoin(
+export async function coinTransfersIn(
   { reader, book, asset }: { reader: Reader & { trace: Tracer }; book: AddressBook; asset: Asset },
   blocks: readonly Block[],
-): Promise<CoinFindings> {
+): Promise<CoinTransfers> {
   const used = blocks.filter(({ transactions }) => transactions.length > 0)
   const traces = await mapInParallel(used, reader.trace)
   const payments = used.map((block, index) => ({
@@ -52,14 +52,14 @@ export async function sightingsOfCoin(
     txHash,
   })
 
-  const sightings: Sighting[] = []
+  const chainTransfers: ChainTransfer[] = []
   for (const { block, outer, inner } of payments) {
     for (const payment of outer.filter(isOurs)) {
       const { status } = await reader.receipt(payment.txHash, block)
-      if (status === 1) sightings.push(...numbered([toMove(payment)], block))
+      if (status === 1) chainTransfers.push(...numbered([toMove(payment)], block))
     }
     // Ordinal 0 is kept for the transaction itself, so that it is the same with and without traces.
-    sightings.push(...numbered(inner.filter(isOurs).map(toMove), block, 1))
+    chainTransfers.push(...numbered(inner.filter(isOurs).map(toMove), block, 1))
   }
-  return { sightings, isFullyTraced: traces.every((trace) => trace !== undefined) }
+  return { chainTransfers, isFullyTraced: traces.every((trace) => trace !== undefined) }
 }

@@ -6,7 +6,7 @@ const MAX_BLOCKS = 2_000
 /** Well under the smallest cap on results that providers are known to set. */
 const COMFORTABLE_LOGS = 8_000
 /** After a refusal, how many answers to have before trying a longer range again. */
-const PATIENCE = 10
+const ANSWERS_BEFORE_GROWTH = 10
 
 /** How many blocks to ask one provider about at once. None says what its limit is in one way. */
 export type RangeLimit = {
@@ -33,12 +33,12 @@ export function createRangeLimit(): RangeLimit {
 
     failed(blocks, { wasRefused }) {
       limit = lastGood > 0 && lastGood < blocks ? lastGood : Math.ceil(blocks / 2)
-      holdFor = wasRefused && blocks > 1 ? PATIENCE : 0
+      holdFor = wasRefused && blocks > 1 ? ANSWERS_BEFORE_GROWTH : 0
     },
   }
 }
 
-export type ReadAhead = Pick<Reader, 'logs'> & {
+export type Prefetching = Pick<Reader, 'logs'> & {
   /** Sends a query now, for `logs` to pick up if it is next asked the same. */
   prefetch(filter: LogFilter): void
 }
@@ -47,7 +47,7 @@ export type ReadAhead = Pick<Reader, 'logs'> & {
  * Lets the provider work on the next range while this one is being committed. An answer that has
  * waited is no risk, because it is put to the same proofs as any other.
  */
-export function readingAhead(reader: Reader): ReadAhead {
+export function prefetching(reader: Reader): Prefetching {
   let waiting: { query: string; logs: Promise<RawLog[]> } | undefined
   return {
     prefetch(filter) {

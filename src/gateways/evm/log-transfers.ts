@@ -1,4 +1,4 @@
-import type { Chain, Hex, Sighting } from '../../core/chain.ts'
+import type { Chain, ChainTransfer, Hex } from '../../core/chain.ts'
 import { groupBy } from '../../core/group-by.ts'
 import type { HeaderSource } from '../ancestry.ts'
 import { CALLS_AT_ONCE, mapInParallel } from '../parallel.ts'
@@ -16,12 +16,15 @@ export type AddressBook = {
   isTreasury(address: Hex): boolean
 }
 
-type Source = { reader: Reader; headers: HeaderMemo; chain: Chain; book: AddressBook }
+type Source = { reader: Reader; headers: HeaderCache; chain: Chain; book: AddressBook }
 
-export type Move = Omit<Sighting, 'ordinal' | 'block'>
+export type Move = Omit<ChainTransfer, 'ordinal' | 'block'>
 
 /** Picks out the logs that concern a deposit address. Only those are checked and decoded. */
-export async function sightingsInLogs(source: Source, raw: readonly RawLog[]): Promise<Sighting[]> {
+export async function transfersInLogs(
+  source: Source,
+  raw: readonly RawLog[],
+): Promise<ChainTransfer[]> {
   const { chain, headers, book } = source
   const recipients = raw.map(recipientOf)
   const sweepers = raw.map((entry, index) => sweptAddress(entry, recipients[index], book))
@@ -35,23 +38,23 @@ export async function sightingsInLogs(source: Source, raw: readonly RawLog[]): P
   const numbers = [...new Set(transactions.map(([{ blockNumber }]) => blockNumber))]
   const blocks = new Map((await headers.many(numbers)).map((b) => [b.hash, b]))
 
-  const sightings: Sighting[] = []
+  const chainTransfers: ChainTransfer[] = []
   for (const logs of transactions) {
     const block = blocks.get(logs[0].blockHash)
     if (!block) throw branchesDiffer(logs[0].blockNumber)
     const moves = (await inOrder(source, logs, block)).flatMap((entry) => movesIn(entry, chain))
-    sightings.push(
+    chainTransfers.push(
       ...numbered(
         moves.filter(({ deposit }) => deposits.has(deposit)),
         block,
       ),
     )
   }
-  return sightings
+  return chainTransfers
 }
 
 /** Gives moves their ordinals. They must be in the order in which they happened. */
-export function numbered(moves: readonly Move[], block: Header, first = 0): Sighting[] {
+export function numbered(moves: readonly Move[], block: Header, first = 0): ChainTransfer[] {
   const counts = new Map<string, number>()
   return moves.map((move) => {
     const kind = `${move.txHash} ${move.direction} ${move.deposit} ${move.asset.address}`
@@ -106,10 +109,10 @@ function movesIn({ address, topics, data, transactionHash: txHash }: Log, chain:
   ]
 }
 
-export type HeaderMemo = HeaderSource & { many(numbers: readonly number[]): Promise<Header[]> }
+export type HeaderCache = HeaderSource & { many(numbers: readonly number[]): Promise<Header[]> }
 
 /** Asks for no header twice, nor for one that is known already. */
-export function remembering(reader: Reader, known: readonly Header[]): HeaderMemo {
+export function cachingHeaders(reader: Reader, known: readonly Header[]): HeaderCache {
   const headers = new Map<unknown, Header>(known.map((header) => [header.number, header]))
 
   const header: HeaderSource['header'] = async (at) => {

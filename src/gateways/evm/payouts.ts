@@ -1,10 +1,10 @@
 import { encodeFunctionData, erc20Abi } from 'viem'
-import type { Asset, Chain, Hex, Sighting } from '../../core/chain.ts'
+import type { Asset, Chain, ChainTransfer, Hex } from '../../core/chain.ts'
 import { branchesDiffer, isFault } from '../rpc-error.ts'
 import type { Receipt } from './answers.ts'
 import type { Endpoint } from './client.ts'
-import { sightingsOfCoin } from './coin-transfers.ts'
-import { type AddressBook, remembering, sightingsInLogs } from './log-transfers.ts'
+import { coinTransfersIn } from './coin-transfers.ts'
+import { type AddressBook, cachingHeaders, transfersInLogs } from './log-transfers.ts'
 import type { Reader } from './reader.ts'
 
 type Source = { reader: Endpoint; chain: Chain }
@@ -13,22 +13,26 @@ type Source = { reader: Endpoint; chain: Chain }
 export async function movesIn(
   { reader, chain }: Source,
   { transactionHash, blockNumber, blockHash, logs }: Receipt,
-  { asset, address, direction }: { asset: Asset; address: Hex; direction: Sighting['direction'] },
-): Promise<Sighting[]> {
+  {
+    asset,
+    address,
+    direction,
+  }: { asset: Asset; address: Hex; direction: ChainTransfer['direction'] },
+): Promise<ChainTransfer[]> {
   const book: AddressBook = { deposits: async () => new Set([address]), isTreasury: () => true }
-  let sightings: Sighting[]
+  let chainTransfers: ChainTransfer[]
   if (asset.address || direction === 'out') {
-    const headers = remembering(reader, [await reader.header(blockHash)])
-    sightings = await sightingsInLogs(
+    const headers = cachingHeaders(reader, [await reader.header(blockHash)])
+    chainTransfers = await transfersInLogs(
       { reader, headers, book, chain: { ...chain, assets: [asset] } },
       logs,
     )
   } else {
     const block = await reader.block(blockNumber)
     if (block.hash !== blockHash) throw branchesDiffer(blockNumber)
-    sightings = (await sightingsOfCoin({ reader, book, asset }, [block])).sightings
+    chainTransfers = (await coinTransfersIn({ reader, book, asset }, [block])).chainTransfers
   }
-  return sightings.filter((s) => s.txHash === transactionHash && s.direction === direction)
+  return chainTransfers.filter((s) => s.txHash === transactionHash && s.direction === direction)
 }
 
 /** Nothing if the address does not answer as a token would. */

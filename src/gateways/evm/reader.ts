@@ -2,7 +2,7 @@ import { toHex } from 'viem'
 import { z } from 'zod'
 import type { Hex } from '../../core/chain.ts'
 import { mapInParallel } from '../parallel.ts'
-import { branchesDiffer, doubt, type Fault, isFault, RpcError } from '../rpc-error.ts'
+import { badAnswer, branchesDiffer, type Fault, isFault, RpcError } from '../rpc-error.ts'
 import * as answers from './answers.ts'
 import { type Block, check, type Header, type RawLog, type Receipt } from './answers.ts'
 import type { Rpc } from './rpc.ts'
@@ -64,7 +64,7 @@ export function createReader(rpc: Rpc, sleep: Sleep): Reader {
   function asAsked<Answer extends Header>(at: number | string, answer: Answer): Answer {
     const isTag = typeof at === 'string' && !at.startsWith('0x')
     if (isTag || at === answer.number || at === answer.hash) return answer
-    throw doubt(`${rpc.name} answered with block ${answer.number} when asked for ${at}`)
+    throw badAnswer(`${rpc.name} answered with block ${answer.number} when asked for ${at}`)
   }
 
   const receipt: Reader['receipt'] = async (txHash, block) => {
@@ -114,7 +114,7 @@ export function createReader(rpc: Rpc, sleep: Sleep): Reader {
       const receipts = (await receiptsOf(block)).filter(({ blockHash }) => blockHash === block.hash)
       const byHash = new Map(receipts.map((receipt) => [receipt.transactionHash, receipt]))
       if (!block.txHashes.every((txHash) => byHash.has(txHash))) {
-        throw doubt(`${rpc.name} lacks receipts of block ${block.number}; it may be behind`)
+        throw badAnswer(`${rpc.name} lacks receipts of block ${block.number}; it may be behind`)
       }
       return [...byHash.values()].flatMap(({ logs }) => logs)
     },

@@ -4,9 +4,9 @@ import { type Hex, lowerHex } from '../../core/chain.ts'
 import { messageOf } from '../../core/errors.ts'
 import { isFault } from '../rpc-error.ts'
 import { amount, data, quantity, type Receipt, receipt } from './answers.ts'
-import type { ChainAccess } from './client.ts'
+import type { EvmClient } from './client.ts'
 import type { Reader } from './reader.ts'
-import type { Fees, Order } from './wallet.ts'
+import type { Fees, TransactionData } from './wallet.ts'
 
 const ALREADY_SENT =
   /already (known|imported)|known transaction|nonce too low|replacement.*underpriced/i
@@ -18,7 +18,7 @@ const wholeReceipt = receipt
   .extend({ logsBloom: data.catch('0x') })
   .refine(({ logs, logsBloom }) => logs.length > 0 || /^0x0*$/.test(logsBloom), { path: ['logs'] })
 
-export function paymentOrder(token: Hex | null, to: Hex, amountBaseUnits: bigint): Order {
+export function transferCall(token: Hex | null, to: Hex, amountBaseUnits: bigint): TransactionData {
   if (!token) return { to, data: '0x', value: amountBaseUnits }
   const data = encodeFunctionData({
     abi: erc20Abi,
@@ -28,8 +28,11 @@ export function paymentOrder(token: Hex | null, to: Hex, amountBaseUnits: bigint
   return { to: token, data, value: 0n }
 }
 
-/** Reads back what `paymentOrder` wrote. */
-export function paymentIn({ to, data, value }: Order): { to: Hex; amountBaseUnits: bigint } {
+/** Reads back what `transferCall` wrote. */
+export function transferIn({ to, data, value }: TransactionData): {
+  to: Hex
+  amountBaseUnits: bigint
+} {
   if (data === '0x') return { to: lowerHex(to), amountBaseUnits: value }
   const { functionName, args } = decodeFunctionData({ abi: erc20Abi, data })
   if (functionName !== 'transfer') throw new Error(`A payment cannot call ${functionName}.`)
@@ -37,7 +40,7 @@ export function paymentIn({ to, data, value }: Order): { to: Hex; amountBaseUnit
 }
 
 /** Does nothing but use up a nonce. */
-export function emptyOrder(sender: Hex): Order {
+export function emptyCall(sender: Hex): TransactionData {
   return { to: sender, data: '0x', value: 0n }
 }
 
@@ -61,7 +64,7 @@ export async function marketFees(reader: Reader): Promise<Fees> {
 export async function estimateGas(
   reader: Reader,
   from: Hex,
-  { to, data, value }: Order,
+  { to, data, value }: TransactionData,
 ): Promise<bigint | string> {
   try {
     return await reader.ask(amount, 'eth_estimateGas', { from, to, data, value: toHex(value) })
@@ -86,7 +89,7 @@ export function nextNonce(reader: Reader, sender: Hex): Promise<number> {
  * gives their objection. That is no proof that the transaction will never be mined.
  */
 export async function broadcast(
-  { withReader }: Pick<ChainAccess, 'withReader'>,
+  { withReader }: Pick<EvmClient, 'withReader'>,
   raw: Hex,
 ): Promise<string | undefined> {
   let refusal: string | undefined

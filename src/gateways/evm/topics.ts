@@ -8,7 +8,7 @@ export const TRANSFER = toEventSelector('Transfer(address,address,uint256)')
 export const COIN_SWEPT = toEventSelector('CoinSwept(address,uint256)')
 
 /** The logs that can tell of a deposit address: token transfers, and sweeps of native coin. */
-export type Interest = {
+export type WatchedLogs = {
   /** Never empty: a node reads an empty list as "every contract". */
   contracts: readonly Hex[]
   events: readonly Hex[]
@@ -18,7 +18,7 @@ export type Interest = {
   mayBeIn(bloom: Hex): boolean
 }
 
-export function interestIn(chain: Chain): Interest {
+export function watchedLogsOf(chain: Chain): WatchedLogs {
   const wanted = new Map(tokenAddresses(chain).map((token): [Hex, Hex] => [token, TRANSFER]))
   if (nativeAsset(chain)) wanted.set(FACTORY_ADDRESS, COIN_SWEPT)
 

@@ -1,7 +1,7 @@
 import { toHex } from 'viem'
 import { z } from 'zod'
 import type { Hex } from '../../core/chain.ts'
-import { branchesDiffer, doubt, RpcError } from '../rpc-error.ts'
+import { badAnswer, branchesDiffer, RpcError } from '../rpc-error.ts'
 import { address, amount, type Header, hash } from './answers.ts'
 import type { Reader } from './reader.ts'
 
@@ -109,7 +109,7 @@ async function nestedTrace(reader: Reader, block: Header): Promise<InnerPayment[
   const options = { tracer: 'callTracer' }
   const traces = await reader.ask(nestedFrames, 'debug_traceBlockByHash', block.hash, options)
   if (traces.length !== block.txHashes.length)
-    throw doubt(`Block ${block.number} was traced in part`)
+    throw badAnswer(`Block ${block.number} was traced in part`)
 
   return block.txHashes.flatMap((txHash, index) => {
     // A delegate call repeats its parent's value, and moves nothing.

@@ -3,7 +3,7 @@ import { privateKeyToAccount } from 'viem/accounts'
 import { type Hex, lowerHex } from '../../core/chain.ts'
 import { SetupError } from '../../core/errors.ts'
 
-export type Order = { to: Hex; data: Hex; value: bigint }
+export type TransactionData = { to: Hex; data: Hex; value: bigint }
 
 /** Per unit of gas, in wei. A chain without EIP-1559 has no tip. */
 export type Fees = { maxFee: bigint; tip: bigint | null }
@@ -12,7 +12,7 @@ export type Fees = { maxFee: bigint; tip: bigint | null }
 export type Wallet = {
   address: Hex
   sign(
-    order: Order & Fees & { chainId: number; nonce: number; gas: bigint },
+    order: TransactionData & Fees & { chainId: number; nonce: number; gas: bigint },
   ): Promise<{ raw: Hex; hash: Hex }>
 }
 

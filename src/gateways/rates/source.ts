@@ -1,8 +1,8 @@
 import { type Asset, gasCoin } from '../../core/chain.ts'
 import { isCurrency } from '../../core/currencies.ts'
-import { agreeRates, type Opinion, type RatePolicy } from '../../core/rate-consensus.ts'
+import { agreeRates, type PriceReport, type RatePolicy } from '../../core/rate-consensus.ts'
 import type { Rates } from '../../core/rates.ts'
-import type { ChainAccess } from '../evm/client.ts'
+import type { EvmClient } from '../evm/client.ts'
 import type { Log } from '../log.ts'
 import { chainlinkOrigin } from './evm/chainlink.ts'
 import type { IsWanted } from './origin.ts'
@@ -23,7 +23,7 @@ export type RateSettings = Omit<RatePolicy, 'assets'> & {
 
 export type RateSourceOptions = {
   settings: RateSettings
-  access: readonly ChainAccess[]
+  clients: readonly EvmClient[]
   clock: () => number
   log: Log
 }
@@ -31,8 +31,8 @@ export type RateSourceOptions = {
 type Snapshot = { rates: Rates; expiresAtMs: number }
 
 /** Fixed rates, Chainlink feeds and HTTP providers as one. It fetches only while it is asked. */
-export function createRateSource({ settings, access, clock, log }: RateSourceOptions): RateSource {
-  const assets = access.flatMap(({ chain }) => [...new Set([...chain.assets, gasCoin(chain)])])
+export function createRateSource({ settings, clients, clock, log }: RateSourceOptions): RateSource {
+  const assets = clients.flatMap(({ chain }) => [...new Set([...chain.assets, gasCoin(chain)])])
   const isWanted = wantedSymbols(assets)
   let snapshot: Snapshot | undefined
   const onPrices = (): void => {
@@ -43,7 +43,7 @@ export function createRateSource({ settings, access, clock, log }: RateSourceOpt
   const providers = assets.length > 0 ? settings.providers : []
   const maxAgeMs = settings.maxAgeSeconds * 1000
   const pollers = [
-    ...access.map((chain) => chainlinkOrigin(chain, isWanted, clock)),
+    ...clients.map((chain) => chainlinkOrigin(chain, isWanted, clock)),
     ...providers.map((choice) => providerOrigin(choice, isWanted)),
   ].flatMap((origin) => (origin ? createPoller(origin, { maxAgeMs, clock, log, onPrices }) : []))
 
@@ -77,22 +77,22 @@ function startRefreshes(pollers: readonly Poller[], nowMs: number): Promise<unkn
 }
 
 function takeSnapshot(pollers: readonly Poller[], policy: RatePolicy, nowMs: number): Snapshot {
-  const opinions = new Map<string, (Opinion & HeldPrice)[]>()
+  const reports = new Map<string, (PriceReport & HeldPrice)[]>()
   // An asset is listed even if nothing is heard of it, so that its doubt can say so.
-  if (pollers.length > 0) for (const { rateSymbol } of policy.assets) opinions.set(rateSymbol, [])
+  if (pollers.length > 0) for (const { rateSymbol } of policy.assets) reports.set(rateSymbol, [])
   let expiresAtMs = Number.POSITIVE_INFINITY
 
   for (const { origin, prices } of pollers) {
     const { source, isDaily } = origin
     for (const [symbol, price] of prices()) {
       if (price.expiresAtMs <= nowMs) continue
-      const heard = opinions.get(symbol) ?? []
-      const rival = heard.find((opinion) => opinion.source === source)
+      const heard = reports.get(symbol) ?? []
+      const rival = heard.find((report) => report.source === source)
       if (rival && rival.updatedAtMs >= price.updatedAtMs) continue
-      const others = heard.filter((opinion) => opinion !== rival)
-      opinions.set(symbol, [...others, { ...price, source, isDaily }])
+      const others = heard.filter((report) => report !== rival)
+      reports.set(symbol, [...others, { ...price, source, isDaily }])
       expiresAtMs = Math.min(expiresAtMs, price.expiresAtMs)
     }
   }
-  return { rates: agreeRates(opinions, policy), expiresAtMs }
+  return { rates: agreeRates(reports, policy), expiresAtMs }
 }

@@ -58,8 +58,8 @@ export function checkoutRoutes(
   return new Hono()
     .get('/:id', async (c) => {
       const view = await loadView(c, false)
-      const stripeJsUrl = showsCard(view) ? view.checkout.stripeJsUrl : undefined
-      return pageResponse(renderPage(view, options.addon), { stripeJsUrl })
+      const cardScriptUrl = showsCard(view) ? view.checkout.cardScriptUrl : undefined
+      return pageResponse(renderPage(view, options.addon), { cardScriptUrl })
     })
     .post('/:id/card/:action{start|cancel|check}', async (c) => {
       const { invoice } = (await loadView(c, true)).checkout

@@ -18,18 +18,18 @@ export const PAGE_HEADERS = {
   'x-robots-tag': 'noindex',
 }
 
-/** `stripeJsUrl` is given only for a page with a card form. */
-type PageOptions = { status?: number; stripeJsUrl?: string }
+/** `cardScriptUrl` is given only for a page with a card form. */
+type PageOptions = { status?: number; cardScriptUrl?: string }
 
 export function requestI18n(c: HonoContext): I18n {
   return i18nFor(localeOf(c.req.header('accept-language')))
 }
 
-export function pageResponse(page: Page, { status, stripeJsUrl }: PageOptions = {}): Response {
+export function pageResponse(page: Page, { status, cardScriptUrl }: PageOptions = {}): Response {
   const policy = withStyle(PAGE_HEADERS['content-security-policy'], page.style)
   const headers = {
     ...PAGE_HEADERS,
-    'content-security-policy': stripeJsUrl ? withStripe(policy, stripeJsUrl) : policy,
+    'content-security-policy': cardScriptUrl ? withStripe(policy, cardScriptUrl) : policy,
     'content-type': 'text/html; charset=utf-8',
     'content-language': page.language,
     vary: 'Accept-Language',
@@ -56,8 +56,8 @@ function withStyle(policy: string, style: string | undefined): string {
 }
 
 /** Stripe's own list of what its script, its card form and 3-D Secure need. */
-function withStripe(policy: string, stripeJsUrl: string): string {
-  const script = `${new URL(stripeJsUrl).origin} https://*.js.stripe.com`
+function withStripe(policy: string, cardScriptUrl: string): string {
+  const script = `${new URL(cardScriptUrl).origin} https://*.js.stripe.com`
   return policy
     .replace(
       "script-src 'self'",

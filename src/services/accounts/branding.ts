@@ -2,7 +2,7 @@ import { invalidField } from '../../core/errors.ts'
 import { newId } from '../../core/ids.ts'
 import type { Session } from '../../db/database.ts'
 import { deleteRow, findRow, insertRow, lockRow, updateRow } from '../../db/queries/rows.ts'
-import type { Setting, Work } from '../kernel/context.ts'
+import type { Environment, Work } from '../kernel/context.ts'
 import { loadMerchant } from './merchants.ts'
 
 /** In base64 it fits a request's body. */
@@ -22,7 +22,7 @@ export type Branding = { name: string; color: string | null; logoUrl: string | n
 export type BrandingChanges = { color?: string | null; logo?: string | null }
 
 export async function readBranding(
-  { publicUrl }: Setting,
+  { publicUrl }: Environment,
   session: Session,
   merchantId: string,
 ): Promise<Branding> {

@@ -4,7 +4,7 @@ import { heldLeases, watcherLease } from '../../db/queries/leases.ts'
 import { allOutages } from '../../db/queries/monitoring.ts'
 import { writeNothing } from '../../db/queries/settings.ts'
 import type { Context } from '../kernel/context.ts'
-import { orIfLate } from '../kernel/timeout.ts'
+import { withTimeoutOr } from '../kernel/timeout.ts'
 
 type ChainHealth = { id: string; watched: boolean; rpcFailing: boolean; advancedAt: string | null }
 
@@ -15,7 +15,7 @@ export type Readiness = {
 }
 
 export function checkReadiness(context: Context, timeoutMs: number): Promise<Readiness> {
-  return orIfLate(readAndWrite(context), timeoutMs, { reason: 'database_not_answering' })
+  return withTimeoutOr(readAndWrite(context), timeoutMs, { reason: 'database_not_answering' })
 }
 
 async function readAndWrite(context: Context): Promise<Readiness> {

@@ -4,7 +4,7 @@ import type { Session } from '../../db/database.ts'
 import { COPY_MARK, MOVED_MARK, wasLoadedFromDump } from '../../db/queries/restore.ts'
 import { findSetting, takeSetting } from '../../db/queries/settings.ts'
 import { type Context, inTransaction, type Work } from '../kernel/context.ts'
-import { raiseDoubt } from '../payments/settlement/refund-halt.ts'
+import { haltRefunds } from '../payments/settlement/refund-halt.ts'
 
 /** Before a server does anything: finds out whether its database is a copy that was put back. */
 export function noticeRestore(context: Context, isPostgres: boolean): Promise<void> {
@@ -20,7 +20,7 @@ export async function noteRestore(work: Work, copiedAt?: number): Promise<void> 
   const message =
     `The database was restored from ${copy}, and lacks what was done since. No refund is sent ` +
     'until this is dismissed. First record the refunds that were paid since, and revoke again the keys that were revoked.'
-  await raiseDoubt(work, { kind: 'database_restored', subjectId: 'overall', message })
+  await haltRefunds(work, { kind: 'database_restored', subjectId: 'overall', message })
 }
 
 /** Two live copies of one install would each send its refunds. */

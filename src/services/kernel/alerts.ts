@@ -107,11 +107,11 @@ async function announce(work: Work, alert: AlertView): Promise<void> {
   }
   if (monitoring.email) {
     const subject = `[Tillwatch] ${isFiring ? `Firing (${priority})` : 'Cleared'}: ${title}`
-    await enqueueMail(work, { to: monitoring.email, subject, text: letter(work, alert) })
+    await enqueueMail(work, { to: monitoring.email, subject, text: mailText(work, alert) })
   }
 }
 
-function letter({ publicUrl }: Work, alert: AlertView): string {
+function mailText({ publicUrl }: Work, alert: AlertView): string {
   const { id, message, merchantId, firedAt, clearedAt, dismissalReason } = alert
   return [
     clearedAt ? `This has cleared: ${message}` : message,

@@ -14,20 +14,20 @@ import type { Work } from './context.ts'
 
 export type AuditView = Omit<Row<'auditLog'>, 'at'> & { at: string }
 
-export type Deed = Pick<Row<'auditLog'>, 'action' | 'subjectId' | 'reason' | 'details'> & {
+export type AuditEntry = Pick<Row<'auditLog'>, 'action' | 'subjectId' | 'reason' | 'details'> & {
   /** An admin, or the system user who ran a command. */
   by: { adminId: string } | { shellUser: string }
 }
 
 /** Written in the transaction of the deed itself. Triggers refuse to change or delete a row. */
-export async function audit({ tx, now }: Work, { by, ...deed }: Deed): Promise<void> {
+export async function audit({ tx, now }: Work, { by, ...entry }: AuditEntry): Promise<void> {
   const adminId = 'adminId' in by ? by.adminId : null
   const name =
     'adminId' in by
       ? (await findRow(tx, 'admins', by.adminId))?.name
       : `${by.shellUser} (command line)`
   await insertRow(tx, 'auditLog', {
-    ...deed,
+    ...entry,
     id: newId('aud'),
     adminId,
     actor: name ?? '',

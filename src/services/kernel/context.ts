@@ -1,7 +1,7 @@
 import type { Chain } from '../../core/chain.ts'
 import type { MonitoringSettings } from '../../core/monitoring/settings.ts'
 import type { Database, Transaction } from '../../db/database.ts'
-import type { ChainAccess } from '../../gateways/evm/client.ts'
+import type { EvmClient } from '../../gateways/evm/client.ts'
 import type { Wallet } from '../../gateways/evm/wallet.ts'
 import type { Log } from '../../gateways/log.ts'
 import type { Mailer } from '../../gateways/mail/mailer.ts'
@@ -13,7 +13,7 @@ import type { WebhookSender } from '../../gateways/webhooks/sender.ts'
 import type { Sweepability } from '../rails/evm/sweepability.ts'
 
 /** What is safe to use inside a transaction. */
-export type Setting = {
+export type Environment = {
   publicUrl: string
   chains: ReadonlyMap<string, Chain>
   secrets: SecretBox
@@ -26,12 +26,12 @@ export type Setting = {
 }
 
 /** Everything that the services are given. */
-export type Context = Setting & {
+export type Context = Environment & {
   db: Database
   /** Milliseconds since 1970. */
   clock: () => number
   /** By chain id. */
-  access: ReadonlyMap<string, ChainAccess>
+  evmClients: ReadonlyMap<string, EvmClient>
   mailer: Mailer | undefined
   rates: RateSource
   stripe: StripeGateway
@@ -43,7 +43,7 @@ export type Context = Setting & {
 }
 
 /** One transaction at one moment. It has no gateways, so it cannot wait for the network. */
-export type Work = Setting & { tx: Transaction; now: number }
+export type Work = Environment & { tx: Transaction; now: number }
 
 export function inTransaction<Result>(
   { db, clock, publicUrl, chains, secrets, operator, sendsMail, monitoring, signals, log }: Context,

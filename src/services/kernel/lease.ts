@@ -9,11 +9,11 @@ import {
 } from '../../db/queries/leases.ts'
 import type { Context } from './context.ts'
 import { type Loop, startLoop } from './loop.ts'
-import { orIfLate } from './timeout.ts'
+import { withTimeoutOr } from './timeout.ts'
 
 const RENEWALS_PER_LEASE = 5
 /** After the release, the turn under way can commit nothing, so it is not worth a long wait. */
-const LAST_TURN_MS = 2_000
+const LAST_STEP_MS = 2_000
 
 /** A loop that only one process runs at a time. */
 export type Duty = {
@@ -26,7 +26,7 @@ export type Duty = {
   begin(context: Context): () => Promise<boolean>
 }
 
-class Deposed extends Error {
+class LeaseLost extends Error {
   constructor({ name }: Lease) {
     super(`This process no longer holds the lease on "${name}".`)
   }
@@ -65,7 +65,7 @@ export function startDuty(context: Context, duty: Duty, leaseMs: number): Pick<L
   // A loop of its own goes on through a long turn. It never backs off, or the lease would lapse.
   const keeper = startLoop({
     intervalMs: leaseMs / RENEWALS_PER_LEASE,
-    async turn() {
+    async step() {
       try {
         await (term ? renew(term.lease) : take())
         isFailing = false
@@ -90,19 +90,19 @@ export function startDuty(context: Context, duty: Duty, leaseMs: number): Pick<L
           .transaction((tx) => releaseLease(tx, lease))
           .catch((err) => log.warn({ err }, 'Cannot release a lease, so it is left to run out'))
       }
-      await orIfLate(formerTerms, LAST_TURN_MS, undefined)
+      await withTimeoutOr(formerTerms, LAST_STEP_MS, undefined)
     },
   }
 }
 
 function startTerm(context: Context, duty: Duty, lease: Lease): Loop {
-  const turn = duty.begin(fenced(context, lease))
+  const step = duty.begin(fenced(context, lease))
   return startLoop({
     ...duty,
     log: context.log.child({ chain: duty.chain }),
-    turn: () =>
-      turn().catch((error) => {
-        if (error instanceof Deposed) return false
+    step: () =>
+      step().catch((error) => {
+        if (error instanceof LeaseLost) return false
         throw error
       }),
   })
@@ -113,7 +113,7 @@ function fenced(context: Context, lease: Lease): Context {
   const transaction = <Result>(work: (tx: Transaction) => Promise<Result>): Promise<Result> =>
     context.db.transaction(async (tx) => {
       const result = await work(tx)
-      if (!(await lockLease(tx, lease))) throw new Deposed(lease)
+      if (!(await lockLease(tx, lease))) throw new LeaseLost(lease)
       return result
     })
   return { ...context, db: { ...context.db, transaction } }

@@ -13,13 +13,13 @@ type Options = {
   /** From the start of one turn to the start of the next. */
   intervalMs: number
   /** Resolves to true if there is more to do at once. */
-  turn: () => Promise<boolean>
+  step: () => Promise<boolean>
   log: Log
   failure: string
 }
 
 /** Repeats a task until it is stopped. After a failure it waits twice as long each time. */
-export function startLoop({ intervalMs, turn, log, failure }: Options): Loop {
+export function startLoop({ intervalMs, step, log, failure }: Options): Loop {
   let isStopped = false
   let isWoken = false
   let endWait = (): void => undefined
@@ -41,7 +41,7 @@ export function startLoop({ intervalMs, turn, log, failure }: Options): Loop {
       isWoken = false
       let pauseMs: number
       try {
-        pauseMs = (await turn()) ? 0 : intervalMs - (performance.now() - startedAt)
+        pauseMs = (await step()) ? 0 : intervalMs - (performance.now() - startedAt)
         failures = 0
       } catch (err) {
         pauseMs = Math.min(intervalMs * 2 ** failures++, Math.max(MAX_BACKOFF_MS, intervalMs))

@@ -1,7 +1,11 @@
 import { duration } from '../../core/time.ts'
 
 /** What the task gives, or `late` if it takes too long. The task itself goes on. */
-export function orIfLate<Result>(task: Promise<Result>, ms: number, late: Result): Promise<Result> {
+export function withTimeoutOr<Result>(
+  task: Promise<Result>,
+  ms: number,
+  late: Result,
+): Promise<Result> {
   let timer: NodeJS.Timeout | undefined
   const deadline = new Promise<Result>((resolve) => {
     timer = setTimeout(resolve, ms, late)
@@ -10,7 +14,7 @@ export function orIfLate<Result>(task: Promise<Result>, ms: number, late: Result
 }
 
 /** Rejects with `late` if the task takes too long. The task itself goes on. */
-export function within<Result>(
+export function withTimeout<Result>(
   timeoutMs: number,
   task: Promise<Result>,
   late = new Error(`No answer within ${duration(timeoutMs)}`),

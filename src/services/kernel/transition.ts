@@ -72,7 +72,7 @@ export async function beginLifecycle<
 }
 
 /** Begins a row's lifecycle anew, in a status that it can start in, with a history row and no event. */
-export async function restate<Name extends Stateful, Event extends string, Facts>(
+export async function restartLifecycle<Name extends Stateful, Event extends string, Facts>(
   work: Work,
   { table, machine }: Lifecycle<Name, Event, Facts>,
   before: Row<Name>,

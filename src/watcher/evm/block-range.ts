@@ -1,10 +1,14 @@
-import { type BlockRef, type Chain, nativeAsset, type Sighting } from '../../core/chain.ts'
+import { type BlockRef, type Chain, type ChainTransfer, nativeAsset } from '../../core/chain.ts'
 import { ancestryOf } from '../../gateways/ancestry.ts'
 import type { Header } from '../../gateways/evm/answers.ts'
 import type { Endpoint } from '../../gateways/evm/client.ts'
-import { readBlocks, sightingsOfCoin } from '../../gateways/evm/coin-transfers.ts'
-import { type AddressBook, remembering, sightingsInLogs } from '../../gateways/evm/log-transfers.ts'
-import { interestIn } from '../../gateways/evm/topics.ts'
+import { coinTransfersIn, readBlocks } from '../../gateways/evm/coin-transfers.ts'
+import {
+  type AddressBook,
+  cachingHeaders,
+  transfersInLogs,
+} from '../../gateways/evm/log-transfers.ts'
+import { watchedLogsOf } from '../../gateways/evm/topics.ts'
 import { isFault } from '../../gateways/rpc-error.ts'
 import { type LogQuery, type ProvenLogs, readLogs, readLogsFromReceipts } from './logs.ts'
 
@@ -14,11 +18,11 @@ const MAX_WHOLE_BLOCKS = 50
 export type Scanner = { reader: Endpoint; chain: Chain; book: AddressBook }
 
 /** Consecutive blocks of one branch, read in full. */
-export type Stretch = {
+export type BlockRange = {
   /** The hash of the block before its first. If that is not the one expected, the chain has forked. */
   parentHash: BlockRef['hash']
   tip: Header
-  sightings: Sighting[]
+  chainTransfers: ChainTransfer[]
   isFullyTraced: boolean
 }
 
@@ -26,7 +30,11 @@ export type Stretch = {
  * Reads from block `from` towards `limit`, as far as the provider allows at once. Any error may be
  * a cap in disguise, so the range shrinks on each. A single block is at last read from its receipts.
  */
-export async function readStretch(scanner: Scanner, from: number, limit: Header): Promise<Stretch> {
+export async function readBlockRange(
+  scanner: Scanner,
+  from: number,
+  limit: Header,
+): Promise<BlockRange> {
   const { reader, chain } = scanner
   const longest = nativeAsset(chain) ? MAX_WHOLE_BLOCKS : Number.POSITIVE_INFINITY
   const endOfRange = (start: number): number =>
@@ -40,7 +48,8 @@ export async function readStretch(scanner: Scanner, from: number, limit: Header)
       tip = to === limit.number ? limit : await reader.header(to)
       const stretch = await readRange(scanner, from, tip, readLogs)
       reader.range.worked(blocks, stretch.logCount)
-      if (to < limit.number) reader.prefetch(interestIn(chain).filter(to + 1, endOfRange(to + 1)))
+      if (to < limit.number)
+        reader.prefetch(watchedLogsOf(chain).filter(to + 1, endOfRange(to + 1)))
       return stretch
     } catch (error) {
       if (!isFault(error, 'refused', 'doubtful', 'unreachable')) throw error
@@ -52,7 +61,7 @@ export async function readStretch(scanner: Scanner, from: number, limit: Header)
 }
 
 /** Reads one block from its receipts, which is slower than a log query and owes it nothing. */
-export function readBlock(scanner: Scanner, block: Header): Promise<Stretch> {
+export function readBlock(scanner: Scanner, block: Header): Promise<BlockRange> {
   return readRange(scanner, block.number, block, readLogsFromReceipts)
 }
 
@@ -61,21 +70,21 @@ async function readRange(
   from: number,
   tip: Header,
   read: (query: LogQuery) => Promise<ProvenLogs>,
-): Promise<Stretch & { logCount: number }> {
+): Promise<BlockRange & { logCount: number }> {
   const { reader, chain } = scanner
   const asset = nativeAsset(chain)
   const blocks = asset ? await readBlocks(reader, from, tip) : []
-  const headers = remembering(reader, [...blocks, tip])
+  const headers = cachingHeaders(reader, [...blocks, tip])
 
-  const { logs, oldest } = await read({ reader, headers, interest: interestIn(chain), from, tip })
-  const inLogs = await sightingsInLogs({ ...scanner, headers }, logs)
-  const coin = asset && (await sightingsOfCoin({ ...scanner, asset }, blocks))
+  const { logs, oldest } = await read({ reader, headers, watched: watchedLogsOf(chain), from, tip })
+  const inLogs = await transfersInLogs({ ...scanner, headers }, logs)
+  const coin = asset && (await coinTransfersIn({ ...scanner, asset }, blocks))
   const { parentHash } = await ancestryOf(headers, oldest)(from)
 
   return {
     parentHash,
     tip,
-    sightings: [...inLogs, ...(coin?.sightings ?? [])].sort(
+    chainTransfers: [...inLogs, ...(coin?.chainTransfers ?? [])].sort(
       (a, b) => a.block.number - b.block.number,
     ),
     isFullyTraced: coin?.isFullyTraced ?? true,

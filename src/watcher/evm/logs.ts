@@ -2,15 +2,15 @@ import { type Hex, lowerHex } from '../../core/chain.ts'
 import { ancestryOf, type HeaderSource, MAX_WALK } from '../../gateways/ancestry.ts'
 import type { Header, RawLog } from '../../gateways/evm/answers.ts'
 import type { Reader } from '../../gateways/evm/reader.ts'
-import type { Interest } from '../../gateways/evm/topics.ts'
-import { branchesDiffer, doubt, RpcError } from '../../gateways/rpc-error.ts'
+import type { WatchedLogs } from '../../gateways/evm/topics.ts'
+import { badAnswer, branchesDiffer, RpcError } from '../../gateways/rpc-error.ts'
 
 const SMALLEST_RESULT_CAP = 10_000
 
 export type LogQuery = {
   reader: Reader
   headers: HeaderSource
-  interest: Interest
+  watched: WatchedLogs
   from: number
   tip: Header
 }
@@ -29,8 +29,8 @@ export type ProvenLogs = {
  * Only the blocks after that need other evidence, and on a busy chain there are few or none.
  */
 export async function readLogs(query: LogQuery): Promise<ProvenLogs> {
-  const { reader, headers, interest, from, tip } = query
-  const logs = uncapped(await reader.logs(interest.filter(from, tip.number)))
+  const { reader, headers, watched, from, tip } = query
+  const logs = uncapped(await reader.logs(watched.filter(from, tip.number)))
   const [first, last] = extremes(logs)
   const tail = await readTail(query, last)
   if (!first) return tail
@@ -43,16 +43,16 @@ export async function readLogs(query: LogQuery): Promise<ProvenLogs> {
 /** The same for one block, without trusting the provider's log index at all. */
 export async function readLogsFromReceipts({
   reader,
-  interest,
+  watched,
   tip,
 }: LogQuery): Promise<ProvenLogs> {
   const logs = tip.txHashes.length > 0 ? await reader.logsInReceipts(tip) : []
-  return { logs: logs.filter(interest.covers), oldest: tip }
+  return { logs: logs.filter(watched.covers), oldest: tip }
 }
 
 /** Reads the blocks after the witness from their blooms and receipts, newest first. */
 async function readTail(query: LogQuery, witness: RawLog | undefined): Promise<ProvenLogs> {
-  const { reader, headers, interest, from, tip } = query
+  const { reader, headers, watched, from, tip } = query
   const proven = witness ? Number(witness.blockNumber) : from - 1
   const ancestor = ancestryOf(headers, tip, Math.max(proven, from))
   const logs: RawLog[] = []
@@ -61,9 +61,9 @@ async function readTail(query: LogQuery, witness: RawLog | undefined): Promise<P
   for (let number = tip.number; number > proven; number--) {
     oldest = await ancestor(number)
     const isFar = number - proven > MAX_WALK
-    if (oldest.txHashes.length === 0 || !(isFar || interest.mayBeIn(oldest.logsBloom))) continue
+    if (oldest.txHashes.length === 0 || !(isFar || watched.mayBeIn(oldest.logsBloom))) continue
     const all = await reader.logsInReceipts(oldest)
-    logs.push(...all.filter(interest.covers))
+    logs.push(...all.filter(watched.covers))
 
     const canary = all.find(({ topics }) => topics.length > 0)
     if (isFar && canary) {
@@ -82,22 +82,22 @@ async function readTail(query: LogQuery, witness: RawLog | undefined): Promise<P
  * that is known to be in the stretch's last block: an answer that has it was not cut short.
  */
 async function proveEmptyUpTo(
-  { reader, interest, from }: LogQuery,
+  { reader, watched, from }: LogQuery,
   witness: RawLog | undefined,
   canary: RawLog,
 ): Promise<void> {
   const answer = await reader.logs({
-    address: [...new Set([...interest.contracts, lowerHex(canary.address)])],
-    topics: [[...new Set([...interest.events, canary.topics[0] as Hex])]],
+    address: [...new Set([...watched.contracts, lowerHex(canary.address)])],
+    topics: [[...new Set([...watched.events, canary.topics[0] as Hex])]],
     from: witness ? Number(witness.blockNumber) : from,
     to: Number(canary.blockNumber),
   })
   const ends = [canary.blockHash, ...(witness ? [witness.blockHash] : [])]
   const reachesBoth = ends.every((end) => answer.some(({ blockHash }) => blockHash === end))
   const hasMore = uncapped(answer).some(
-    (log) => interest.covers(log) && !ends.includes(log.blockHash),
+    (log) => watched.covers(log) && !ends.includes(log.blockHash),
   )
-  if (!reachesBoth || hasMore) throw doubt(`${reader.name} cut a range of logs short`)
+  if (!reachesBoth || hasMore) throw badAnswer(`${reader.name} cut a range of logs short`)
 }
 
 /** A large round number of logs may be a cap that was applied without a word. */

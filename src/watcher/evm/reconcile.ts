@@ -1,6 +1,6 @@
 import type { Asset, Chain } from '../../core/chain.ts'
 import { movementsOn } from '../../core/former-ids.ts'
-import { type Position, recordedBalance } from '../../core/holdings.ts'
+import { type AssetAtBlock, recordedBalance } from '../../core/holdings.ts'
 import { newId } from '../../core/ids.ts'
 import type { Offer } from '../../core/invoice/quotes.ts'
 import { HOUR_MS, MINUTE_MS } from '../../core/time.ts'
@@ -12,7 +12,7 @@ import { deleteRow } from '../../db/queries/rows.ts'
 import type { Row } from '../../db/schema/tables.ts'
 import { ancestryOf } from '../../gateways/ancestry.ts'
 import { readSomeBalances } from '../../gateways/evm/balances.ts'
-import type { ChainAccess } from '../../gateways/evm/client.ts'
+import type { EvmClient } from '../../gateways/evm/client.ts'
 import { RpcError } from '../../gateways/rpc-error.ts'
 import type { Context } from '../../services/kernel/context.ts'
 import { noteUnreadable } from '../../services/rails/evm/token-health.ts'
@@ -40,10 +40,10 @@ type Holding = { account: Account; asset: Asset; actual: bigint; cursor: Row<'cu
  */
 export async function reconcile(
   context: Context,
-  via: ChainAccess,
+  client: EvmClient,
   invoiceIds: readonly string[],
 ): Promise<Set<string>> {
-  const { chain } = via
+  const { chain } = client
   const withSurplus = new Set<string>()
   const [cursor, accounts] = await context.db.snapshot(
     async (session) =>
@@ -55,13 +55,14 @@ export async function reconcile(
   if (!cursor || accounts.length === 0) return withSurplus
 
   const read = (some: readonly Account[]): Promise<Holding[]> =>
-    readHoldings(context, via, cursor, some)
+    readHoldings(context, client, cursor, some)
   const first = await read(accounts)
-  const doubted = new Set(first.filter(differs).map(({ account }) => account))
+  const differing = new Set(first.filter(differs).map(({ account }) => account))
   // A node that is taking in a block can answer with that block's state, and coin would count twice.
-  const again = doubted.size > 0 ? await read([...doubted]) : []
-  for (const holding of [...first.filter(({ account }) => !doubted.has(account)), ...again]) {
-    if (!(await settleHolding(context, via, holding))) withSurplus.add(holding.account.invoice.id)
+  const again = differing.size > 0 ? await read([...differing]) : []
+  for (const holding of [...first.filter(({ account }) => !differing.has(account)), ...again]) {
+    if (!(await settleHolding(context, client, holding)))
+      withSurplus.add(holding.account.invoice.id)
   }
   // Another process may have been started on a configuration with more assets than this one's.
   const isUnwatched = (offer: Offer): boolean =>
@@ -76,16 +77,16 @@ export async function reconcile(
 /** A token that will not tell its balances is left out, and is known by its logs alone. */
 async function readHoldings(
   context: Context,
-  via: ChainAccess,
+  client: EvmClient,
   cursor: Row<'cursors'>,
   accounts: readonly Account[],
 ): Promise<Holding[]> {
   const addresses = accounts.map(({ invoice }) => invoice.address)
-  const { held, unreadable } = await via.withReader((reader) =>
-    readSomeBalances(reader, cursor.hash, addresses, via.chain.assets),
+  const { held, unreadable } = await client.withReader((reader) =>
+    readSomeBalances(reader, cursor.hash, addresses, client.chain.assets),
   )
-  await noteUnreadable(context, via, unreadable)
-  const assets = via.chain.assets.filter((asset) => !unreadable.includes(asset))
+  await noteUnreadable(context, client, unreadable)
+  const assets = client.chain.assets.filter((asset) => !unreadable.includes(asset))
   return accounts.flatMap((account) =>
     assets.map((asset) => ({
       account,
@@ -103,7 +104,7 @@ function differs(holding: Holding): boolean {
 /** False if the address is left holding more than was recorded. */
 async function settleHolding(
   context: Context,
-  via: ChainAccess,
+  client: EvmClient,
   holding: Holding,
 ): Promise<boolean> {
   const { db, clock, log } = context
@@ -118,12 +119,14 @@ async function settleHolding(
       report && report.actualBaseUnits - report.recordedBaseUnits === actual - recorded
     if (isKnown && Math.abs(clock() - report.searchedAt) < SEARCH_AGAIN_MS) return actual < recorded
     // One address that cannot be searched must not hold up the others.
-    const isSearched = await repair(context, via, holding).catch((err) => {
+    const isSearched = await repair(context, client, holding).catch((err) => {
       if (!(err instanceof RpcError)) throw err
       log.warn({ err, chain: at.chain }, 'Cannot search for a missing transfer')
     })
     if (!isSearched) return false
-    const [repaired = account] = await db.snapshot((s) => loadAccounts(s, via.chain, [invoiceId]))
+    const [repaired = account] = await db.snapshot((s) =>
+      loadAccounts(s, client.chain, [invoiceId]),
+    )
     recorded = recordedBalance(repaired, at)
   }
 
@@ -148,9 +151,9 @@ async function settleHolding(
   return actual < recorded
 }
 
-async function repair(context: Context, via: ChainAccess, holding: Holding): Promise<boolean> {
+async function repair(context: Context, client: EvmClient, holding: Holding): Promise<boolean> {
   const { db } = context
-  const { chain } = via
+  const { chain } = client
   const { account, asset, actual, cursor } = holding
   const { address, createdAt } = account.invoice
   const before = await findCheckpoint(db, chain.id, { notAfterMs: createdAt - CLOCK_SKEW_MS })
@@ -161,7 +164,7 @@ async function repair(context: Context, via: ChainAccess, holding: Holding): Pro
     .map(({ blockNumber }) => blockNumber)
   const book = { ...(await openAddressBook(db)), isTreasury: () => true }
 
-  const evidence = await via.withReader(async (reader) => {
+  const evidence = await client.withReader(async (reader) => {
     const ancestor = ancestryOf(reader, await reader.header(cursor.hash))
     return searchFor(
       { reader, chain, book, ancestor },
@@ -182,7 +185,7 @@ async function repair(context: Context, via: ChainAccess, holding: Holding): Pro
   return recordRepair(context, chain, cursor, evidence)
 }
 
-function holdingAt({ asset, cursor }: Holding): Position {
+function holdingAt({ asset, cursor }: Holding): AssetAtBlock {
   return { chain: cursor.chain, tokenAddress: asset.address, blockNumber: cursor.number }
 }
 

@@ -21,7 +21,7 @@ const SHORTEST_RANGE_CAP = 5
 const MAX_ARRIVALS = 8
 
 /** One asset at one address, whose balance at the cursor is not what was recorded. */
-export type Mystery = {
+export type Discrepancy = {
   deposit: Hex
   asset: Asset
   actualBaseUnits: bigint
@@ -35,27 +35,27 @@ export type Mystery = {
 type Search = Scanner & { ancestor: Ancestry }
 
 /** Looks for the transfers or the sweeps that were missed. */
-export async function searchFor(search: Search, mystery: Mystery): Promise<Evidence> {
-  const { asset, actualBaseUnits, cursor } = mystery
-  const isSurplus = surplusAt(search, mystery, cursor.number, actualBaseUnits) > 0n
-  const balances = isSurplus && !asset.address ? await findArrivals(search, mystery) : []
+export async function searchFor(search: Search, discrepancy: Discrepancy): Promise<Evidence> {
+  const { asset, actualBaseUnits, cursor } = discrepancy
+  const isSurplus = surplusAt(search, discrepancy, cursor.number, actualBaseUnits) > 0n
+  const balances = isSurplus && !asset.address ? await findArrivals(search, discrepancy) : []
   const numbers =
     balances.length > 0
       ? balances.map(({ block }) => block.number)
-      : await blocksWithLogs(search, mystery, isSurplus)
+      : await blocksWithLogs(search, discrepancy, isSurplus)
 
-  const sightings = []
+  const chainTransfers = []
   for (const number of numbers) {
     const stretch = await readBlock(search, await search.ancestor(number))
-    sightings.push(...stretch.sightings)
+    chainTransfers.push(...stretch.chainTransfers)
   }
-  return { sightings, balances }
+  return { chainTransfers, balances }
 }
 
 /** Newest first, as far back as the limit on queries allows. */
 async function blocksWithLogs(
   { reader, ancestor }: Search,
-  { deposit, asset, cursor, floor }: Mystery,
+  { deposit, asset, cursor, floor }: Discrepancy,
   isSurplus: boolean,
 ): Promise<number[]> {
   const party = [pad(deposit)]
@@ -88,11 +88,11 @@ async function blocksWithLogs(
  * Bisects on past balances for the blocks in which unrecorded coin arrived. Where the node has no
  * state that old, the coin gets the oldest block that shows it, and is taken to have come on time.
  */
-async function findArrivals(search: Search, mystery: Mystery): Promise<CoinBalance[]> {
-  const { deposit, asset, actualBaseUnits, cursor, floor } = mystery
+async function findArrivals(search: Search, discrepancy: Discrepancy): Promise<CoinBalance[]> {
+  const { deposit, asset, actualBaseUnits, cursor, floor } = discrepancy
   const newest = { deposit, asset, amountBaseUnits: actualBaseUnits, block: cursor }
   const surplusIn = ({ block, amountBaseUnits }: CoinBalance): bigint =>
-    surplusAt(search, mystery, block.number, amountBaseUnits)
+    surplusAt(search, discrepancy, block.number, amountBaseUnits)
 
   async function balanceAt(number: number): Promise<CoinBalance | undefined> {
     const block = await search.ancestor(number)
@@ -106,7 +106,7 @@ async function findArrivals(search: Search, mystery: Mystery): Promise<CoinBalan
   }
 
   const arrivals: CoinBalance[] = []
-  let [explained, earliestMs] = [0n, mystery.invoiceCreatedAt]
+  let [explained, earliestMs] = [0n, discrepancy.invoiceCreatedAt]
   while (explained < surplusIn(newest) && arrivals.length < MAX_ARRIVALS) {
     let [before, first, isExact] = [arrivals.at(-1)?.block.number ?? floor, newest, true]
     // Coin is usually found a block or two after it came, so the steps back start small.
@@ -124,7 +124,12 @@ async function findArrivals(search: Search, mystery: Mystery): Promise<CoinBalan
   return explained < surplusIn(newest) ? [...arrivals, newest] : arrivals
 }
 
-function surplusAt({ chain }: Search, mystery: Mystery, blockNumber: number, held: bigint): bigint {
-  const at = { chain: chain.id, tokenAddress: mystery.asset.address, blockNumber }
-  return held - recordedBalance(mystery.movements, at)
+function surplusAt(
+  { chain }: Search,
+  discrepancy: Discrepancy,
+  blockNumber: number,
+  held: bigint,
+): bigint {
+  const at = { chain: chain.id, tokenAddress: discrepancy.asset.address, blockNumber }
+  return held - recordedBalance(discrepancy.movements, at)
 }

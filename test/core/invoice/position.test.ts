@@ -21,7 +21,7 @@ const units = (amount) => Ratio.parse(amount).floorUnits(6)
 const TOKEN = { chain: 'local', tokenAddress: '0xa', decimals: 6, price: Ratio.ONE }
 
 /** Each payment is an amount of a six-decimal dollar token, or that with other fields. */
-function booksWith(invoice, ...payments) {
+function cashflowsWith(invoice, ...payments) {
   return {
     terms: terms(invoice),
     payments: payments.map((payment, index) => {
@@ -47,8 +47,8 @@ function booksWith(invoice, ...payments) {
   }
 }
 
-function summarise(books) {
-  const result = position(books)
+function summarise(cashflows) {
+  const result = position(cashflows)
   const counted = [...result.surplus].filter(([id]) => result.treatments.get(id) === 'counted')
   return {
     ...result,
@@ -57,25 +57,25 @@ function summarise(books) {
   }
 }
 
-const count = (invoice, ...payments) => summarise(booksWith(invoice, ...payments))
+const count = (invoice, ...payments) => summarise(cashflowsWith(invoice, ...payments))
 
 /** Adds a completed refund of the invoice, as the server would record it. */
-function refund(books, amount, fields?) {
+function refund(cashflows, amount, fields?) {
   const payout = {
     ...TOKEN,
-    id: `refund ${books.refunds.length}`,
+    id: `refund ${cashflows.refunds.length}`,
     status: 'sending',
     scope: 'counted',
     amountBaseUnits: units(amount),
     priceReturned: Ratio.ZERO,
     ...fields,
   }
-  books.refunds.push({
+  cashflows.refunds.push({
     ...payout,
     status: 'completed',
-    priceReturned: priceReturnedNow(books, payout),
+    priceReturned: priceReturnedNow(cashflows, payout),
   })
-  return summarise(books)
+  return summarise(cashflows)
 }
 
 const late = { blockTimeMs: DEADLINE + 1 }
@@ -165,7 +165,7 @@ test('paying the amount shown completes the invoice, after any part payments at 
 
 test('a refund that leaves the price whole returns excess, and any other returns the price first', () => {
   const after = (paid, amount) => {
-    const { priceLeft, excess } = refund(booksWith({ status: 'paid' }, paid), amount)
+    const { priceLeft, excess } = refund(cashflowsWith({ status: 'paid' }, paid), amount)
     return [`${priceLeft}`, excess]
   }
   expect(after('20', '10')).toEqual(['10', []])
@@ -175,32 +175,32 @@ test('a refund that leaves the price whole returns excess, and any other returns
 })
 
 test('money that comes after a part refund is all excess', () => {
-  const books = booksWith({ status: 'paid' }, '10')
-  refund(books, '6')
-  books.payments.push({ ...books.payments[0], id: 'again', amountBaseUnits: units('5') })
-  expect(summarise(books).excess).toEqual([units('5')])
+  const cashflows = cashflowsWith({ status: 'paid' }, '10')
+  refund(cashflows, '6')
+  cashflows.payments.push({ ...cashflows.payments[0], id: 'again', amountBaseUnits: units('5') })
+  expect(summarise(cashflows).excess).toEqual([units('5')])
 })
 
 test('an asset that was paid at two prices leaves no excess behind a part refund', () => {
-  const books = booksWith({ status: 'paid' }, ['2.5', { price: Ratio.of(2n) }], '5')
-  expect(refund(books, '3')).toMatchObject({ excess: [], deficit: Ratio.ZERO })
+  const cashflows = cashflowsWith({ status: 'paid' }, ['2.5', { price: Ratio.of(2n) }], '5')
+  expect(refund(cashflows, '3')).toMatchObject({ excess: [], deficit: Ratio.ZERO })
 })
 
 test('what was kept of coin stays kept when a reorg merges it', () => {
   const coin = (fields) => ({ tokenAddress: null, ...fields })
   const lost = coin({ state: 'reorged' })
-  const books = booksWith(
+  const cashflows = cashflowsWith(
     { status: 'paid' },
     ['10', lost],
     ['2', lost],
     ['3', lost],
     ['16', coin({})],
   )
-  books.kept = [
+  cashflows.kept = [
     { transferId: '1', amountBaseUnits: units('2'), isExcess: true },
     { transferId: '2', amountBaseUnits: units('3'), isExcess: true },
   ]
-  expect(summarise(books).excess).toEqual([units('1')])
+  expect(summarise(cashflows).excess).toEqual([units('1')])
 })
 
 test('taking whatever is free, in any order, never takes more than came, nor leaves a deficit', () => {
@@ -218,10 +218,13 @@ test('taking whatever is free, in any order, never takes more than came, nor lea
       fc.array(payment, { minLength: 1 }),
       fc.array(draw, { minLength: 1 }),
       (payments, draws) => {
-        const books = booksWith({ status: 'paid', forced: true }, ...payments.map((p) => ['0', p]))
+        const cashflows = cashflowsWith(
+          { status: 'paid', forced: true },
+          ...payments.map((p) => ['0', p]),
+        )
         for (const { percent, ...fields } of draws) {
-          const free = freeBaseUnits(books, position(books), { ...TOKEN, ...fields })
-          const { deficit, funds } = refund(books, '0', {
+          const free = freeBaseUnits(cashflows, position(cashflows), { ...TOKEN, ...fields })
+          const { deficit, funds } = refund(cashflows, '0', {
             ...fields,
             amountBaseUnits: (free * percent) / 100n,
           })
@@ -235,7 +238,7 @@ test('taking whatever is free, in any order, never takes more than came, nor lea
 
 test('returning one of two payments that were each within the tolerance leaves the sale standing', () => {
   const { priceLeft, excess, deficit } = refund(
-    booksWith({ status: 'paid', toleranceBps: 100 }, '9.95', '9.95'),
+    cashflowsWith({ status: 'paid', toleranceBps: 100 }, '9.95', '9.95'),
     '9.95',
   )
   expect([`${priceLeft}`, excess, deficit]).toEqual(['199/20', [], Ratio.ZERO])
@@ -243,14 +246,17 @@ test('returning one of two payments that were each within the tolerance leaves t
 
 test('what was kept is set aside once, though a reorg and a refund have moved the excess', () => {
   const coin = { tokenAddress: null }
-  const books = booksWith({ status: 'paid' }, ['10', { state: 'reorged' }], '10', ['15', coin])
-  books.kept = [{ transferId: '1', amountBaseUnits: units('10'), isExcess: true }]
-  expect(refund(books, '10', { ...coin, scope: 'price' }).excess).toEqual([units('5')])
+  const cashflows = cashflowsWith({ status: 'paid' }, ['10', { state: 'reorged' }], '10', [
+    '15',
+    coin,
+  ])
+  cashflows.kept = [{ transferId: '1', amountBaseUnits: units('10'), isExcess: true }]
+  expect(refund(cashflows, '10', { ...coin, scope: 'price' }).excess).toEqual([units('5')])
 })
 
 test('a refund returns the price even if its money is lost while it is on its way', () => {
   const { priceLeft, deficit } = refund(
-    booksWith({ status: 'paid' }, ['10', { state: 'reorged' }]),
+    cashflowsWith({ status: 'paid' }, ['10', { state: 'reorged' }]),
     '10',
   )
   expect([`${priceLeft}`, `${deficit}`]).toEqual(['0', '10'])
@@ -259,8 +265,8 @@ test('a refund returns the price even if its money is lost while it is on its wa
 test('a kept excess that a dispute has turned into the price does not hide coin that comes later', () => {
   const coin = { tokenAddress: null }
   const card = { method: 'card', chain: 'card', tokenAddress: null }
-  const books = booksWith({ status: 'paid' }, ['10', card], ['10', coin], ['4', coin])
-  books.kept = [{ transferId: '1', amountBaseUnits: units('10'), isExcess: true }]
-  books.disputedMinorUnits = units('10')
-  expect(summarise(books).excess).toEqual([units('4')])
+  const cashflows = cashflowsWith({ status: 'paid' }, ['10', card], ['10', coin], ['4', coin])
+  cashflows.kept = [{ transferId: '1', amountBaseUnits: units('10'), isExcess: true }]
+  cashflows.disputedMinorUnits = units('10')
+  expect(summarise(cashflows).excess).toEqual([units('4')])
 })

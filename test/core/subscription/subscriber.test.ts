@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest'
 import { decide } from '../../../src/core/machine.ts'
+import { stateFromStripe } from '../../../src/core/subscription/from-stripe.ts'
 import { SUBSCRIBER_STATUSES, subscriberMachine } from '../../../src/core/subscription/machine.ts'
-import { standingBy } from '../../../src/core/subscription/from-stripe.ts'
 import {
   accessEndsAt,
   brokenRules,
-  emptyStanding,
+  emptyState,
   trialUntil,
 } from '../../../src/core/subscription/state.ts'
 import { DAY_MS } from '../../../src/core/time.ts'
@@ -52,9 +52,9 @@ test('whatever Stripe reports is reached from any status, and keeps the rules', 
   ]
   const items = [{ id: 'item', priceId: 'price', periodEndsAt: 9000 }]
   for (const from of ALL) {
-    const held = { ...FULL, ...(from === 'expired' && emptyStanding(from)), status: from }
+    const held = { ...FULL, ...(from === 'expired' && emptyState(from)), status: from }
     for (const [status, endsAt, to] of reports) {
-      const standing = standingBy(
+      const standing = stateFromStripe(
         { id: 'sub', status, endsAt, items, createdAt: 0 },
         held,
         [PLAN],
@@ -81,7 +81,7 @@ test('a trial starts only from nothing, and only three statuses end with their p
 test('each status names what it must and must not have', () => {
   const broken = (fields) => ALL.flatMap((status) => brokenRules({ ...fields, status }))
   const billed = ['a Stripe subscription', 'a Stripe price', 'a period end']
-  expect(broken(emptyStanding('none'))).toEqual([
+  expect(broken(emptyState('none'))).toEqual([
     'app_trialing must have a period end',
     "app_trialing must have a plan's role",
     ...billed.map((field) => `stripe_trialing must have ${field}`),

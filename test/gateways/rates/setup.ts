@@ -1,5 +1,5 @@
 import { parseConfig } from '../../../src/cli/config/load.ts'
-import { createChainAccess } from '../../../src/gateways/evm/client.ts'
+import { createEvmClient } from '../../../src/gateways/evm/client.ts'
 import { connectRpc } from '../../../src/gateways/evm/rpc.ts'
 import { createLog } from '../../../src/gateways/log.ts'
 import { createRateSource } from '../../../src/gateways/rates/source.ts'
@@ -28,7 +28,7 @@ export function openRates(providers, { chains = [FEEDLESS_CHAIN], ...settings } 
   const logs = []
   const source = createRateSource({
     settings: config.rates,
-    access: config.chains.map((chain) => createChainAccess(chain, chain.rpcUrls.map(connectRpc))),
+    clients: config.chains.map((chain) => createEvmClient(chain, chain.rpcUrls.map(connectRpc))),
     clock,
     log: createLog('info', { write: (line) => logs.push(JSON.parse(line)) }),
   })

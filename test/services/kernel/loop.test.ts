@@ -6,7 +6,7 @@ beforeEach(() => void vi.useFakeTimers())
 afterEach(() => void vi.useRealTimers())
 
 /** A loop on the fake clock, with the times at which its turns began. */
-function start(turn, intervalMs = 1_000) {
+function start(step, intervalMs = 1_000) {
   const origin = Date.now()
   const starts = []
   const logs = []
@@ -14,7 +14,7 @@ function start(turn, intervalMs = 1_000) {
     intervalMs,
     log: createLog('debug', { write: (line) => logs.push(JSON.parse(line)) }),
     failure: 'Cannot turn',
-    turn: async () => (await turn(starts.push(Date.now() - origin))) === true,
+    step: async () => (await step(starts.push(Date.now() - origin))) === true,
   })
   return { ...loop, starts, logs }
 }
@@ -33,7 +33,7 @@ test('the interval runs from the start of one turn to the start of the next', as
 })
 
 test('a turn that has more to do is followed without a wait', async () => {
-  const loop = start((turn) => turn < 3)
+  const loop = start((step) => step < 3)
   await pass(500)
   expect(loop.starts).toHaveLength(3)
 })
@@ -57,7 +57,7 @@ test('wakes during a turn bring one more turn, after it has ended', async () => 
 })
 
 test('failures are logged and double the wait up to 30 seconds, until a turn succeeds', async () => {
-  const loop = start((turn) => turn !== 8 && fail())
+  const loop = start((step) => step !== 8 && fail())
   await pass(93_500)
   expect(loop.starts.map((ms) => ms / 1000)).toEqual([0, 1, 3, 7, 15, 31, 61, 91, 92, 93])
   expect(loop.logs[0]).toMatchObject({ msg: 'Cannot turn', err: { message: 'Out of order' } })

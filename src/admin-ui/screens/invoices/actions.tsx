@@ -1,6 +1,6 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import { wantsMoney } from '../../../core/invoice/machine.ts'
-import type { InvoiceStory } from '../../../services/back-office/dashboard/timeline.ts'
+import type { InvoiceDetail } from '../../../services/back-office/dashboard/timeline.ts'
 import type { RefundView } from '../../../services/payments/records/refund.ts'
 import { ActionDialog } from '../../parts/action.tsx'
 import { usePage } from '../../parts/page-context.ts'
@@ -31,7 +31,7 @@ export const invoiceActions: Record<string, Action> = {
   refund,
 }
 
-export function InvoiceButtons({ invoice, sources }: InvoiceStory): JSX.Element {
+export function InvoiceButtons({ invoice, sources }: InvoiceDetail): JSX.Element {
   const { isAdmin } = usePage().viewer
   const { status, currency } = invoice
   const received = `${grouped(invoice.amountReceived)} ${currency}`

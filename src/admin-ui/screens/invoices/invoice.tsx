@@ -1,7 +1,7 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import { wantsMoney } from '../../../core/invoice/machine.ts'
 import type { OpenException } from '../../../services/back-office/dashboard/exceptions.ts'
-import { readStory } from '../../../services/back-office/dashboard/timeline.ts'
+import { readInvoiceDetail } from '../../../services/back-office/dashboard/timeline.ts'
 import type { InvoiceView } from '../../../services/payments/records/present-invoice.ts'
 import { Callout, Columns, Details, Figures, Panel } from '../../parts/blocks.tsx'
 import { MEANINGS, toneOf } from '../../parts/exceptions.ts'
@@ -25,7 +25,7 @@ import { exceptionActions, Resolutions } from './resolutions.tsx'
 export const invoiceScreen: Screen = {
   path: '/invoices/:id',
   async show({ context, id, readAs }) {
-    const story = await readStory(context, id, readAs)
+    const story = await readInvoiceDetail(context, id, readAs)
     const { invoice, exceptions, timeline } = story
     return {
       title: `${grouped(invoice.amount)} ${invoice.currency}`,

@@ -1,7 +1,7 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import { isUnsent } from '../../../core/refund/machine.ts'
 import { checkRole } from '../../../server/http/auth.ts'
-import { refundMoments } from '../../../services/back-office/dashboard/timeline.ts'
+import { refundEntries } from '../../../services/back-office/dashboard/timeline.ts'
 import type { ClaimableRefund } from '../../../services/payments/records/refund.ts'
 import { readRefund } from '../../../services/payments/refunds/read.ts'
 import {
@@ -59,7 +59,7 @@ export const refundScreen: Screen = {
   path: '/refunds/:id',
   async show({ context, id, readAs }) {
     const refund = await readRefund(context, id, readAs)
-    const timeline = (await refundMoments(context.db, refund)).reverse()
+    const timeline = (await refundEntries(context.db, refund)).reverse()
     const hasOperator = context.operator.wallet !== undefined
     const props = { refund, hasOperator, holdKey: await holdKeyOf(context.db, id) }
     return {

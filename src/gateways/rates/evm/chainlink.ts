@@ -8,7 +8,7 @@ import type { Hex, PriceFeed } from '../../../core/chain.ts'
 import { messageOf } from '../../../core/errors.ts'
 import { Ratio } from '../../../core/ratio.ts'
 import { HOUR_MS } from '../../../core/time.ts'
-import type { ChainAccess } from '../../evm/client.ts'
+import type { EvmClient } from '../../evm/client.ts'
 import type { IsWanted, Origin, Price } from '../origin.ts'
 
 /** An update takes time to be mined, and heartbeats change without notice. */
@@ -28,19 +28,19 @@ type Getter = (typeof abi)[number]['name']
 
 /** One chain's feeds as an origin of prices, unless none of them is wanted. */
 export function chainlinkOrigin(
-  access: ChainAccess,
+  client: EvmClient,
   isWanted: IsWanted,
   clock: () => number,
 ): Origin | undefined {
-  const { id, priceFeeds, sequencerFeed } = access.chain
+  const { id, priceFeeds, sequencerFeed } = client.chain
   const feeds = priceFeeds.filter(({ symbol }) => isWanted(symbol))
   if (feeds.length === 0) return undefined
   const verifiedDecimals = new Map<PriceFeed, number>()
 
   async function readFeed(feed: PriceFeed): Promise<Price> {
-    const decimals = verifiedDecimals.get(feed) ?? (await verifyFeed(access, feed))
+    const decimals = verifiedDecimals.get(feed) ?? (await verifyFeed(client, feed))
     verifiedDecimals.set(feed, decimals)
-    const [, answer, , updatedAt] = await call(access, feed.address, 'latestRoundData')
+    const [, answer, , updatedAt] = await call(client, feed.address, 'latestRoundData')
     if (answer <= 0n) throw new Error('the answer is not above zero')
     return {
       usd: Ratio.fromUnits(answer, decimals),
@@ -54,7 +54,7 @@ export function chainlinkOrigin(
     source: 'chainlink',
     isDaily: false,
     async read() {
-      const outage = sequencerFeed && (await sequencerOutage(access, sequencerFeed, clock()))
+      const outage = sequencerFeed && (await sequencerOutage(client, sequencerFeed, clock()))
       if (outage) return { prices: new Map(), problems: [outage] }
 
       const prices = new Map<string, Price>()
@@ -74,21 +74,21 @@ export function chainlinkOrigin(
 }
 
 /** Checks that the address is the feed that it is listed as, and gives its decimals. */
-async function verifyFeed(access: ChainAccess, { symbol, address }: PriceFeed): Promise<number> {
-  const description = await call(access, address, 'description')
+async function verifyFeed(client: EvmClient, { symbol, address }: PriceFeed): Promise<number> {
+  const description = await call(client, address, 'description')
   const names = [symbol, FORMER_SYMBOLS.get(symbol) ?? symbol]
   if (!names.some((name) => description === `${name} / USD`)) {
     throw new Error(`${address} is the feed for ${JSON.stringify(description.slice(0, 60))}`)
   }
-  return call(access, address, 'decimals')
+  return call(client, address, 'decimals')
 }
 
 async function sequencerOutage(
-  access: ChainAccess,
+  client: EvmClient,
   feed: Hex,
   nowMs: number,
 ): Promise<string | undefined> {
-  const [, answer, startedAt] = await call(access, feed, 'latestRoundData')
+  const [, answer, startedAt] = await call(client, feed, 'latestRoundData')
   if (answer !== 0n) return 'the sequencer is down'
   if (startedAt === 0n) return 'the sequencer feed has not started'
   const upForMs = nowMs - Number(startedAt) * 1000
@@ -96,12 +96,12 @@ async function sequencerOutage(
 }
 
 async function call<Name extends Getter>(
-  access: ChainAccess,
+  client: EvmClient,
   to: Hex,
   functionName: Name,
 ): Promise<DecodeFunctionResultReturnType<typeof abi, Name>> {
   const getter = { abi, functionName: functionName as Getter }
-  const data = await access.withReader((reader) =>
+  const data = await client.withReader((reader) =>
     reader.call({ to, data: encodeFunctionData(getter) }),
   )
   // Decoded out here, so that a wrong address is not held against the endpoint.

@@ -17,7 +17,7 @@ import type { Row } from '../../../db/schema/tables.ts'
 import { storedAssetOf } from '../../payments/invoices/stored-assets.ts'
 import { sweepCheckKey } from '../../rails/evm/sweepability.ts'
 
-const SURVEYED = 'assets_surveyed'
+const BACKFILLED = 'assets_surveyed'
 
 /** A chain whose assets can tell how a stored one is priced: a configured one, or a preset. */
 export type Described = Pick<Chain, 'chainId' | 'assets'>
@@ -36,12 +36,12 @@ const NO_ANSWER: Row<'sweepChecks'>['result'] = {
   tokens: [],
 }
 
-export async function surveyOnce(
+export async function backfillStoredAssets(
   db: Database,
   configured: readonly Chain[],
   presets: readonly Described[],
 ): Promise<void> {
-  if (await findSetting(db, SURVEYED)) return
+  if (await findSetting(db, BACKFILLED)) return
   const lists = await distinctOffers(db)
   const offered = lists.flatMap(({ offers }) => offers)
   const assets = await assetsIn(db, offered, [...configured, ...presets])
@@ -56,7 +56,7 @@ export async function surveyOnce(
   ])
   await db.transaction(async (tx) => {
     // First, so that two processes that start together take turns.
-    await saveSetting(tx, SURVEYED, 'yes')
+    await saveSetting(tx, BACKFILLED, 'yes')
     for (const asset of assets) await insertIfNew(tx, 'storedAssets', asset)
     for (const check of checks) await insertIfNew(tx, 'sweepChecks', check)
   })

@@ -17,7 +17,7 @@ import { type InvoiceRecord, lockRecord } from '../../payments/records/invoice.t
 import { changeRefund, type Decision } from '../../payments/refunds/actions.ts'
 import { lockRefund, moveRefund } from '../../payments/refunds/move.ts'
 import { scheduleTimeout, settle } from '../../payments/settlement/settle.ts'
-import { applyFindings } from '../../payments/settlement/transfers.ts'
+import { applyChainUpdate } from '../../payments/settlement/transfers.ts'
 import { listRemovedChains, type RemovedChainView } from './removed.ts'
 
 const PAGE_SIZE = 50
@@ -88,8 +88,8 @@ async function endInvoice(work: Work, record: InvoiceRecord, closure: Closure): 
   if (unconfirmed.length > 0) {
     // What can never reach full depth is given up, just as if a reorg had taken it.
     const forkNumber = Math.min(...unconfirmed.map(({ blockNumber }) => blockNumber)) - 1
-    const findings = { chain, forkNumber, confirmedThrough: -1, sightings: [], balances: [] }
-    await applyFindings(work, record, findings, NO_RATES)
+    const update = { chain, forkNumber, confirmedThrough: -1, chainTransfers: [], balances: [] }
+    await applyChainUpdate(work, record, update, NO_RATES)
     for (const payeeId of new Set(unconfirmed.map(({ acceptedBy }) => acceptedBy))) {
       if (!payeeId || payeeId === record.invoice.id) continue
       const payee = await lockRecord(work.tx, payeeId)
@@ -143,9 +143,9 @@ async function hashThatMayPay({ tx }: Work, refund: Row<'refunds'>): Promise<Hex
 
 /** It gets no block, so if the chain returns, its job puts it back to `sending` and proves it. */
 async function takeAsPaid(work: Work, id: string, txHash: Hex, closure: Closure): Promise<void> {
-  const held = await lockRefund(work, id)
+  const locked = await lockRefund(work, id)
   const reason = `Taken as paid when its chain was closed: ${closure.reason}`
-  await moveRefund(work, held, { on: 'complete', actor: SYSTEM, reason, changes: { txHash } })
+  await moveRefund(work, locked, { on: 'complete', actor: SYSTEM, reason, changes: { txHash } })
   await enqueue(work, { type: 'refund.confirm', payload: { refundId: id }, runAt: work.now })
 }
 

@@ -1,7 +1,7 @@
 import type { Session } from '../../../db/database.ts'
 import { isClosed } from '../../../db/queries/chains.ts'
 import { type Dependent, invoicesDependingOn } from '../../../db/queries/stored-assets.ts'
-import type { Setting } from '../../kernel/context.ts'
+import type { Environment } from '../../kernel/context.ts'
 import { compareWithStored } from './compare.ts'
 
 const MAX_COUNTED = 1_000
@@ -17,7 +17,7 @@ export type RemovedChainView = Record<Dependent, number> & {
 
 export async function listRemovedChains(
   session: Session,
-  chains: Setting['chains'],
+  chains: Environment['chains'],
 ): Promise<RemovedChainView[]> {
   const configured = [...chains.values()]
   const views: RemovedChainView[] = []
@@ -39,7 +39,7 @@ export async function listRemovedChains(
 }
 
 /** What is stuck on a removed chain, and what to do about it. Nothing if nothing is. */
-export function troubleWith(chain: RemovedChainView): string | undefined {
+export function describeStuckMoney(chain: RemovedChainView): string | undefined {
   const { id, chainId, configuredAs, closed } = chain
   const counts = Object.entries({
     'open invoices': closed ? 0 : chain.openInvoices,

@@ -12,8 +12,8 @@ import type { Page, PageRequest } from '../../../db/queries/paging.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import { canAccept } from '../../payments/exceptions/accept.ts'
 import { type InvoiceRecord, loadRecords, moneyOf } from '../../payments/records/invoice.ts'
-import { booksOf } from '../../payments/records/position.ts'
-import { nameAmong, type Offer, poolsIn } from '../../payments/refunds/refundable.ts'
+import { cashflowsOf } from '../../payments/records/position.ts'
+import { nameAmong, poolsIn, type Refundable } from '../../payments/refunds/refundable.ts'
 import { type InvoiceLine, lineOf } from './invoices.ts'
 
 /** Money in one asset that a refund can be drawn from. */
@@ -56,9 +56,9 @@ export function listOpenExceptions(
 }
 
 export function openExceptionsOf(record: InvoiceRecord): OpenException[] {
-  const books = booksOf(record)
-  const money = position(books)
-  const free = position(books, { payouts: promisedPayouts(books), onlyConfirmed: true })
+  const cashflows = cashflowsOf(record)
+  const money = position(cashflows)
+  const free = position(cashflows, { payouts: promisedPayouts(cashflows), onlyConfirmed: true })
   return record.exceptions
     .filter(({ resolvedAt }) => resolvedAt === null)
     .map((exception) => ({
@@ -68,7 +68,7 @@ export function openExceptionsOf(record: InvoiceRecord): OpenException[] {
       invoice: lineOf(record.invoice),
       customerId: record.invoice.customerId,
       money: sumOf(record, money, exception),
-      sources: sourcesOf(poolsIn(books, free, exception)),
+      sources: sourcesOf(poolsIn(cashflows, free, exception)),
       isAcceptable: canAccept(record, exception),
       refundId: record.refunds.find(
         ({ exceptionId, status }) =>
@@ -77,7 +77,7 @@ export function openExceptionsOf(record: InvoiceRecord): OpenException[] {
     }))
 }
 
-export function sourcesOf(offers: readonly Offer[]): Source[] {
+export function sourcesOf(offers: readonly Refundable[]): Source[] {
   return offers.map((offer) => ({
     chain: offer.chain,
     asset: offer.asset,

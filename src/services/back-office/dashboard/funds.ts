@@ -36,8 +36,8 @@ export async function planWalletSweep(
   chain: string,
   merchantId?: string,
 ): Promise<WalletSweep> {
-  const plan = await usingChain(context, chain, (via) =>
-    planSweep(context, via, ({ invoice }) => !merchantId || invoice.merchantId === merchantId),
+  const plan = await usingChain(context, chain, (client) =>
+    planSweep(context, client, ({ invoice }) => !merchantId || invoice.merchantId === merchantId),
   )
   return { chain: plan.chain, transactions: presentPlan(plan), problems: plan.problems }
 }

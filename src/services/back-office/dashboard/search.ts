@@ -64,14 +64,14 @@ export async function locate(session: Session, id: string): Promise<Hit | undefi
   return { place, id, merchantId: isMerchant ? owner : null }
 }
 
-export type Findings = { invoices: Page<InvoiceLine>; others: Hit[] }
+export type SearchResults = { invoices: Page<InvoiceLine>; others: Hit[] }
 
 /** Exact matches for an id, a reference, a customer's e-mail address, an address or a hash. */
 export async function search(
   session: Session,
   text: string,
   { merchantId, ...page }: { merchantId: string | undefined } & PageRequest,
-): Promise<Findings> {
+): Promise<SearchResults> {
   const scope = { merchantId, limit: page.limit }
   const isOwn = (row: Pick<Hit, 'merchantId'>): boolean =>
     !merchantId || row.merchantId === merchantId

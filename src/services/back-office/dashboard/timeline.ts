@@ -21,7 +21,7 @@ const MAX_ATTEMPTS = 100
 
 export type Step = HistoryView & { adminName: string | undefined }
 
-export type Moment = { at: number } & (
+export type TimelineEntry = { at: number } & (
   | { kind: 'transfer'; transfer: TransferView }
   | { kind: 'transition'; step: Step }
   | { kind: 'refund'; step: Step; refund: RefundView }
@@ -29,43 +29,46 @@ export type Moment = { at: number } & (
   | { kind: 'webhook'; attempt: Row<'webhookAttempts'>; type: string; url: string }
 )
 
-export type InvoiceStory = {
+export type InvoiceDetail = {
   invoice: InvoiceView
   exceptions: OpenException[]
   sources: Source[]
   /** Newest first. */
-  timeline: Moment[]
+  timeline: TimelineEntry[]
 }
 
-export async function readStory(
+export async function readInvoiceDetail(
   context: Context,
   id: string,
   reader: Principal,
-): Promise<InvoiceStory> {
+): Promise<InvoiceDetail> {
   const record = await readRecord(context, id, reader)
   const invoice = presentInvoice(context, record, context.clock())
   // In the order of cause and effect, which is kept among those of one transaction.
-  const moments = [...transferMoments(record, invoice), ...(await stepMoments(context.db, id))]
-  moments.push(...exceptionMoments(record))
-  for (const refund of invoice.refunds) moments.push(...(await refundMoments(context.db, refund)))
-  moments.push(...(await webhookMoments(context.db, id)))
+  const entries = [...transferEntries(record, invoice), ...(await stepEntries(context.db, id))]
+  entries.push(...exceptionEntries(record))
+  for (const refund of invoice.refunds) entries.push(...(await refundEntries(context.db, refund)))
+  entries.push(...(await webhookEntries(context.db, id)))
   return {
     invoice,
     exceptions: openExceptionsOf(record),
     sources: sourcesOf(refundable(record, dueOnCancelling(record))),
-    timeline: moments.sort((a, b) => a.at - b.at).reverse(),
+    timeline: entries.sort((a, b) => a.at - b.at).reverse(),
   }
 }
 
-export async function refundMoments(session: Session, refund: RefundView): Promise<Moment[]> {
-  const steps = await stepMoments(session, refund.id)
+export async function refundEntries(
+  session: Session,
+  refund: RefundView,
+): Promise<TimelineEntry[]> {
+  const steps = await stepEntries(session, refund.id)
   return steps.map(({ at, step }) => ({ kind: 'refund', at, step, refund }))
 }
 
-async function stepMoments(
+async function stepEntries(
   session: Session,
   subjectId: string,
-): Promise<Extract<Moment, { kind: 'transition' }>[]> {
+): Promise<Extract<TimelineEntry, { kind: 'transition' }>[]> {
   return Promise.all(
     (await readHistory(session, subjectId)).map(async (row) => {
       const admin = row.actorId ? await findRow(session, 'admins', row.actorId) : undefined
@@ -75,7 +78,7 @@ async function stepMoments(
   )
 }
 
-function transferMoments({ transfers }: InvoiceRecord, invoice: InvoiceView): Moment[] {
+function transferEntries({ transfers }: InvoiceRecord, invoice: InvoiceView): TimelineEntry[] {
   const seenAt = new Map(transfers.map(({ id, createdAt }) => [id, createdAt]))
   return invoice.transfers.map((transfer) => ({
     kind: 'transfer',
@@ -84,15 +87,15 @@ function transferMoments({ transfers }: InvoiceRecord, invoice: InvoiceView): Mo
   }))
 }
 
-function exceptionMoments({ exceptions }: InvoiceRecord): Moment[] {
-  return exceptions.flatMap((exception): Moment[] => {
+function exceptionEntries({ exceptions }: InvoiceRecord): TimelineEntry[] {
+  return exceptions.flatMap((exception): TimelineEntry[] => {
     const { createdAt, resolvedAt } = exception
     const start = { kind: 'exception', at: createdAt, exception, isEnd: false } as const
     return resolvedAt ? [start, { ...start, at: resolvedAt, isEnd: true }] : [start]
   })
 }
 
-async function webhookMoments(session: Session, invoiceId: string): Promise<Moment[]> {
+async function webhookEntries(session: Session, invoiceId: string): Promise<TimelineEntry[]> {
   const rows = await attemptsAbout(session, invoiceId, MAX_ATTEMPTS)
   return rows.reverse().map((row) => ({ kind: 'webhook', at: row.attempt.at, ...row }))
 }

@@ -1,5 +1,5 @@
 import { messageOf } from '../../../core/errors.ts'
-import { within } from '../../kernel/timeout.ts'
+import { withTimeout } from '../../kernel/timeout.ts'
 
 /** A problem loses or blocks payments. A warning may, or will if something else fails too. */
 export type Status = 'ok' | 'warning' | 'problem'
@@ -26,7 +26,7 @@ export function isProblem({ status }: Outcome): boolean {
 export function createCheckRunner(timeoutMs: number): RunCheck {
   return async (check, advice, task) => {
     try {
-      const result = await within(timeoutMs, task())
+      const result = await withTimeout(timeoutMs, task())
       return Array.isArray(result) ? result : [{ check, ...result }]
     } catch (error) {
       return [{ check, ...problem(`${messageOf(error).replace(/[.\s]+$/, '')}. ${advice}`) }]

@@ -2,7 +2,7 @@ import type { Session } from '../../../db/database.ts'
 import { pageOf } from '../../../db/queries/paging.ts'
 import type { Sweepability, Verdict } from '../../rails/evm/sweepability.ts'
 import type { Comparison } from '../chains/compare.ts'
-import { listRemovedChains, troubleWith } from '../chains/removed.ts'
+import { describeStuckMoney, listRemovedChains } from '../chains/removed.ts'
 import { listDiscrepancies } from '../chains/status.ts'
 import { type Finding, type Outcome, ok, problem, warning } from './finding.ts'
 
@@ -70,7 +70,7 @@ export async function checkStored(
   return [
     ...(retired.length > 0 ? [{ check, ...note }] : []),
     ...removed.map((chain) => {
-      const trouble = troubleWith(chain)
+      const trouble = describeStuckMoney(chain)
       const atRest = chain.configuredAs
         ? warning(
             `It is an earlier id of "${chain.configuredAs}". Run \`tillwatch ledger verify\` to see whether a payment was recorded under both.`,

@@ -1,4 +1,4 @@
-import { emptyStanding, isSameStanding } from '../../../core/subscription/state.ts'
+import { emptyState, isSameState } from '../../../core/subscription/state.ts'
 import type { Session } from '../../../db/database.ts'
 import { holdersOfSubscriptions, subscribersWithIds } from '../../../db/queries/import.ts'
 import type { Row } from '../../../db/schema/tables.ts'
@@ -10,7 +10,7 @@ import { addProblem, type ImportReport, type Outcome, RowProblems } from './repo
 type Customer = Row<'customers'>
 
 /** An entry that has to be written, and its customer if they exist. */
-export type Change = { entry: Entry; customer?: Customer; isNewStanding: boolean }
+export type Change = { entry: Entry; customer?: Customer; isNewState: boolean }
 
 export type Comparison = {
   /** Counts a batch's outcomes, and gives the changes that it calls for. */
@@ -34,7 +34,7 @@ export function startComparison(source: Source, report: ImportReport): Compariso
   async function noteClaims(changes: Change[]): Promise<void> {
     const wanted = new Map<string, Change>()
     for (const change of changes) {
-      const { stripeSubscriptionId } = change.entry.standing
+      const { stripeSubscriptionId } = change.entry.state
       if (stripeSubscriptionId) wanted.set(stripeSubscriptionId, change)
     }
     for (const holder of await holdersOfSubscriptions(source.session, [...wanted.keys()])) {
@@ -49,14 +49,14 @@ export function startComparison(source: Source, report: ImportReport): Compariso
     async compare(entries) {
       const changes: Change[] = []
       for (const { entry, customer, subscriber } of await match(source, entries)) {
-        const held = subscriber ?? emptyStanding('none')
-        const change = { entry, customer, isNewStanding: !isSameStanding(held, entry.standing) }
+        const held = subscriber ?? emptyState('none')
+        const change = { entry, customer, isNewState: !isSameState(held, entry.state) }
         const outcome = outcomeOf(change, subscriber)
         report[outcome]++
         if (outcome === 'unchanged' || outcome === 'kept') continue
         changes.push(change)
         if (!customer || !subscriber) continue
-        if (held.stripeSubscriptionId !== entry.standing.stripeSubscriptionId)
+        if (held.stripeSubscriptionId !== entry.state.stripeSubscriptionId)
           givingUp.add(customer.id)
         if (subscriber.sessionId && replaces(entry.stripeCustomerId, customer.stripeCustomerId)) {
           const cause = `a Checkout is open as Stripe customer ${customer.stripeCustomerId}`
@@ -92,10 +92,10 @@ async function match(
   })
 }
 
-function outcomeOf({ entry, customer, isNewStanding }: Change, held?: Subscriber): Outcome {
+function outcomeOf({ entry, customer, isNewState }: Change, held?: Subscriber): Outcome {
   if (!customer) return 'created'
   const isDifferent =
-    isNewStanding ||
+    isNewState ||
     replaces(entry.email, customer.email) ||
     replaces(entry.stripeCustomerId, customer.stripeCustomerId)
   if (!isDifferent) return 'unchanged'

@@ -40,7 +40,7 @@ export async function* readEntries(
       const faults = [
         ...(isSound ? [] : entry),
         ...references(fault ? null : values.reference, place),
-        ...subscriptions(isSound ? entry.standing.stripeSubscriptionId : null, place),
+        ...subscriptions(isSound ? entry.state.stripeSubscriptionId : null, place),
       ]
       for (const message of faults) addProblem(report, place, message)
       if (isSound && faults.length === 0 && batch.push(entry) === BATCH_ROWS) yield batch.splice(0)

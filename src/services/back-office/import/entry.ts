@@ -1,5 +1,5 @@
 import { SUBSCRIBER_STATUSES, type SubscriberStatus } from '../../../core/subscription/machine.ts'
-import { brokenRules, emptyStanding, type Standing } from '../../../core/subscription/state.ts'
+import { brokenRules, emptyState, type SubscriberState } from '../../../core/subscription/state.ts'
 import type { Place, TableRow } from '../../../gateways/import/table.ts'
 import type { Plan } from '../../rails/stripe/subscriptions/plans.ts'
 import { type Cells, type Column, cellsOf, isNothing } from './cells.ts'
@@ -11,7 +11,7 @@ export type Entry = {
   reference: string
   email: string | null
   stripeCustomerId: string | null
-  standing: Standing
+  state: SubscriberState
 }
 
 /** What a merchant's rows are read against. */
@@ -24,24 +24,24 @@ const WITH_ACCESS: SubscriberStatus[] = ['app_trialing', 'stripe_trialing', 'act
 export function readEntry(row: TableRow<Column>, terms: Terms): Entry | string[] {
   if (row.fault) return [row.fault]
   const cells = cellsOf(row.values)
-  const standing = readStanding(cells, terms)
+  const state = readState(cells, terms)
   // A value that was refused would be called missing as well.
-  if (standing && cells.faults.length === 0) cells.faults.push(...brokenRules(standing))
+  if (state && cells.faults.length === 0) cells.faults.push(...brokenRules(state))
   if (isNothing(row.values.reference)) cells.faults.push('reference is empty')
   const reference = cells.get('reference')
   const email = cells.get('email')
   const stripeCustomerId = cells.get('stripeCustomerId')
-  if (!standing || reference === null || cells.faults.length > 0) return [...new Set(cells.faults)]
-  return { place: row.place, reference, email, stripeCustomerId, standing }
+  if (!state || reference === null || cells.faults.length > 0) return [...new Set(cells.faults)]
+  return { place: row.place, reference, email, stripeCustomerId, state }
 }
 
-function readStanding(cells: Cells, terms: Terms): Standing | null {
+function readState(cells: Cells, terms: Terms): SubscriberState | null {
   const status = readStatus(cells)
   if (status === null) return null
   if (status === 'none' || status === 'expired') {
     // What is left of an old subscription is dropped, but a role that nothing here knows is named.
     planByRole(cells, terms, true)
-    return emptyStanding(status)
+    return emptyState(status)
   }
   const plan = readPlan(cells, terms, !WITH_ACCESS.includes(status))
   return {

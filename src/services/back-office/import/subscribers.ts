@@ -6,7 +6,7 @@ import type { Row } from '../../../db/schema/tables.ts'
 import { openSpool, type Spool } from '../../../gateways/import/spool.ts'
 import { loadMerchant } from '../../accounts/merchants.ts'
 import { type Context, inTransaction, type Work } from '../../kernel/context.ts'
-import { adoptStanding } from '../../rails/stripe/subscriptions/move.ts'
+import { importState } from '../../rails/stripe/subscriptions/move.ts'
 import { readSettings } from '../../rails/stripe/subscriptions/settings.ts'
 import {
   blankSubscriber,
@@ -97,28 +97,27 @@ async function write(
 }
 
 async function update(work: Work, customer: Row<'customers'>, change: Change): Promise<void> {
-  const { email, stripeCustomerId, standing } = change.entry
+  const { email, stripeCustomerId, state } = change.entry
   await updateRow(work.tx, 'customers', customer.id, {
     email: email ?? customer.email,
     stripeCustomerId: stripeCustomerId ?? customer.stripeCustomerId,
   })
-  if (change.isNewStanding)
-    await adoptStanding(work, await lockSubscriber(work, customer), standing)
+  if (change.isNewState) await importState(work, await lockSubscriber(work, customer), state)
 }
 
 /** Nobody else can see a new customer yet, so the reads that would lock them are saved. */
 function creator(work: Work, merchantId: string): (change: Change) => Promise<void> {
   const { tx, now: createdAt } = work
   let blank: Subscriber | undefined
-  return async ({ entry: { reference, email, stripeCustomerId, standing }, isNewStanding }) => {
+  return async ({ entry: { reference, email, stripeCustomerId, state }, isNewState }) => {
     const id = newId('cust')
     const customer = { id, merchantId, reference, email, stripeCustomerId, balances: {}, createdAt }
     await insertRow(tx, 'customers', customer)
-    if (!isNewStanding) return
+    if (!isNewState) return
     // They differ only by id, and a copy is many times cheaper to make.
     blank ??= blankSubscriber(customer)
     const subscriber = { ...blank, id }
     await insertRow(tx, 'subscribers', subscriber)
-    await adoptStanding(work, subscriber, standing)
+    await importState(work, subscriber, state)
   }
 }

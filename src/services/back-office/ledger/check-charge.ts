@@ -5,19 +5,19 @@ import { ledgerOfSources } from '../../../db/queries/ledger.ts'
 import { findCardPayments } from '../../../db/queries/stripe.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import { checkBalances, checkPostings } from './check-postings.ts'
-import type { Entry, InvoiceBooks } from './invoice-ledger.ts'
+import type { Entry, InvoiceLedger } from './invoice-ledger.ts'
 
 /** A charge at Stripe, the card payment that it is if any, and what the ledger says about it. */
-export type ChargeBooks = {
+export type ChargeLedger = {
   charge: Row<'stripeCharges'>
   card: Row<'cardPayments'> | undefined
   entries: Entry[]
 }
 
-export async function loadChargeBooks(
+export async function loadChargeLedgers(
   session: Session,
   charges: Row<'stripeCharges'>[],
-): Promise<ChargeBooks[]> {
+): Promise<ChargeLedger[]> {
   const ids = charges.map(({ id }) => id)
   const paidIds = charges.map(({ paidId }) => paidId)
   const entries = groupBy(await ledgerOfSources(session, ids), ({ sourceId }) => sourceId)
@@ -29,7 +29,7 @@ export async function loadChargeBooks(
   }))
 }
 
-export function checkCharge({ charge, card, entries }: ChargeBooks): string[] {
+export function checkCharge({ charge, card, entries }: ChargeLedger): string[] {
   const { stripeId, paidId, amountMinorUnits, refunds, disputes } = charge
   const expected = movementsOf(charge).map(({ kind, currency, amount }) => ({
     kind,
@@ -48,7 +48,7 @@ export function checkCharge({ charge, card, entries }: ChargeBooks): string[] {
 }
 
 /** Older versions opened an exception for a dispute, and booked nothing. */
-export function checkDisputeIsBooked({ cardPayment, exceptions }: InvoiceBooks): string[] {
+export function checkDisputeIsBooked({ cardPayment, exceptions }: InvoiceLedger): string[] {
   const isUnbooked =
     cardPayment?.disputedMinorUnits === null && exceptions.some(({ kind }) => kind === 'dispute')
   return isUnbooked ? ['its card was disputed, and that is not booked until Stripe is read'] : []

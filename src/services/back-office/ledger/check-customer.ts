@@ -2,10 +2,10 @@ import type { Row } from '../../../db/schema/tables.ts'
 import { checkPostings } from './check-postings.ts'
 import { balanceIn, type Entry } from './invoice-ledger.ts'
 
-export type CustomerBooks = Row<'customers'> & { entries: Entry[] }
+export type CustomerLedger = Row<'customers'> & { entries: Entry[] }
 
 /** A balance is the ledger's accounts added up, and is never below zero. */
-export function checkCustomer({ id, balances, entries }: CustomerBooks): string[] {
+export function checkCustomer({ id, balances, entries }: CustomerLedger): string[] {
   const currencies = new Set([...Object.keys(balances), ...entries.map(({ symbol }) => symbol)])
   const differences = [...currencies].flatMap((currency) =>
     (['available', 'held'] as const).flatMap((part) => {

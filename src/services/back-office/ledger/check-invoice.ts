@@ -7,23 +7,23 @@ import { checkDisputeIsBooked } from './check-charge.ts'
 import { checkOldRecords } from './check-old-records.ts'
 import { checkPosition } from './check-position.ts'
 import { checkBalances, checkPostings, type Expected } from './check-postings.ts'
-import type { InvoiceBooks } from './invoice-ledger.ts'
+import type { InvoiceLedger } from './invoice-ledger.ts'
 
 type Money = Parameters<typeof unitOf>[0] & { amountBaseUnits: bigint }
 
-export function checkInvoice(books: InvoiceBooks): string[] {
+export function checkInvoice(ledger: InvoiceLedger): string[] {
   // A recovery has no other record to be compared with.
-  const comparable = books.entries.filter(({ kind }) => kind !== 'recovery')
+  const comparable = ledger.entries.filter(({ kind }) => kind !== 'recovery')
   return [
-    ...checkPostings(books.entries),
-    ...checkDisputeIsBooked(books),
-    ...checkBalances(comparable, expectedOf(books)),
-    ...checkPosition(books),
-    ...checkOldRecords(books),
-  ].map((problem) => `${books.invoice.id}: ${problem}`)
+    ...checkPostings(ledger.entries),
+    ...checkDisputeIsBooked(ledger),
+    ...checkBalances(comparable, expectedOf(ledger)),
+    ...checkPosition(ledger),
+    ...checkOldRecords(ledger),
+  ].map((problem) => `${ledger.invoice.id}: ${problem}`)
 }
 
-function expectedOf({ invoice, transfers, outflows, refunds }: InvoiceBooks): Expected[] {
+function expectedOf({ invoice, transfers, outflows, refunds }: InvoiceLedger): Expected[] {
   const as = (kind: PostingKind, money: Money): Expected => ({
     kind,
     unit: unitOf(money),
@@ -45,7 +45,7 @@ function expectedOf({ invoice, transfers, outflows, refunds }: InvoiceBooks): Ex
   ]
 }
 
-type Movement = InvoiceBooks['transfers' | 'outflows'][number]
+type Movement = InvoiceLedger['transfers' | 'outflows'][number]
 
 /** Names the money that was recorded under two ids of one chain. */
 export function checkRecordedOnce({
@@ -53,7 +53,7 @@ export function checkRecordedOnce({
   transfers,
   outflows,
   cursors,
-}: InvoiceBooks): string[] {
+}: InvoiceLedger): string[] {
   return Object.entries({ payment: transfers, outflow: outflows }).flatMap(([kind, movements]) =>
     [...copiesAmong<Movement>(movements, (chain) => cursors.get(chain)?.chainId)].map(
       ([copy, first]) =>
@@ -65,7 +65,7 @@ export function checkRecordedOnce({
 }
 
 /** Names each recovery that is booked as a sweep too. */
-export function checkRecoveredOnce({ invoice, entries, outflows }: InvoiceBooks): string[] {
+export function checkRecoveredOnce({ invoice, entries, outflows }: InvoiceLedger): string[] {
   const swept = outflows.filter(({ state }) => state === 'confirmed')
   return standingRecoveries(entries)
     .filter(({ sourceId }) => swept.some(({ identity }) => isSameMove(identity, sourceId)))

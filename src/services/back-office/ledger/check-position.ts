@@ -9,14 +9,14 @@ import { Ratio } from '../../../core/ratio.ts'
 import { total, worthOfAll } from '../../../core/refund/amounts.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import { moneyOf } from '../../payments/records/invoice.ts'
-import { STRIPE_DASHBOARD } from '../../payments/records/position.ts'
-import type { InvoiceBooks } from './invoice-ledger.ts'
+import { CARD_PROCESSOR } from '../../payments/records/position.ts'
+import type { InvoiceLedger } from './invoice-ledger.ts'
 
 type Refund = Row<'refunds'>
 
 /** Whatever is missing, or is owed to the customer, must have an exception that is open or kept. */
-export function checkPosition(books: InvoiceBooks): string[] {
-  const { invoice, refunds, exceptions } = books
+export function checkPosition(ledger: InvoiceLedger): string[] {
+  const { invoice, refunds, exceptions } = ledger
   const { status, currency, dustLimit } = invoice
   const places = currencyPlaces(currency)
   const inWords = (value: Ratio): string =>
@@ -28,16 +28,16 @@ export function checkPosition(books: InvoiceBooks): string[] {
     )
 
   const gone = refunds.filter(hasLeft)
-  const [least, most] = inHand(books, gone)
+  const [least, most] = inHand(ledger, gone)
   const price = Ratio.fromUnits(invoice.amountMinorUnits, places)
-  const returned = Ratio.sum(gone.map((refund) => priceReturnedBy(books, refund)))
+  const returned = Ratio.sum(gone.map((refund) => priceReturnedBy(ledger, refund)))
   const tolerated = price.times(Ratio.of(BigInt(invoice.toleranceBps), 10_000n))
   const isSold = status === 'paid' && !invoice.forced
   const missing = isSold ? price.minus(tolerated).minus(returned).minus(most) : Ratio.ZERO
   const asSurplus = worthOfAll(
-    gone.filter((r) => !r.transferId && !priceReturnedBy(books, r).isPositive()),
+    gone.filter((r) => !r.transferId && !priceReturnedBy(ledger, r).isPositive()),
   )
-  const over = Ratio.fromUnits(onBalance(books, gone), places)
+  const over = Ratio.fromUnits(onBalance(ledger, gone), places)
     .minus(most)
     .max(missing.min(asSurplus))
 
@@ -51,7 +51,7 @@ export function checkPosition(books: InvoiceBooks): string[] {
       `it is ${status}, but ${inWords(least)} is still in hand, and no exception says so`,
     )
   // Only a refund that was completed with no figure for the price can have done this.
-  const isUnfigured = gone.some((r) => r.sentBy === STRIPE_DASHBOARD.id && r.priceReturned === null)
+  const isUnfigured = gone.some((r) => r.sentBy === CARD_PROCESSOR.id && r.priceReturned === null)
   const isOverpaid = exceptions.some(({ kind, resolvedAt }) => kind === 'overpaid' && !resolvedAt)
   if (status === 'refunded' && least.isAtLeast(price) && isUnfigured && isOverpaid)
     problems.push("it is refunded, but Stripe's dashboard returned only an excess")
@@ -59,14 +59,14 @@ export function checkPosition(books: InvoiceBooks): string[] {
 }
 
 function hasLeft({ status, sentBy }: Refund): boolean {
-  return status === 'completed' || (status === 'sending' && sentBy === STRIPE_DASHBOARD.id)
+  return status === 'completed' || (status === 'sending' && sentBy === CARD_PROCESSOR.id)
 }
 
 /** The counted money that is left, at each asset's lowest and at its highest price. */
-function inHand(books: InvoiceBooks, gone: readonly Refund[]): [Ratio, Ratio] {
-  const { invoice, cardPayment, exceptions } = books
+function inHand(ledger: InvoiceLedger, gone: readonly Refund[]): [Ratio, Ratio] {
+  const { invoice, cardPayment, exceptions } = ledger
   const isFreed = invoice.status === 'expired' || invoice.status === 'cancelled'
-  const live = moneyOf(books).filter(
+  const live = moneyOf(ledger).filter(
     (t) => t.state !== 'reorged' && !(isFreed && t.chain === 'balance'),
   )
   const dispute = exceptions.find(({ kind }) => kind === 'dispute')
@@ -101,12 +101,12 @@ function inHand(books: InvoiceBooks, gone: readonly Refund[]): [Ratio, Ratio] {
   return [sumOf((a, b) => a.min(b)), sumOf((a, b) => a.max(b))]
 }
 
-function priceReturnedBy({ invoice }: InvoiceBooks, refund: Refund): Ratio {
+function priceReturnedBy({ invoice }: InvoiceLedger, refund: Refund): Ratio {
   const isOfPrice = !refund.exceptionId && refund.createdAt >= (invoice.paidAt ?? Number.NaN)
   return refund.priceReturned ?? (isOfPrice ? worthOfAll([refund]) : Ratio.ZERO)
 }
 
-function onBalance({ fundedMinorUnits }: InvoiceBooks, gone: readonly Refund[]): bigint {
+function onBalance({ fundedMinorUnits }: InvoiceLedger, gone: readonly Refund[]): bigint {
   const withdrawn = gone.filter(({ method }) => method !== 'balance')
   return withdrawn.reduce(
     (left, { balanceMinorUnits }) => left - balanceMinorUnits,

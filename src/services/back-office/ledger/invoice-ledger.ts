@@ -8,12 +8,12 @@ import { type InvoiceRecord, loadRecords } from '../../payments/records/invoice.
 export type Entry = Row<'ledger'>
 
 /** An invoice, and what the ledger says about it. */
-export type InvoiceBooks = InvoiceRecord & { entries: Entry[] }
+export type InvoiceLedger = InvoiceRecord & { entries: Entry[] }
 
-export async function loadBooks(
+export async function loadInvoiceLedgers(
   session: Session,
   invoices: readonly Row<'invoices'>[],
-): Promise<InvoiceBooks[]> {
+): Promise<InvoiceLedger[]> {
   const ids = invoices.map(({ id }) => id)
   const entries = groupBy(await ledgerOfInvoices(session, ids), ({ invoiceId }) => invoiceId)
   return (await loadRecords(session, invoices)).map((record) => ({

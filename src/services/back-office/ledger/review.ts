@@ -35,8 +35,8 @@ export async function reviewInvoice(work: Work, id: string): Promise<InvoiceView
     }))
     record.invoice = await amend(work, 'invoices', invoice, { quotes })
   }
-  const books = { ...record, entries: await ledgerOfInvoices(work.tx, [id]) }
-  const bounced = forgottenBounces(books)
+  const ledger = { ...record, entries: await ledgerOfInvoices(work.tx, [id]) }
+  const bounced = forgottenBounces(ledger)
   if (bounced.length > 0) {
     const { total, priceLeft } = positionOf(record)
     for (const refund of bounced) {
@@ -46,7 +46,7 @@ export async function reviewInvoice(work: Work, id: string): Promise<InvoiceView
     const priceRefunded = Ratio.sum([total.minus(priceLeft), worthOfAll(bounced)])
     record.invoice = await amend(work, 'invoices', record.invoice, { priceRefunded })
   }
-  for (const refund of provenTooEarly(books)) {
+  for (const refund of provenTooEarly(ledger)) {
     const error = `Transaction ${refund.txHash} was mined before the money to return had arrived`
     const changes = { error, txHash: null, proof: null, blockNumber: null, blockHash: null }
     await moveRefund(

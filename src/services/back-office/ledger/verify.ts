@@ -12,12 +12,12 @@ import type { Identified } from '../../../db/queries/rows.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import { RpcError } from '../../../gateways/rpc-error.ts'
 import type { Context } from '../../kernel/context.ts'
-import { type ChargeBooks, checkCharge, loadChargeBooks } from './check-charge.ts'
+import { type ChargeLedger, checkCharge, loadChargeLedgers } from './check-charge.ts'
 import { checkCustomer } from './check-customer.ts'
 import { checkInvoice, checkRecordedOnce, checkRecoveredOnce } from './check-invoice.ts'
 import { checkBalances, checkPostings, type Expected } from './check-postings.ts'
 import { checkAbandoned, checkChain, checkRecoveries } from './evm/check-chain.ts'
-import { type Entry, type InvoiceBooks, loadBooks } from './invoice-ledger.ts'
+import { type Entry, type InvoiceLedger, loadInvoiceLedgers } from './invoice-ledger.ts'
 
 const PAGE_SIZE = 250
 const MAX_PROBLEMS = 10_000
@@ -51,21 +51,25 @@ async function verifyInvoices(
   progress: Progress,
   againstChain: boolean,
 ): Promise<void> {
-  const chains = new Set(againstChain ? context.access.values() : [])
-  for await (const page of pagesOf<'invoices', InvoiceBooks>(context, 'invoices', loadBooks)) {
+  const chains = new Set(againstChain ? context.evmClients.values() : [])
+  for await (const page of pagesOf<'invoices', InvoiceLedger>(
+    context,
+    'invoices',
+    loadInvoiceLedgers,
+  )) {
     progress.invoices += page.length
-    for (const books of page) note(progress, checkInvoice(books), books.entries)
+    for (const ledger of page) note(progress, checkInvoice(ledger), ledger.entries)
     note(progress, page.flatMap(checkRecoveredOnce))
     note(progress, page.flatMap(checkRecordedOnce))
-    for (const via of chains) {
+    for (const client of chains) {
       try {
-        note(progress, await checkChain(via, page))
-        note(progress, await checkAbandoned(context, via, page))
-        note(progress, await checkRecoveries(via, page))
+        note(progress, await checkChain(client, page))
+        note(progress, await checkAbandoned(context, client, page))
+        note(progress, await checkRecoveries(client, page))
       } catch (error) {
         if (!(error instanceof RpcError || error instanceof SetupError)) throw error
-        note(progress, [`${via.chain.id} could not be checked: ${messageOf(error)}`])
-        chains.delete(via)
+        note(progress, [`${client.chain.id} could not be checked: ${messageOf(error)}`])
+        chains.delete(client)
       }
     }
   }
@@ -107,9 +111,9 @@ function captureOf({ status, currency, amountMinorUnits }: Row<'orders'>): Expec
 }
 
 async function verifyCharges(context: Context, progress: Progress): Promise<void> {
-  const pages = pagesOf<'stripeCharges', ChargeBooks>(context, 'stripeCharges', loadChargeBooks)
+  const pages = pagesOf<'stripeCharges', ChargeLedger>(context, 'stripeCharges', loadChargeLedgers)
   for await (const page of pages) {
-    for (const books of page) note(progress, checkCharge(books), books.entries)
+    for (const ledger of page) note(progress, checkCharge(ledger), ledger.entries)
   }
 }
 

@@ -1,6 +1,6 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import { formatMoney } from '../../../core/currencies.ts'
-import type { Letter } from '../../../core/jobs.ts'
+import type { CustomerMail } from '../../../core/jobs.ts'
 import { formatDecimal, type Locale, localeOf } from '../../../core/locale.ts'
 import { transfersOf } from '../../../db/queries/invoices.ts'
 import { findRow } from '../../../db/queries/rows.ts'
@@ -17,18 +17,18 @@ type Subject = { amount: string; url: string }
  * Writes a mail to an invoice's customer, or nothing if it is no longer called for. It is written
  * as it is sent, so that no claim link is ever stored.
  */
-export async function composeLetter(
+export async function composeMail(
   context: Context,
-  letter: Letter,
+  mail: CustomerMail,
 ): Promise<Omit<Mail, 'id'> | undefined> {
-  const invoice = await findRow(context.db, 'invoices', letter.invoiceId)
+  const invoice = await findRow(context.db, 'invoices', mail.invoiceId)
   if (!invoice?.customerEmail) return undefined
   const locale = localeOf(invoice.locale)
-  const subject = await subjectOf(context, letter, invoice, locale)
+  const subject = await subjectOf(context, mail, invoice, locale)
   if (!subject) return undefined
 
   const brand = await readBranding(context, context.db, invoice.merchantId)
-  const words = TEXTS[locale.language][letter.kind](brand.name, subject.amount)
+  const words = TEXTS[locale.language][mail.kind](brand.name, subject.amount)
   const { description } = invoice
   const lines = [words.subject, description, words.body, `${words.link}:\n${subject.url}`]
   const html = layOut({ locale, brand, words, description, url: subject.url })
@@ -43,17 +43,17 @@ export async function composeLetter(
 
 async function subjectOf(
   context: Context,
-  letter: Letter,
+  mail: CustomerMail,
   { id, amountMinorUnits, currency }: Row<'invoices'>,
   locale: Locale,
 ): Promise<Subject | undefined> {
   // Someone whose late payment is waiting must not be told to ask for a new invoice.
-  if (letter.kind === 'expired' && (await hasLateMoney(context, id))) return undefined
-  if (letter.kind !== 'claim') {
+  if (mail.kind === 'expired' && (await hasLateMoney(context, id))) return undefined
+  if (mail.kind !== 'claim') {
     const amount = formatDecimal(formatMoney(amountMinorUnits, currency), locale)
     return { amount: `${amount} ${currency}`, url: `${context.publicUrl}/pay/${id}` }
   }
-  const refund = await findRow(context.db, 'refunds', letter.refundId)
+  const refund = await findRow(context.db, 'refunds', mail.refundId)
   if (refund?.status !== 'awaiting_destination') return undefined
   const { assetAmount, asset, claimUrl } = presentClaimable(context, refund, currency)
   return claimUrl

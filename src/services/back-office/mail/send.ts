@@ -2,7 +2,7 @@ import type { Again, JobPayloads } from '../../../core/jobs.ts'
 import { MINUTE_MS } from '../../../core/time.ts'
 import type { Mail } from '../../../gateways/mail/mailer.ts'
 import type { Context } from '../../kernel/context.ts'
-import { composeLetter } from './compose.tsx'
+import { composeMail } from './compose.tsx'
 
 const RETRY_MINUTES = [1, 5, 30, 120, 300, 600, 840, 1_200, 1_440]
 
@@ -15,9 +15,7 @@ export async function sendMail(
 ): Promise<Again<'mail.send'> | undefined> {
   const { id, content, attempt } = job
   const mail: Omit<Mail, 'id'> | undefined =
-    'to' in content
-      ? { ...content, senderName: 'Tillwatch' }
-      : await composeLetter(context, content)
+    'to' in content ? { ...content, senderName: 'Tillwatch' } : await composeMail(context, content)
   if (!mail) return undefined
   // Another worker may have the setting, or this one after its next start.
   const failure = context.mailer

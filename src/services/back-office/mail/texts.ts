@@ -1,9 +1,9 @@
-import type { Letter } from '../../../core/jobs.ts'
+import type { CustomerMail } from '../../../core/jobs.ts'
 import type { Language } from '../../../core/locale.ts'
 
 export type Wording = { subject: string; body: string; link: string }
 
-type Texts = Record<Letter['kind'], (shop: string, amount: string) => Wording>
+type Texts = Record<CustomerMail['kind'], (shop: string, amount: string) => Wording>
 
 export const TEXTS: Record<Language, Texts> = {
   en: {

@@ -17,7 +17,7 @@ import { heldUpRule, walletRule } from './rules/evm/operator.ts'
 import { figureRules } from './rules/figures.ts'
 import { healthRules } from './rules/health.ts'
 import { moneyRules } from './rules/money.ts'
-import type { Look, Rule, Trouble } from './rules/rule.ts'
+import type { Check, Condition, Rule } from './rules/rule.ts'
 
 /** Checked apart, so that a week of history or a silent RPC does not delay what is urgent. */
 export const RULE_GROUPS: readonly (readonly Rule[])[] = [
@@ -29,7 +29,7 @@ export const RULE_GROUPS: readonly (readonly Rule[])[] = [
 
 type Known = Awaited<ReturnType<typeof causesOf>>[number]
 
-type Case = { kind: AlertKind; subjectId: string; cause?: Known; trouble?: Trouble }
+type Case = { kind: AlertKind; subjectId: string; cause?: Known; condition?: Condition }
 
 /** Judges the rules that are due, and fires and clears their alerts. Any number may run at once. */
 export async function checkAlerts(
@@ -37,15 +37,15 @@ export async function checkAlerts(
   rules: readonly Rule[] = RULE_GROUPS.flat(),
   signal?: AbortSignal,
 ): Promise<void> {
-  const look = newLook(context, signal)
-  for (const rule of await claimDue(look, rules)) {
-    await checkRule(look, rule).catch((err) => {
+  const check = newCheck(context, signal)
+  for (const rule of await claimDue(check, rules)) {
+    await checkRule(check, rule).catch((err) => {
       if (!signal?.aborted) context.log.error({ err, rule: rule.kind }, 'Cannot check an alert')
     })
   }
 }
 
-function claimDue({ context, now }: Look, rules: readonly Rule[]): Promise<Rule[]> {
+function claimDue({ context, now }: Check, rules: readonly Rule[]): Promise<Rule[]> {
   return context.db.transaction(async (tx) => {
     const due: Rule[] = []
     for (const rule of rules) {
@@ -56,25 +56,25 @@ function claimDue({ context, now }: Look, rules: readonly Rule[]): Promise<Rule[
   })
 }
 
-async function checkRule(look: Look, rule: Rule): Promise<void> {
-  const { context, now } = look
+async function checkRule(check: Check, rule: Rule): Promise<void> {
+  const { context, now } = check
   const { kind } = rule
   // Read first: a cause that is raised while the rule is being judged is not this check's to clear.
   const known = await causesOf(context.db, { kind })
   const subjects = known.map(({ subjectId }) => subjectId)
-  const { troubles = [], unchanged = [] } = await rule.judge(look, subjects)
+  const { conditions = [], unchanged = [] } = await rule.evaluate(check, subjects)
 
   const cases = new Map<string, Case>()
   for (const cause of known) cases.set(cause.subjectId, { kind, subjectId: cause.subjectId, cause })
   for (const subjectId of unchanged) cases.delete(subjectId)
-  for (const trouble of troubles.toReversed()) {
-    const { subjectId } = trouble
+  for (const condition of conditions.toReversed()) {
+    const { subjectId } = condition
     const cause = known.find((cause) => cause.subjectId === subjectId)
-    cases.set(subjectId, { kind, subjectId, cause, trouble })
+    cases.set(subjectId, { kind, subjectId, cause, condition })
   }
-  const clearAfterMs = rule.canWaver ? context.monitoring.clearAfterSeconds * 1000 : 0
+  const clearAfterMs = rule.canFlap ? context.monitoring.clearAfterSeconds * 1000 : 0
   const steps = [...cases.values()]
-    .map((one) => ({ ...one, step: nextStep(one.cause, one.trouble, { now, clearAfterMs }) }))
+    .map((one) => ({ ...one, step: nextStep(one.cause, one.condition, { now, clearAfterMs }) }))
     .filter(changesSomething)
   if (steps.length === 0) return
 
@@ -84,22 +84,22 @@ async function checkRule(look: Look, rule: Rule): Promise<void> {
   })
 }
 
-function changesSomething({ step, cause, trouble }: Case & { step: Step }): boolean {
+function changesSomething({ step, cause, condition }: Case & { step: Step }): boolean {
   if (step !== 'refresh') return step !== 'wait'
-  return cause?.calmSince !== null || (!cause.clearedAt && cause.message !== trouble?.message)
+  return cause?.calmSince !== null || (!cause.clearedAt && cause.message !== condition?.message)
 }
 
 async function take(work: Work, one: Case & { step: Step }, seenAt: number): Promise<void> {
   const { tx } = work
-  const { step, kind, subjectId, cause, trouble } = one
+  const { step, kind, subjectId, cause, condition } = one
   const key = { kind, subjectId }
   if (step === 'note') await saveCause(tx, { ...key, since: seenAt, alertId: null })
-  else if (step === 'fire' && trouble) await raiseAlert(work, { ...trouble, kind })
+  else if (step === 'fire' && condition) await raiseAlert(work, { ...condition, kind })
   else if (step === 'calm') await updateMatching(tx, 'alertCauses', key, { calmSince: seenAt })
   else if (step === 'end') await clearAlert(work, kind, subjectId)
-  else if (trouble && cause?.alertId) {
+  else if (condition && cause?.alertId) {
     await updateMatching(tx, 'alertCauses', key, { calmSince: null })
-    await updateFiringAlert(tx, cause.alertId, { message: trouble.message })
+    await updateFiringAlert(tx, cause.alertId, { message: condition.message })
   }
 }
 
@@ -108,14 +108,14 @@ const MANY_INVOICES = 10_000
 const LONG_MS = 48 * HOUR_MS
 const REUSE_MS = 6 * HOUR_MS
 
-type ByMerchant = Awaited<ReturnType<Look['metrics']>>
+type ByMerchant = Awaited<ReturnType<Check['metrics']>>
 
 const lastLongWindow = new WeakMap<
   Database,
   { lengthMs: number; to: number; metrics: ByMerchant }
 >()
 
-export function newLook(context: Context, signal: AbortSignal | undefined): Look {
+export function newCheck(context: Context, signal: AbortSignal | undefined): Check {
   const now = context.clock()
   const windows = new Map<string, Promise<ByMerchant>>()
 

@@ -12,11 +12,11 @@ import { leasedJobs } from '../../../db/queries/outbox.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import type { Count } from '../../../gateways/metrics.ts'
 import type { Context } from '../../kernel/context.ts'
-import { within } from '../../kernel/timeout.ts'
+import { withTimeout } from '../../kernel/timeout.ts'
 import { readMetrics } from './metrics.ts'
 
 /** Well within the 10 seconds that Prometheus waits by default. */
-const PATIENCE_MS = 2_000
+const MAX_WAIT_MS = 2_000
 /** Figures that took longer than that are worked out for at most a tenth of the time. */
 const REST_FACTOR = 10
 
@@ -68,7 +68,7 @@ function createDayReader(context: Context): () => Promise<Metrics | undefined> {
     const [startedAt, to] = [performance.now(), context.clock() + 1]
     latest = await readMetrics(context, { from: to - DAY_MS, to })
     const tookMs = performance.now() - startedAt
-    if (tookMs > PATIENCE_MS) restUntil = startedAt + tookMs * REST_FACTOR
+    if (tookMs > MAX_WAIT_MS) restUntil = startedAt + tookMs * REST_FACTOR
   }
 
   return async () => {
@@ -78,7 +78,7 @@ function createDayReader(context: Context): () => Promise<Metrics | undefined> {
       .finally(() => {
         reading = undefined
       })
-    await within(PATIENCE_MS, reading).catch(() => undefined)
+    await withTimeout(MAX_WAIT_MS, reading).catch(() => undefined)
     return latest
   }
 }

@@ -7,10 +7,13 @@ import type { Work } from '../../kernel/context.ts'
 import { post } from '../ledger/post.ts'
 
 /** A customer's money in one currency. */
-export type Purse = { customerId: string; currency: string }
+export type BalanceKey = { customerId: string; currency: string }
 
 /** Locks the customer until the commit, so the answer stays true. */
-export async function lockAvailable(work: Work, { customerId, currency }: Purse): Promise<bigint> {
+export async function lockAvailable(
+  work: Work,
+  { customerId, currency }: BalanceKey,
+): Promise<bigint> {
   return BigInt((await lockCustomer(work, customerId)).balances[currency]?.available ?? 0)
 }
 
@@ -24,7 +27,7 @@ type Movement = {
 /** The only writer of a balance. It posts to the ledger and keeps the customer's sums in step. */
 export async function moveBalance(
   work: Work,
-  { customerId, currency }: Purse,
+  { customerId, currency }: BalanceKey,
   movement: Movement,
 ): Promise<void> {
   const { kind, amountMinorUnits, sourceId: id, isReversal } = movement

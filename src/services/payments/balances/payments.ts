@@ -9,8 +9,8 @@ import { transactionsOf } from '../../../db/queries/stripe.ts'
 import type { Work } from '../../kernel/context.ts'
 import { amend } from '../../kernel/transition.ts'
 import type { InvoiceRecord } from '../records/invoice.ts'
-import { booksOf, positionOf } from '../records/position.ts'
-import { moveBalance, type Purse } from './balance.ts'
+import { cashflowsOf, positionOf } from '../records/position.ts'
+import { type BalanceKey, moveBalance } from './balance.ts'
 import {
   addCompleted,
   type BalanceTransaction,
@@ -18,7 +18,7 @@ import {
   openTransaction,
 } from './transactions.ts'
 
-type Paying = { work: Work; record: InvoiceRecord; purse: Purse; own: BalanceTransaction[] }
+type Paying = { work: Work; record: InvoiceRecord; balance: BalanceKey; own: BalanceTransaction[] }
 
 const METHODS = ['crypto', 'stripe'] as const
 
@@ -32,7 +32,7 @@ export async function syncTransactions(work: Work, record: InvoiceRecord): Promi
   const paying = {
     work,
     record,
-    purse: { customerId, currency },
+    balance: { customerId, currency },
     own: await transactionsOf(work.tx, [id]),
   }
   if (hasEnded(status)) await undo(paying)
@@ -42,7 +42,7 @@ export async function syncTransactions(work: Work, record: InvoiceRecord): Promi
 }
 
 async function followCredits(paying: Paying): Promise<void> {
-  const { work, record, purse } = paying
+  const { work, record, balance } = paying
   const { cardPayment: card, invoice } = record
   const received = shares(record, 'received')
   const isUncounted =
@@ -59,7 +59,7 @@ async function followCredits(paying: Paying): Promise<void> {
       await openTransaction(
         work,
         invoice,
-        { customerId: purse.customerId, purpose: 'funds', method, amountMinorUnits },
+        { customerId: balance.customerId, purpose: 'funds', method, amountMinorUnits },
         'Payment begun',
       )
     } else if (pending && amountMinorUnits === 0n) {
@@ -77,7 +77,7 @@ async function followCredits(paying: Paying): Promise<void> {
 /** A top-up that was forced, or was within the tolerance, is credited the rest if that still comes. */
 async function concludeTopUp(paying: Paying): Promise<void> {
   const { record, own } = paying
-  const withdrawn = booksOf(record)
+  const withdrawn = cashflowsOf(record)
     .refunds.filter((refund) => hasGone(refund) && refund.method !== 'balance')
     .reduce((sum, { balanceMinorUnits }) => sum + balanceMinorUnits, 0n)
   const { stripe, crypto } = shares(record, 'confirmed')
@@ -89,7 +89,7 @@ async function concludeTopUp(paying: Paying): Promise<void> {
 }
 
 async function completeCredits(paying: Paying, amounts: Omit<Shares, 'held'>): Promise<void> {
-  const { work, record, purse } = paying
+  const { work, record, balance } = paying
   for (const method of METHODS) {
     const [pending, amountMinorUnits] = [pendingCredit(paying, method), amounts[method]]
     if (amountMinorUnits === 0n) {
@@ -98,7 +98,7 @@ async function completeCredits(paying: Paying, amounts: Omit<Shares, 'held'>): P
       continue
     }
     const fields = {
-      customerId: purse.customerId,
+      customerId: balance.customerId,
       purpose: 'funds',
       method,
       amountMinorUnits,
@@ -106,14 +106,14 @@ async function completeCredits(paying: Paying, amounts: Omit<Shares, 'held'>): P
     const credit = pending ?? (await openTransaction(work, record.invoice, fields, 'Payment begun'))
     const changes = { amountMinorUnits }
     await moveTransaction(work, credit, { on: 'complete', reason: 'Confirmed', changes })
-    await moveBalance(work, purse, { kind: 'balance_credit', ...changes, sourceId: credit.id })
+    await moveBalance(work, balance, { kind: 'balance_credit', ...changes, sourceId: credit.id })
   }
 }
 
 async function concludeSale(paying: Paying): Promise<void> {
-  const { work, record, purse, own } = paying
+  const { work, record, balance, own } = paying
   const { invoice } = record
-  const { customerId } = purse
+  const { customerId } = balance
   if (own.some(({ purpose }) => purpose === 'sale')) return
   const { held, ...amounts } = shares(record, 'confirmed')
   await completeCredits(paying, amounts)
@@ -128,22 +128,22 @@ async function concludeSale(paying: Paying): Promise<void> {
   const sourceId = await addCompleted(work, invoice, sale, 'The invoice is paid')
   // A payment wholly from the balance was never held.
   const wasHeld = own.some(({ purpose }) => purpose === 'hold') ? held : 0n
-  await moveBalance(work, purse, { kind: 'held_spend', amountMinorUnits: wasHeld, sourceId })
-  await moveBalance(work, purse, {
+  await moveBalance(work, balance, { kind: 'held_spend', amountMinorUnits: wasHeld, sourceId })
+  await moveBalance(work, balance, {
     kind: 'balance_spend',
     amountMinorUnits: sale.amountMinorUnits - wasHeld,
     sourceId,
   })
 }
 
-async function undo({ work, record, purse, own }: Paying): Promise<void> {
+async function undo({ work, record, balance, own }: Paying): Promise<void> {
   const reason = `The invoice is ${record.invoice.status}`
   for (const transaction of own) {
     const { id: sourceId, status, purpose, amountMinorUnits } = transaction
     if (status === 'pending') await moveTransaction(work, transaction, { on: 'cancel', reason })
     if (purpose !== 'hold' || status !== 'completed') continue
     await moveTransaction(work, transaction, { on: 'refund', reason })
-    await moveBalance(work, purse, {
+    await moveBalance(work, balance, {
       kind: 'balance_hold',
       amountMinorUnits,
       sourceId,

@@ -9,9 +9,9 @@ import { transactionsOf } from '../../../db/queries/stripe.ts'
 import { raiseAlert } from '../../kernel/alerts.ts'
 import type { Work } from '../../kernel/context.ts'
 import type { InvoiceRecord } from '../records/invoice.ts'
-import { booksOf, payoutOf } from '../records/position.ts'
+import { cashflowsOf, payoutOf } from '../records/position.ts'
 import type { Refund } from '../records/refund.ts'
-import { lockAvailable, moveBalance, type Purse } from './balance.ts'
+import { type BalanceKey, lockAvailable, moveBalance } from './balance.ts'
 import { addCompleted, markRefunded } from './transactions.ts'
 
 /** What a step of a refund does to a balance, if it touches one. */
@@ -90,24 +90,24 @@ export async function syncTopUpHolds(
 ): Promise<void> {
   const { id: invoiceId, customerId, merchantId, currency } = record.invoice
   if (!customerId || record.fundedMinorUnits === 0n) return
-  const purse = { customerId, currency }
+  const balance = { customerId, currency }
   const holders = new Map(
     record.refunds.filter((r) => r === completing || isOpen(r)).map((r) => [r.id, r]),
   )
-  const wants = [...withdrawalsOf(booksOf(record))].flatMap(([id, due]) => {
+  const wants = [...withdrawalsOf(cashflowsOf(record))].flatMap(([id, due]) => {
     const refund = holders.get(id)
     return refund ? { refund, due } : []
   })
 
   // What one refund no longer needs is what another must have.
   for (const { refund, due } of wants) {
-    if (due < refund.balanceMinorUnits) await hold(work, purse, refund, due)
+    if (due < refund.balanceMinorUnits) await hold(work, balance, refund, due)
   }
   for (const { refund, due } of wants.filter((want) => want.refund.balanceMinorUnits < want.due)) {
-    const there = refund.balanceMinorUnits + (await lockAvailable(work, purse))
-    await hold(work, purse, refund, smaller(due, there))
+    const there = refund.balanceMinorUnits + (await lockAvailable(work, balance))
+    await hold(work, balance, refund, smaller(due, there))
     const payout = payoutOf(record, refund)
-    if (there >= due || !(payout.isFromStripe && hasGone(payout))) continue
+    if (there >= due || !(payout.isExternal && hasGone(payout))) continue
     const fact = `the balance has ${formatMoney(there, currency)} of the ${formatMoney(due, currency)} ${currency} to return`
     const message = `Top-up ${invoiceId} was refunded at Stripe after it was spent: ${fact}. Settle the rest with the customer.`
     await raiseAlert(work, { kind: 'balance_short', merchantId, subjectId: refund.id, message })
@@ -118,18 +118,23 @@ function isOpen({ method, status }: Refund): boolean {
   return method !== 'balance' && status !== 'completed' && status !== 'canceled'
 }
 
-async function hold(work: Work, purse: Purse, refund: Refund, wanted: bigint): Promise<void> {
+async function hold(
+  work: Work,
+  balance: BalanceKey,
+  refund: Refund,
+  wanted: bigint,
+): Promise<void> {
   const more = wanted - refund.balanceMinorUnits
   if (more === 0n) return
   const isReversal = more < 0n
   const amountMinorUnits = isReversal ? -more : more
-  await moveBalance(work, purse, {
+  await moveBalance(work, balance, {
     kind: 'balance_hold',
     amountMinorUnits,
     sourceId: refund.id,
     isReversal,
   })
-  const share = { customerId: purse.customerId, balanceMinorUnits: wanted }
+  const share = { customerId: balance.customerId, balanceMinorUnits: wanted }
   Object.assign(refund, share)
   await updateRow(work.tx, 'refunds', refund.id, share)
 }
@@ -144,23 +149,23 @@ export async function followTopUpRefund(
   const { invoice, fundedMinorUnits } = record
   const { id: sourceId, customerId, balanceMinorUnits: amountMinorUnits, reason } = refund
   if (!customerId || amountMinorUnits === 0n) return
-  const purse: Purse = { customerId, currency: invoice.currency }
+  const balance: BalanceKey = { customerId, currency: invoice.currency }
   const movement = { amountMinorUnits, sourceId }
   const method = refund.method === 'card' ? 'stripe' : 'crypto'
   const fields = { customerId, method, amountMinorUnits } as const
   const own = await transactionsOf(work.tx, [invoice.id])
 
   if (on === 'cancel') {
-    await moveBalance(work, purse, { ...movement, kind: 'balance_hold', isReversal: true })
+    await moveBalance(work, balance, { ...movement, kind: 'balance_hold', isReversal: true })
   } else if (on === 'complete') {
-    await moveBalance(work, purse, { ...movement, kind: 'held_withdrawal' })
+    await moveBalance(work, balance, { ...movement, kind: 'held_withdrawal' })
     const funds = own.filter(isFunding)
     const isWhole =
       amountMinorUnits === fundedMinorUnits && funds.every((t) => t.status === 'completed')
     if (isWhole) await markRefunded(work, funds, reason)
     else await addCompleted(work, invoice, { ...fields, purpose: 'withdrawal' }, reason)
   } else if (on === 'reorg' || on === 'bounce') {
-    await moveBalance(work, purse, { ...movement, kind: 'held_withdrawal', isReversal: true })
+    await moveBalance(work, balance, { ...movement, kind: 'held_withdrawal', isReversal: true })
     const debit = own.findLast(
       (t) =>
         t.purpose === 'withdrawal' &&

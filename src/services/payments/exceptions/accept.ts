@@ -18,7 +18,7 @@ import { amend, type Cause } from '../../kernel/transition.ts'
 import { createInvoice, type Draft, draftInvoice } from '../invoices/create.ts'
 import { post } from '../ledger/post.ts'
 import { type InvoiceRecord, loadRecords, lockRecord } from '../records/invoice.ts'
-import { booksOf, positionOf } from '../records/position.ts'
+import { cashflowsOf, positionOf } from '../records/position.ts'
 import { poolsIn, whyNothing } from '../refunds/refundable.ts'
 import { resolveExceptions } from '../settlement/exceptions.ts'
 import { payFromBalance } from '../settlement/off-chain.ts'
@@ -87,7 +87,7 @@ export async function accept(
 }
 
 /** The job that accepts confirmed late money within the merchant's time, if it covers the invoice. */
-export async function acceptUnattended(
+export async function acceptAutomatically(
   context: Context,
   { invoiceId }: JobPayloads['invoice.accept-late'],
 ): Promise<undefined> {
@@ -145,13 +145,13 @@ function isPaidInFull(record: InvoiceRecord): boolean {
 /** Accepting moves money to another invoice, so all of it must be free, as for any payout. */
 function acceptableMoney(record: InvoiceRecord, exceptions: readonly Exception[]): Transfer[] {
   const byId = new Map(record.transfers.map((transfer) => [transfer.id, transfer]))
-  const books = booksOf(record)
-  const money = position(books, { payouts: promisedPayouts(books) })
+  const cashflows = cashflowsOf(record)
+  const money = position(cashflows, { payouts: promisedPayouts(cashflows) })
   return exceptions.map((exception) => {
     const transfer = canBeAccepted(exception.kind) && byId.get(exception.transferId ?? '')
     if (!transfer)
       throw new Refusal('conflict', 'Only a late payment or an unexpected asset can be accepted.')
-    const free = total(poolsIn(books, money, exception))
+    const free = total(poolsIn(cashflows, money, exception))
     if (free === 0n) throw new Refusal('conflict', whyNothing(record, exception))
     if (free < transfer.amountBaseUnits)
       throw new Refusal('conflict', 'Part of this money has gone back, so it cannot be accepted.')

@@ -10,7 +10,7 @@ import type { Page, PageRequest } from '../../../db/queries/paging.ts'
 import { findRow } from '../../../db/queries/rows.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import { namedCustomer } from '../../accounts/customers.ts'
-import type { Context, Setting, Work } from '../../kernel/context.ts'
+import type { Context, Environment, Work } from '../../kernel/context.ts'
 import { decide } from '../invoices/actions.ts'
 import type { Draft } from '../invoices/create.ts'
 import { type InvoiceRecord, loadRecords, lockRecord, moneyOf } from '../records/invoice.ts'
@@ -194,7 +194,7 @@ async function withdrawRefunds(
 }
 
 function entryOf(
-  setting: Setting,
+  environment: Environment,
   record: InvoiceRecord,
   exception: Exception,
   money: Position = positionOf(record),
@@ -212,6 +212,6 @@ function entryOf(
     replacedBy: invoice.replacedBy,
     refunds: refunds
       .filter(({ exceptionId }) => exceptionId === exception.id)
-      .map((refund) => presentClaimable(setting, refund, invoice.currency)),
+      .map((refund) => presentClaimable(environment, refund, invoice.currency)),
   }
 }

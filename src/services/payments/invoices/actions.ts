@@ -9,16 +9,20 @@ import { issueRefund } from '../refunds/open.ts'
 import { refundable } from '../refunds/refundable.ts'
 import { freshWindow, moveInvoice, settle } from '../settlement/settle.ts'
 
-type Order = {
+type InvoiceDecision = {
   on: 'cancel' | 'force_complete'
   actor: Principal
   reason: string
   destination?: Hex
 }
 
-export async function decideInvoice(work: Work, id: string, order: Order): Promise<InvoiceView> {
-  const record = await lockRecord(work.tx, id, order.actor)
-  await decide(work, record, order)
+export async function decideInvoice(
+  work: Work,
+  id: string,
+  decision: InvoiceDecision,
+): Promise<InvoiceView> {
+  const record = await lockRecord(work.tx, id, decision.actor)
+  await decide(work, record, decision)
   return presentInvoice(work, record, work.now)
 }
 
@@ -26,7 +30,7 @@ export async function decideInvoice(work: Work, id: string, order: Order): Promi
 export async function decide(
   work: Work,
   record: InvoiceRecord,
-  { on, destination, ...cause }: Order,
+  { on, destination, ...cause }: InvoiceDecision,
 ): Promise<void> {
   await moveInvoice(work, record, { on, ...cause })
   await settle(work, record)

@@ -26,7 +26,7 @@ export type Checkout = {
   deadline: number | undefined
   /** What has been paid from outside, and has not been taken back. */
   amountPaid: string
-  stripeJsUrl: string
+  cardScriptUrl: string
   /** Set while a card can pay. The secret is there once the intent is for this very amount. */
   card?: { amount: string; publishableKey: string; clientSecret?: string; isCanceling: boolean }
 }
@@ -60,7 +60,7 @@ export async function readCheckout(
     branding,
     chains: context.chains,
     now,
-    stripeJsUrl: context.stripe.jsUrl,
+    cardScriptUrl: context.stripe.jsUrl,
     card: isWaiting ? undefined : await cardOffer(context, record, now),
     deadline: isAsking && canExpire(status) ? expiresAt : undefined,
     amountPaid: formatMoney(paid.minus(fromBalance).floorUnits(currencyPlaces(currency)), currency),

@@ -32,7 +32,7 @@ export async function storeAssets(
  * invoice has offered must confirm its decimals first. Until then, reconciliation keeps finding it.
  */
 export async function admitArrivals<Arrival extends { asset: Asset }>(
-  { db, access }: Context,
+  { db, evmClients }: Context,
   chain: Chain,
   arrivals: readonly Arrival[],
 ): Promise<Arrival[]> {
@@ -41,7 +41,7 @@ export async function admitArrivals<Arrival extends { asset: Asset }>(
     const isStoredSince = await findRow(db, 'storedAssets', storedAssetOf(chain, asset).id)
     const fault =
       !isStoredSince &&
-      (await access.get(chain.id)?.withReader((reader) => tokenFault(reader, asset)))
+      (await evmClients.get(chain.id)?.withReader((reader) => tokenFault(reader, asset)))
     if (!fault) await storeAssets(db, [{ chain, asset }])
   }
   return arrivals.filter(({ asset }) => asset.isStored)

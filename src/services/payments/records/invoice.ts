@@ -62,12 +62,15 @@ export async function loadRecords(
   for (const row of await refundsOf(session, ids)) records.get(row.invoiceId)?.refunds.push(row)
   for (const row of await cardPaymentsOf(session, ids))
     Object.assign(records.get(row.invoiceId) ?? {}, { cardPayment: row })
-  await loadRarities(session, records)
+  await loadReplacementsAndTopUps(session, records)
   return [...records.values()]
 }
 
 /** What only a replacement or a top-up has, and other invoices need not ask for. */
-async function loadRarities(session: Session, records: Map<string, InvoiceRecord>): Promise<void> {
+async function loadReplacementsAndTopUps(
+  session: Session,
+  records: Map<string, InvoiceRecord>,
+): Promise<void> {
   const idsOf = (isWanted: (invoice: Row<'invoices'>) => boolean): string[] =>
     [...records.values()].flatMap(({ invoice }) => (isWanted(invoice) ? invoice.id : []))
   const replacements = idsOf(({ replaces }) => replaces !== null)

@@ -1,5 +1,5 @@
 import { paymentsRecordedTwice } from '../../../core/former-ids.ts'
-import type { Books, Kept, Payment, Payout } from '../../../core/invoice/cashflows.ts'
+import type { Cashflows, Kept, Payment, Payout } from '../../../core/invoice/cashflows.ts'
 import { isOfSurplus } from '../../../core/invoice/exceptions.ts'
 import { type Outlook, type Position, position } from '../../../core/invoice/position.ts'
 import { findOffer } from '../../../core/invoice/quotes.ts'
@@ -10,14 +10,14 @@ import type { Row } from '../../../db/schema/tables.ts'
 import { type InvoiceRecord, moneyOf } from './invoice.ts'
 
 /** Who is on record for a refund that was made in Stripe's dashboard. */
-export const STRIPE_DASHBOARD = { role: 'admin', id: 'stripe-dashboard' } as const
+export const CARD_PROCESSOR = { role: 'admin', id: 'stripe-dashboard' } as const
 
 export function positionOf(record: InvoiceRecord, outlook?: Outlook): Position {
-  return position(booksOf(record), outlook)
+  return position(cashflowsOf(record), outlook)
 }
 
 /** An invoice's rows, as `position` reads them. */
-export function booksOf(record: InvoiceRecord): Books {
+export function cashflowsOf(record: InvoiceRecord): Cashflows {
   const { invoice, exceptions, cardPayment, fundedMinorUnits } = record
   // A dispute whose outcome has not been asked for is taken to stand.
   const known = exceptions.find(({ kind }) => kind === 'dispute')?.amountBaseUnits
@@ -60,16 +60,16 @@ export function payoutOf({ invoice, exceptions }: InvoiceRecord, refund: Row<'re
     ? exceptions.find(({ id }) => id === refund.exceptionId)
     : undefined
   const scope = scopeOf(refund, origin)
-  const isFromStripe = refund.sentBy === STRIPE_DASHBOARD.id
+  const isExternal = refund.sentBy === CARD_PROCESSOR.id
   // With no figure on record, money that has gone from a finished invoice returned its price.
-  const hasGone = refund.status === 'completed' || (isFromStripe && refund.status === 'sending')
+  const hasGone = refund.status === 'completed' || (isExternal && refund.status === 'sending')
   const wasFinished =
     invoice.status === 'cancelled' || refund.createdAt >= (invoice.paidAt ?? Number.NaN)
   const isPrice = hasGone && wasFinished && (scope === 'counted' || scope === 'price')
   return {
     ...refund,
     scope,
-    isFromStripe,
+    isExternal,
     transferId: refund.transferId ?? origin?.transferId ?? null,
     isHeld: refund.holdKey !== null,
     priceReturned: refund.priceReturned ?? (isPrice ? worthOfAll([refund]) : Ratio.ZERO),

@@ -14,7 +14,7 @@ import { worthOfAll } from '../../../core/refund/amounts.ts'
 import { isoTime } from '../../../core/time.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import { displayAddress, paymentUri } from '../../../gateways/evm/address.ts'
-import type { Setting } from '../../kernel/context.ts'
+import type { Environment } from '../../kernel/context.ts'
 import { type CardPaymentView, presentCardPayment } from './card-payment.ts'
 import { type InvoiceRecord, isAskingForMoney } from './invoice.ts'
 import { positionOf } from './position.ts'
@@ -97,7 +97,7 @@ export type InvoiceView = {
 
 /** The invoice as the API, the webhooks and the checkout page all show it. */
 export function presentInvoice(
-  { publicUrl, chains }: Setting,
+  { publicUrl, chains }: Environment,
   record: InvoiceRecord,
   now: number,
 ): InvoiceView {
@@ -166,7 +166,7 @@ function presentAmounts(
 }
 
 function presentOptions(
-  chains: Setting['chains'],
+  chains: Environment['chains'],
   invoice: Row<'invoices'>,
   money: Position,
   now: number,
@@ -194,7 +194,7 @@ function presentOptions(
 }
 
 function presentTransfer(
-  chains: Setting['chains'],
+  chains: Environment['chains'],
   transfer: Row<'transfers'>,
   { invoice, cursors }: InvoiceRecord,
   money: Position,

@@ -6,7 +6,7 @@ import { isoTime } from '../../../core/time.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import { displayAddress } from '../../../gateways/evm/address.ts'
 import type { Alert } from '../../kernel/alerts.ts'
-import type { Setting } from '../../kernel/context.ts'
+import type { Environment } from '../../kernel/context.ts'
 
 export type Refund = Row<'refunds'>
 
@@ -59,16 +59,16 @@ export function presentRefund(refund: Refund, currency: string): RefundView {
 }
 
 export function presentClaimable(
-  setting: Setting,
+  environment: Environment,
   refund: Refund,
   currency: string,
 ): ClaimableRefund {
-  const link = `${setting.publicUrl}/refund/${claimToken(setting, refund.id)}`
+  const link = `${environment.publicUrl}/refund/${claimToken(environment, refund.id)}`
   return { ...presentRefund(refund, currency), claimUrl: refund.method === 'crypto' ? link : null }
 }
 
 /** Derived from the secret key and stored nowhere, so a copy of the database cannot claim a refund. */
-export function claimToken({ secrets }: Setting, refundId: string): string {
+export function claimToken({ secrets }: Environment, refundId: string): string {
   return `${refundId}-${secrets.sign(`claim ${refundId}`)}`
 }
 

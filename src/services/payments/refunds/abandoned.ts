@@ -77,14 +77,14 @@ export async function examineAbandoned(
   for (const refund of await refundsOfMoney(context.db, invoiceId)) {
     const { id: refundId, chain } = refund
     for (const { txHash, destination, at } of abandonedHashesOf(refund, now)) {
-      const isConfigured = context.access.has(chain)
+      const isConfigured = context.evmClients.has(chain)
       if (!isConfigured && !isCancel && now < at + WATCH_MS) {
         const unknown = `Transaction ${txHash} may have paid refund ${refundId}`
         throw new Refusal('chain_unavailable', `${unknown}, and ${chain} is not configured.`)
       }
       const evidence = isConfigured
-        ? await askChain(context, chain, (reader, via) =>
-            examine(reader, via, { ...refund, destination }, txHash),
+        ? await askChain(context, chain, (reader, client) =>
+            examine(reader, client, { ...refund, destination }, txHash),
           )
         : undefined
       hashes.push({ refundId, txHash, destination, evidence })

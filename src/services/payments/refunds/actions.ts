@@ -3,7 +3,7 @@ import type { Hex } from '../../../core/chain.ts'
 import { invalidField, notFound, Refusal } from '../../../core/errors.ts'
 import { isOperatorsTransaction } from '../../../db/queries/money-out.ts'
 import { findRow } from '../../../db/queries/rows.ts'
-import { paymentOrder } from '../../../gateways/evm/sending.ts'
+import { transferCall } from '../../../gateways/evm/sending.ts'
 import { clearAlert } from '../../kernel/alerts.ts'
 import type { Context, Work } from '../../kernel/context.ts'
 import { enqueue } from '../../kernel/outbox.ts'
@@ -23,7 +23,7 @@ import {
   paidAlready,
   withoutHash,
 } from './abandoned.ts'
-import { type Held, lockRefund, moveRefund } from './move.ts'
+import { type LockedRefund, lockRefund, moveRefund } from './move.ts'
 import { claimProof, type Evidence, earliestBlockOf, examine } from './proof.ts'
 
 export type Decision = { actor: Principal; reason: string }
@@ -41,11 +41,11 @@ export async function changeRefund(
   id: string,
   change: Change,
 ): Promise<ClaimableRefund> {
-  const held = await lockRefund(work, id)
+  const locked = await lockRefund(work, id)
   const { on, actor, reason } = change
-  const changes = await changesFor(work, held.refund, change)
-  const refund = await moveRefund(work, held, { on, actor, reason, changes })
-  return presentClaimable(work, refund, held.record.invoice.currency)
+  const changes = await changesFor(work, locked.refund, change)
+  const refund = await moveRefund(work, locked, { on, actor, reason, changes })
+  return presentClaimable(work, refund, locked.record.invoice.currency)
 }
 
 async function changesFor(work: Work, refund: Refund, change: Change): Promise<Partial<Refund>> {
@@ -68,11 +68,11 @@ async function changesFor(work: Work, refund: Refund, change: Change): Promise<P
 /** Looks up the hash that a refund is waiting for, which may be mined by now. */
 export async function examineCurrent(context: Context, id: string): Promise<Evidence | undefined> {
   const refund = await findRow(context.db, 'refunds', id)
-  if (refund?.status !== 'sending' || !context.access.has(refund.chain)) return undefined
+  if (refund?.status !== 'sending' || !context.evmClients.has(refund.chain)) return undefined
   const [given] = lastGiven(refund)
   if (!given) return undefined
-  return askChain(context, refund.chain, (reader, via) =>
-    examine(reader, via, refund, given.txHash),
+  return askChain(context, refund.chain, (reader, client) =>
+    examine(reader, client, refund, given.txHash),
   )
 }
 
@@ -89,7 +89,9 @@ export async function examineClaimed(
   if (await isOperatorsTransaction(context.db, txHash)) {
     throw invalidField('txHash', 'was sent by the operator wallet, for something else')
   }
-  return askChain(context, refund.chain, (reader, via) => examine(reader, via, refund, txHash))
+  return askChain(context, refund.chain, (reader, client) =>
+    examine(reader, client, refund, txHash),
+  )
 }
 
 /** With a hash, the admin has paid from their own wallet. Without, the operator wallet is to pay. */
@@ -98,22 +100,22 @@ export async function sendRefund(
   id: string,
   { actor, reason, txHash, evidence }: Decision & { txHash?: Hex; evidence?: Evidence },
 ): Promise<ClaimableRefund> {
-  const held = await lockRefund(work, id)
-  const { status, method } = held.refund
+  const locked = await lockRefund(work, id)
+  const { status, method } = locked.refund
   const isSendable = method === 'crypto' && (status === 'awaiting_send' || status === 'failed')
   const way =
     isSendable &&
-    (txHash ? await byAdmin(work, held, txHash, evidence) : await byOperator(work, held.refund))
+    (txHash ? await byAdmin(work, locked, txHash, evidence) : await byOperator(work, locked.refund))
   const cleared = { txHash: null, proof: null, operatorTransactionId: null, error: null }
-  const abandonedHashes = abandonedHashesOf(held.refund, work.now)
+  const abandonedHashes = abandonedHashesOf(locked.refund, work.now)
   const changes = { ...cleared, abandonedHashes, ...way, sentBy: actor.id }
-  const refund = await moveRefund(work, held, { on: 'send', actor, reason, changes })
-  return presentClaimable(work, refund, held.record.invoice.currency)
+  const refund = await moveRefund(work, locked, { on: 'send', actor, reason, changes })
+  return presentClaimable(work, refund, locked.record.invoice.currency)
 }
 
 async function byAdmin(
   work: Work,
-  { record, refund }: Held,
+  { record, refund }: LockedRefund,
   txHash: Hex,
   evidence?: Evidence,
 ): Promise<Partial<Refund>> {
@@ -140,7 +142,7 @@ async function byOperator(work: Work, refund: Refund): Promise<Partial<Refund>> 
   if (!destination) throw new Error(`${id} has no destination.`)
   if (!work.chains.has(chain))
     throw new Refusal('conflict', `The chain ${chain} is not configured.`)
-  const order = paymentOrder(tokenAddress, destination, amountBaseUnits)
+  const order = transferCall(tokenAddress, destination, amountBaseUnits)
   const intent = {
     chain,
     purpose: 'refund' as const,

@@ -9,9 +9,13 @@ import { applyRefundMove, type RefundMove } from '../settlement/refund-transitio
 import { settle } from '../settlement/settle.ts'
 
 /** A refund and its invoice, whose lock guards all its refunds. */
-export type Held = { record: InvoiceRecord; refund: Refund }
+export type LockedRefund = { record: InvoiceRecord; refund: Refund }
 
-export async function lockRefund({ tx }: Work, id: string, principal?: Principal): Promise<Held> {
+export async function lockRefund(
+  { tx }: Work,
+  id: string,
+  principal?: Principal,
+): Promise<LockedRefund> {
   const found = await findRow(tx, 'refunds', id)
   const record = found && (await lockRecord(tx, found.invoiceId, principal))
   const refund = record?.refunds.find((refund) => refund.id === id)
@@ -22,7 +26,7 @@ export async function lockRefund({ tx }: Work, id: string, principal?: Principal
 /** Moves a refund, and settles its invoice. Gives the refund as that leaves it. */
 export async function moveRefund(
   work: Work,
-  { record, refund }: Held,
+  { record, refund }: LockedRefund,
   move: RefundMove,
 ): Promise<Refund> {
   await applyRefundMove(work, record, currentOf(record, refund), move)

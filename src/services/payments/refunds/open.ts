@@ -1,5 +1,5 @@
 import { SYSTEM } from '../../../core/actor.ts'
-import { isExactAtStripe } from '../../../core/card/amounts.ts'
+import { isExactOnCard } from '../../../core/card/amounts.ts'
 import type { Hex } from '../../../core/chain.ts'
 import { currencyPlaces } from '../../../core/currencies.ts'
 import { invalidField, Refusal } from '../../../core/errors.ts'
@@ -11,13 +11,13 @@ import type { Work } from '../../kernel/context.ts'
 import { enqueueMail } from '../../kernel/outbox.ts'
 import { amend, beginLifecycle, type Cause } from '../../kernel/transition.ts'
 import type { InvoiceRecord } from '../records/invoice.ts'
-import { booksOf, payoutOf } from '../records/position.ts'
+import { cashflowsOf, payoutOf } from '../records/position.ts'
 import { presentRefund, type Refund } from '../records/refund.ts'
 import { topUpObstacle } from '../settlement/payout-gate.ts'
 import { refundLifecycle } from '../settlement/refund-transition.ts'
 import { settle } from '../settlement/settle.ts'
 import { currentOf, moveRefund } from './move.ts'
-import type { Offer } from './refundable.ts'
+import type { Refundable } from './refundable.ts'
 
 const MAX_REFUNDS = 100
 const UNSENT = {
@@ -46,7 +46,7 @@ export type Opening = Cause & {
 export async function openRefund(
   work: Work,
   record: InvoiceRecord,
-  offer: Offer,
+  offer: Refundable,
   opening: Opening,
 ): Promise<Refund> {
   const { actor, reason, destination, alreadySent } = opening
@@ -76,7 +76,12 @@ export async function openRefund(
   return refund
 }
 
-function draftRefund(work: Work, record: InvoiceRecord, offer: Offer, opening: Opening): Refund {
+function draftRefund(
+  work: Work,
+  record: InvoiceRecord,
+  offer: Refundable,
+  opening: Opening,
+): Refund {
   const { actor, reason, creditTo, alreadySent } = opening
   const { id: invoiceId, merchantId, currency, customerId } = record.invoice
   const { chain, asset, tokenAddress, decimals, amountBaseUnits, price } = offer
@@ -103,7 +108,7 @@ function draftRefund(work: Work, record: InvoiceRecord, offer: Offer, opening: O
   const sent = { ...refund, sentBy: 'id' in actor ? actor.id : null, ...alreadySent }
   // Stripe has the money from now, so what it returns cannot wait for the refund to complete.
   const payout = payoutOf(record, sent)
-  const priceReturned = payout.isFromStripe ? priceReturnedNow(booksOf(record), payout) : null
+  const priceReturned = payout.isExternal ? priceReturnedNow(cashflowsOf(record), payout) : null
   return { ...sent, status: 'sending', priceReturned }
 }
 
@@ -113,7 +118,7 @@ function refuseIfImpossible(
 ): void {
   if (refunds.length >= MAX_REFUNDS)
     throw new Refusal('conflict', `An invoice can have ${MAX_REFUNDS} refunds.`)
-  if (refund.method === 'card' && !isExactAtStripe(refund.amountBaseUnits, currency)) {
+  if (refund.method === 'card' && !isExactOnCard(refund.amountBaseUnits, currency)) {
     throw invalidField('amount', `must be whole ${currency} for a card`)
   }
   if (refund.method === 'balance' && refund.balanceMinorUnits === 0n) {
@@ -125,7 +130,7 @@ function refuseIfImpossible(
 export async function issueRefund(
   work: Work,
   record: InvoiceRecord,
-  offer: Offer,
+  offer: Refundable,
   opening: Opening,
 ): Promise<Refund> {
   const opened = await openRefund(work, record, offer, opening)

@@ -7,7 +7,7 @@ import { refundsWithProof } from '../../../db/queries/money-out.ts'
 import { lockSetting } from '../../../db/queries/settings.ts'
 import { displayAddress } from '../../../gateways/evm/address.ts'
 import type { Receipt } from '../../../gateways/evm/answers.ts'
-import type { ChainAccess, Endpoint } from '../../../gateways/evm/client.ts'
+import type { Endpoint, EvmClient } from '../../../gateways/evm/client.ts'
 import { movesIn } from '../../../gateways/evm/payouts.ts'
 import { findReceipt } from '../../../gateways/evm/sending.ts'
 import type { Work } from '../../kernel/context.ts'
@@ -29,7 +29,7 @@ export type Evidence = {
 /** Nothing if the transaction is not mined. */
 export async function examine(
   reader: Endpoint,
-  { chain }: Pick<ChainAccess, 'chain'>,
+  { chain }: Pick<EvmClient, 'chain'>,
   refund: Refund,
   txHash: Hex,
 ): Promise<Evidence | undefined> {

@@ -1,6 +1,6 @@
 import { currencyPlaces } from '../../../core/currencies.ts'
 import { invalidField, Refusal } from '../../../core/errors.ts'
-import type { Books, Money } from '../../../core/invoice/cashflows.ts'
+import type { Cashflows, Money } from '../../../core/invoice/cashflows.ts'
 import { hasMoneyToReturn } from '../../../core/invoice/exceptions.ts'
 import type { Lot } from '../../../core/invoice/funds.ts'
 import { type Position, position } from '../../../core/invoice/position.ts'
@@ -16,7 +16,7 @@ import {
 } from '../../../core/refund/cover.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import type { InvoiceRecord } from '../records/invoice.ts'
-import { booksOf } from '../records/position.ts'
+import { cashflowsOf } from '../records/position.ts'
 
 type Exception = Row<'exceptions'>
 
@@ -24,12 +24,12 @@ type Exception = Row<'exceptions'>
 export type RefundRequest = { amount?: string; chain?: string; asset?: string }
 
 /** Money in one asset that a refund can be opened for. `transferId` is set if it is not counted. */
-export type Offer = Money & { transferId: string | null; exceptionId: string | null }
+export type Refundable = Money & { transferId: string | null; exceptionId: string | null }
 
 type Part = Pick<Money, 'amountBaseUnits' | 'decimals' | 'price'>
 
 /** An offer, and what it is made of: the price at its quote, and the rest at the market. */
-type Pool = Offer & { ofPrice: Part; ofSurplus: Part }
+type Pool = Refundable & { ofPrice: Part; ofSurplus: Part }
 
 /** What can still be refunded, of the invoice or of one exception's money, after what is promised. */
 export function refundable(
@@ -37,39 +37,39 @@ export function refundable(
   exception?: Exception,
   { onlyConfirmed = true } = {},
 ): Pool[] {
-  const books = booksOf(record)
+  const cashflows = cashflowsOf(record)
   return poolsIn(
-    books,
-    position(books, { payouts: promisedPayouts(books), onlyConfirmed }),
+    cashflows,
+    position(cashflows, { payouts: promisedPayouts(cashflows), onlyConfirmed }),
     exception,
   )
 }
 
 /** The same from a position that has the promised refunds made, for asking about many exceptions. */
-export function poolsIn(books: Books, money: Position, exception?: Exception): Pool[] {
+export function poolsIn(cashflows: Cashflows, money: Position, exception?: Exception): Pool[] {
   if (exception && !hasMoneyToReturn(exception.kind)) return []
   const pools = exception?.transferId
     ? money.funds.lots
         .filter(({ payment }) => payment.id === exception.transferId)
-        .map((lot) => surplusPool(books, money, lot))
-    : countedAssets(money).map((lot) => countedPool(books, money, lot, exception))
+        .map((lot) => surplusPool(cashflows, money, lot))
+    : countedAssets(money).map((lot) => countedPool(cashflows, money, lot, exception))
   return pools
     .filter(({ amountBaseUnits }) => amountBaseUnits > 0n)
     .map((pool) => ({ ...pool, exceptionId: exception?.id ?? null }))
 }
 
-function surplusPool(books: Books, money: Position, lot: Lot): Pool {
+function surplusPool(cashflows: Cashflows, money: Position, lot: Lot): Pool {
   const { payment, quote } = lot
   const scope = quote ? 'excess' : 'uncounted'
-  const free = freeBaseUnits(books, money, { ...payment, scope, transferId: payment.id })
+  const free = freeBaseUnits(cashflows, money, { ...payment, scope, transferId: payment.id })
   const left = money.surplus.get(payment.id)?.leftBaseUnits ?? 0n
   return { ...poolOf(lot, 0n, smaller(free, left)), transferId: quote ? null : payment.id }
 }
 
-function countedPool(books: Books, money: Position, lot: Lot, exception?: Exception): Pool {
+function countedPool(cashflows: Cashflows, money: Position, lot: Lot, exception?: Exception): Pool {
   const { payment, quote } = lot
   const draw = { ...payment, transferId: null }
-  const free = freeBaseUnits(books, money, { ...draw, scope: 'counted' })
+  const free = freeBaseUnits(cashflows, money, { ...draw, scope: 'counted' })
   const lots = countedIn(money, payment)
   if (exception) return poolOf(lot, smaller(free, upTo(lots, money.owed, quote)), 0n)
   const excess = lots.map(({ payment: { id } }) => ({
@@ -102,7 +102,7 @@ export function chooseRefund(
   record: InvoiceRecord,
   exception: Exception | undefined,
   request: RefundRequest,
-): Offer {
+): Refundable {
   const all = refundable(record, exception)
   if (all.length === 0) throw new Refusal('conflict', whyNothing(record, exception))
   const [pool, another] = all.filter(
@@ -119,7 +119,10 @@ export function chooseRefund(
 }
 
 /** What a request picks it by: its symbol, or its contract if two on one chain have that symbol. */
-export function nameAmong(offers: readonly Offer[], { chain, asset, tokenAddress }: Offer): string {
+export function nameAmong(
+  offers: readonly Refundable[],
+  { chain, asset, tokenAddress }: Refundable,
+): string {
   const namesakes = offers.filter((other) => other.chain === chain && other.asset === asset)
   return (namesakes.length > 1 && tokenAddress) || asset
 }
@@ -127,10 +130,10 @@ export function nameAmong(offers: readonly Offer[], { chain, asset, tokenAddress
 export function whyNothing(record: InvoiceRecord, exception: Exception | undefined): string {
   if (refundable(record, exception, { onlyConfirmed: false }).length > 0)
     return 'The money is not confirmed yet.'
-  const books = booksOf(record)
-  if (books.disputedMinorUnits > 0n)
+  const cashflows = cashflowsOf(record)
+  if (cashflows.disputedMinorUnits > 0n)
     return 'The card payment is disputed, and nothing else is left.'
-  return position(books).deficit.isPositive() || books.refunds.length === 0
+  return position(cashflows).deficit.isPositive() || cashflows.refunds.length === 0
     ? 'The money is gone, or makes up for money that is.'
     : 'All of the money is in refunds already.'
 }

@@ -2,7 +2,7 @@ import type { Actor } from '../../../core/actor.ts'
 import { currencyPlaces, formatMoney } from '../../../core/currencies.ts'
 import { groupBy } from '../../../core/group-by.ts'
 import { newId } from '../../../core/ids.ts'
-import { type Books, hasGone } from '../../../core/invoice/cashflows.ts'
+import { type Cashflows, hasGone } from '../../../core/invoice/cashflows.ts'
 import {
   type Anomaly,
   findAnomalies,
@@ -11,14 +11,14 @@ import {
   type Resolution,
 } from '../../../core/invoice/exceptions.ts'
 import { type Position, position } from '../../../core/invoice/position.ts'
-import { crumbOf } from '../../../core/invoice/surplus.ts'
+import { dustOf } from '../../../core/invoice/surplus.ts'
 import { larger, smaller } from '../../../core/money.ts'
 import { insertRow, updateRow } from '../../../db/queries/rows.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import { clearAlert, raiseAlert } from '../../kernel/alerts.ts'
 import type { Work } from '../../kernel/context.ts'
 import type { InvoiceRecord } from '../records/invoice.ts'
-import { booksOf, payoutOf, positionOf } from '../records/position.ts'
+import { cashflowsOf, payoutOf, positionOf } from '../records/position.ts'
 import { announceOpened, announceUpdated } from './exception-events.ts'
 
 type Exception = Row<'exceptions'>
@@ -43,10 +43,10 @@ export async function syncExceptions(
   changedIds: readonly string[],
 ): Promise<void> {
   const updated = await resolveOutdated(work, record)
-  const books = booksOf(record)
-  const money = position(books)
+  const cashflows = cashflowsOf(record)
+  const money = position(cashflows)
   const changed = new Set(changedIds)
-  const isWholeChanged = books.payments.some(
+  const isWholeChanged = cashflows.payments.some(
     ({ id }) => changed.has(id) && (money.treatments.get(id) ?? 'counted') === 'counted',
   )
   for (const exception of record.exceptions) {
@@ -57,7 +57,7 @@ export async function syncExceptions(
 
   const known = groupBy(record.exceptions, keyOf)
   const fresh: Anomaly[] = []
-  for (const anomaly of anomaliesIn(record, books, money).values()) {
+  for (const anomaly of anomaliesIn(record, cashflows, money).values()) {
     const alike = known.get(keyOf(anomaly))
     if (alike?.some(({ resolvedAt }) => resolvedAt === null)) continue
     const last = alike?.at(-1)
@@ -76,9 +76,9 @@ export async function resolveOutdated(work: Work, record: InvoiceRecord): Promis
   const updated = new Set<Exception>()
   const unresolved = record.exceptions.filter(({ resolvedAt }) => resolvedAt === null)
   if (unresolved.length === 0) return updated
-  const books = booksOf(record)
-  const money = position(books)
-  const anomalies = anomaliesIn(record, books, money)
+  const cashflows = cashflowsOf(record)
+  const money = position(cashflows)
+  const anomalies = anomaliesIn(record, cashflows, money)
   for (const exception of unresolved) {
     const anomaly = anomalies.get(keyOf(exception))
     const amountBaseUnits = anomaly && amountOf(exception, anomaly, money)
@@ -90,14 +90,14 @@ export async function resolveOutdated(work: Work, record: InvoiceRecord): Promis
   return updated
 }
 
-type Ruling = { resolution: Resolution; actor: Actor; reason: string }
+type Decision = { resolution: Resolution; actor: Actor; reason: string }
 
 /** An admin's decision. The exception is not opened again, unless more money comes to be amiss. */
 export async function resolveExceptions(
   work: Work,
   record: InvoiceRecord,
   exceptions: readonly Exception[],
-  { resolution, actor, reason }: Ruling,
+  { resolution, actor, reason }: Decision,
 ): Promise<void> {
   const money = positionOf(record)
   for (const exception of exceptions) {
@@ -133,7 +133,11 @@ function keyOf({ kind, transferId }: Pick<Anomaly, 'kind' | 'transferId'>): stri
 }
 
 /** Leaves out what an admin has written off. A surplus that is kept is in no anomaly to begin with. */
-function anomaliesIn(record: InvoiceRecord, books: Books, money: Position): Map<string, Anomaly> {
+function anomaliesIn(
+  record: InvoiceRecord,
+  cashflows: Cashflows,
+  money: Position,
+): Map<string, Anomaly> {
   const kept = groupBy(
     record.exceptions.filter(({ resolution }) => resolution === 'kept'),
     keyOf,
@@ -142,10 +146,10 @@ function anomaliesIn(record: InvoiceRecord, books: Books, money: Position): Map<
     const last = kept.get(keyOf(anomaly))?.at(-1)
     if (!last || isOfSurplus(anomaly.kind)) return false
     if (anomaly.value && last.keptValue)
-      return anomaly.value.minus(last.keptValue).isBelow(crumbOf(books.terms))
+      return anomaly.value.minus(last.keptValue).isBelow(dustOf(cashflows.terms))
     return (anomaly.amountBaseUnits ?? 0n) <= (last.amountBaseUnits ?? 0n)
   }
-  const anomalies = findAnomalies(books, money).filter((anomaly) => !isWrittenOff(anomaly))
+  const anomalies = findAnomalies(cashflows, money).filter((anomaly) => !isWrittenOff(anomaly))
   return new Map(anomalies.map((anomaly) => [keyOf(anomaly), anomaly]))
 }
 

@@ -1,9 +1,9 @@
 import {
   type Asset,
   type BlockRef,
+  type ChainTransfer,
   type CoinBalance,
   identityOf,
-  type Sighting,
 } from '../../../core/chain.ts'
 import { type Movements, recordedBalance } from '../../../core/holdings.ts'
 import { newId } from '../../../core/ids.ts'
@@ -12,9 +12,9 @@ import type { Row } from '../../../db/schema/tables.ts'
 type Transfer = Row<'transfers'>
 
 /** What has been learnt about one deposit address on one chain. */
-export type Findings = {
+export type ChainUpdate = {
   chain: string
-  sightings: readonly Sighting[]
+  chainTransfers: readonly ChainTransfer[]
   /** Oldest first. Coin that no transfer explains becomes a transfer with no transaction. */
   balances: readonly CoinBalance[]
   /** After a reorg: transfers in later blocks than this are gone, unless they are found again. */
@@ -30,11 +30,11 @@ type Target = {
 }
 
 /** An invoice's transfers as the findings leave them: its own in their order, then any new ones. */
-export function matchFindings(
+export function matchTransfers(
   { invoiceId, transfers, outflows, now }: Target,
-  findings: Findings,
+  update: ChainUpdate,
 ): Transfer[] {
-  const { chain, forkNumber = Number.POSITIVE_INFINITY, confirmedThrough } = findings
+  const { chain, forkNumber = Number.POSITIVE_INFINITY, confirmedThrough } = update
   const all = transfers.map((transfer) => ({ ...transfer }))
   const onChain = (): Transfer[] => all.filter((transfer) => transfer.chain === chain)
 
@@ -50,28 +50,26 @@ export function matchFindings(
   }
 
   const byIdentity = new Map(onChain().map((transfer) => [transfer.identity, transfer]))
-  for (const sighting of findings.sightings.filter(({ direction }) => direction === 'in')) {
-    const identity = identityOf(chain, sighting)
+  for (const seen of update.chainTransfers.filter(({ direction }) => direction === 'in')) {
+    const identity = identityOf(chain, seen)
     const known = byIdentity.get(identity)
     if (known && known.state !== 'reorged') {
       // It can differ only if a provider left out an earlier log of the transaction the first time.
-      known.amountBaseUnits = sighting.amountBaseUnits
+      known.amountBaseUnits = seen.amountBaseUnits
       continue
     }
-    const standIn = sighting.asset.address
-      ? undefined
-      : balanceThatCovers(onChain(), sighting.block)
+    const standIn = seen.asset.address ? undefined : balanceThatCovers(onChain(), seen.block)
     // The balance has counted this coin already. Only an exact match can be given its transaction.
-    if (standIn && (known || standIn.amountBaseUnits !== sighting.amountBaseUnits)) continue
-    const lost = sighting.asset.address
+    if (standIn && (known || standIn.amountBaseUnits !== seen.amountBaseUnits)) continue
+    const lost = seen.asset.address
       ? undefined
-      : onChain().find((t) => t.txHash === null && isLostTwinOf(t, sighting))
-    const transfer = known ?? standIn ?? lost ?? add(sighting.asset)
-    place(transfer, sighting, { identity, txHash: sighting.txHash, sender: sighting.counterparty })
+      : onChain().find((t) => t.txHash === null && isLostTwinOf(t, seen))
+    const transfer = known ?? standIn ?? lost ?? add(seen.asset)
+    place(transfer, seen, { identity, txHash: seen.txHash, sender: seen.counterparty })
     byIdentity.set(identity, transfer)
   }
 
-  for (const balance of findings.balances) {
+  for (const balance of update.balances) {
     if (balanceThatCovers(onChain(), { number: balance.block.number + 1 })) continue
     const at = { chain, tokenAddress: null, blockNumber: balance.block.number }
     const recorded = recordedBalance({ transfers: all, outflows }, at)

@@ -71,13 +71,13 @@ export async function payFromBalance(
   most: bigint = record.invoice.amountMinorUnits,
 ): Promise<void> {
   const { invoice } = record
-  const purse = { customerId, currency: invoice.currency }
-  const amountMinorUnits = smaller(await lockAvailable(work, purse), most)
+  const balance = { customerId, currency: invoice.currency }
+  const amountMinorUnits = smaller(await lockAvailable(work, balance), most)
   if (amountMinorUnits === 0n) return
   if (amountMinorUnits < invoice.amountMinorUnits) {
     const hold = { customerId, purpose: 'hold', method: 'balance', amountMinorUnits } as const
     const sourceId = await addCompleted(work, invoice, hold, 'Held until the rest is paid')
-    await moveBalance(work, purse, { kind: 'balance_hold', amountMinorUnits, sourceId })
+    await moveBalance(work, balance, { kind: 'balance_hold', amountMinorUnits, sourceId })
   }
   await addOffChainPayment(work, record, 'balance', amountMinorUnits)
 }

@@ -8,7 +8,7 @@ import type { Work } from '../../kernel/context.ts'
 import { postChange } from '../ledger/post.ts'
 import { replaceRecovery } from '../ledger/recoveries.ts'
 import type { InvoiceRecord } from '../records/invoice.ts'
-import type { Findings } from './match.ts'
+import type { ChainUpdate } from './match.ts'
 
 type Outflow = Row<'outflows'>
 
@@ -16,10 +16,10 @@ type Outflow = Row<'outflows'>
 export async function applyOutflows(
   work: Work,
   record: InvoiceRecord,
-  findings: Findings,
+  update: ChainUpdate,
 ): Promise<void> {
   const { invoice, outflows: before } = record
-  record.outflows = matchOutflows(invoice.id, before, findings)
+  record.outflows = matchOutflows(invoice.id, before, update)
 
   for (const [index, outflow] of record.outflows.entries()) {
     const earlier = before[index]
@@ -56,17 +56,17 @@ export function markSwept(record: InvoiceRecord): void {
 function matchOutflows(
   invoiceId: string,
   before: readonly Outflow[],
-  findings: Findings,
+  update: ChainUpdate,
 ): Outflow[] {
-  const { chain, forkNumber = Number.POSITIVE_INFINITY, confirmedThrough } = findings
+  const { chain, forkNumber = Number.POSITIVE_INFINITY, confirmedThrough } = update
   const all = before.map((outflow): Outflow => {
     const isLost = outflow.chain === chain && outflow.blockNumber > forkNumber
     return { ...outflow, state: isLost ? 'reorged' : outflow.state }
   })
 
-  for (const sighting of findings.sightings.filter(({ direction }) => direction === 'out')) {
-    const { asset, txHash, counterparty: recipient, amountBaseUnits, block } = sighting
-    const identity = identityOf(chain, sighting)
+  for (const seen of update.chainTransfers.filter(({ direction }) => direction === 'out')) {
+    const { asset, txHash, counterparty: recipient, amountBaseUnits, block } = seen
+    const identity = identityOf(chain, seen)
     const place = { state: 'confirming', blockNumber: block.number, amountBaseUnits } as const
     const known = all.find((outflow) => outflow.identity === identity)
     if (known?.state === 'reorged') Object.assign(known, place)

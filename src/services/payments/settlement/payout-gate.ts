@@ -7,7 +7,7 @@ import {
   withdrawalsOf,
 } from '../../../core/refund/cover.ts'
 import type { InvoiceRecord } from '../records/invoice.ts'
-import { booksOf, payoutOf } from '../records/position.ts'
+import { cashflowsOf, payoutOf } from '../records/position.ts'
 import type { Refund } from '../records/refund.ts'
 
 /** Why money must not leave. With `isConfirming`, waiting for the chain will lift it. */
@@ -19,13 +19,13 @@ export type PayoutObstacle = { reason: string; isConfirming: boolean }
  * holds the invoice's lock, or a snapshot.
  */
 export function payoutObstacle(record: InvoiceRecord, refund: Refund): PayoutObstacle | undefined {
-  const books = booksOf(record)
+  const cashflows = cashflowsOf(record)
   const payout = payoutOf(record, refund)
-  const payouts = promisedPayouts(books).filter(
+  const payouts = promisedPayouts(cashflows).filter(
     (other) => other.id !== refund.id && isCommitted(other),
   )
   const fits = (onlyConfirmed: boolean): boolean =>
-    freeBaseUnits(books, position(books, { payouts, onlyConfirmed }), payout) >=
+    freeBaseUnits(cashflows, position(cashflows, { payouts, onlyConfirmed }), payout) >=
     payout.amountBaseUnits
 
   if (fits(true)) {
@@ -33,13 +33,13 @@ export function payoutObstacle(record: InvoiceRecord, refund: Refund): PayoutObs
     return reason === undefined ? undefined : { reason, isConfirming: false }
   }
   if (fits(false)) return { reason: 'the money to return is not confirmed', isConfirming: true }
-  const cause = books.disputedMinorUnits > 0n ? 'the card payment is disputed, so ' : ''
+  const cause = cashflows.disputedMinorUnits > 0n ? 'the card payment is disputed, so ' : ''
   return { reason: `${cause}the money to return is gone`, isConfirming: false }
 }
 
 /** The price of a top-up is on a balance, and can go back only by leaving that. */
 export function topUpObstacle(record: InvoiceRecord, refund: Refund): string | undefined {
-  const due = withdrawalsOf(booksOf(record)).get(refund.id) ?? 0n
+  const due = withdrawalsOf(cashflowsOf(record)).get(refund.id) ?? 0n
   if (due === 0n) return undefined
   if (refund.method === 'balance') return "this money is in the customer's balance already"
   if (refund.balanceMinorUnits >= due) return undefined

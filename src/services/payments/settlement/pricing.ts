@@ -17,7 +17,7 @@ import { isSameAsset, total, worthOfAll } from '../../../core/refund/amounts.ts'
 import { HOUR_MS, MINUTE_MS } from '../../../core/time.ts'
 import { updateRow } from '../../../db/queries/rows.ts'
 import type { Row } from '../../../db/schema/tables.ts'
-import { type Context, inTransaction, type Setting, type Work } from '../../kernel/context.ts'
+import { type Context, type Environment, inTransaction, type Work } from '../../kernel/context.ts'
 import { amend } from '../../kernel/transition.ts'
 import { type InvoiceRecord, isAskingForMoney, lockRecord } from '../records/invoice.ts'
 import { positionOf } from '../records/position.ts'
@@ -25,7 +25,7 @@ import { settleTransfers } from './settle.ts'
 
 const RATE_RETRY_MS = MINUTE_MS
 /** After this, money that pays nothing is valued when an admin comes to act on it. */
-const MARKET_PATIENCE_MS = HOUR_MS
+const MARKET_RETRY_FOR_MS = HOUR_MS
 
 type Invoice = Row<'invoices'>
 type Transfer = Row<'transfers'>
@@ -82,7 +82,7 @@ export async function priceWaitingTransfers(
     const isNeeded = record.transfers.some(({ price, marketPrice, treatment, createdAt }) =>
       !price && treatment === 'unpriced'
         ? true
-        : !marketPrice && work.now - createdAt < MARKET_PATIENCE_MS,
+        : !marketPrice && work.now - createdAt < MARKET_RETRY_FOR_MS,
     )
     return isNeeded ? { runAt: work.now + RATE_RETRY_MS, payload } : undefined
   })
@@ -146,15 +146,18 @@ export async function renewQuote(context: Context, invoiceId: string): Promise<v
 }
 
 function marketPriceOf(
-  setting: Setting,
+  environment: Environment,
   { currency }: Invoice,
   holding: Holding,
   rates: Rates,
 ): Ratio | undefined {
-  const asset = configuredAsset(setting, holding)
+  const asset = configuredAsset(environment, holding)
   return asset && priceOf(rates, asset, currency)
 }
 
-function configuredAsset({ chains }: Setting, { chain, tokenAddress }: Holding): Asset | undefined {
+function configuredAsset(
+  { chains }: Environment,
+  { chain, tokenAddress }: Holding,
+): Asset | undefined {
   return chains.get(chain)?.assets.find(({ address }) => address === tokenAddress)
 }

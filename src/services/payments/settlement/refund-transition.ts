@@ -23,7 +23,7 @@ import { scheduleSync } from '../../rails/stripe/sync.ts'
 import { followRefund } from '../balances/refunds.ts'
 import { post } from '../ledger/post.ts'
 import type { InvoiceRecord } from '../records/invoice.ts'
-import { booksOf, payoutOf } from '../records/position.ts'
+import { cashflowsOf, payoutOf } from '../records/position.ts'
 import { presentRefund, type Refund } from '../records/refund.ts'
 import { payoutObstacle } from './payout-gate.ts'
 import { refuseIfHalted } from './refund-halt.ts'
@@ -75,12 +75,14 @@ export async function applyRefundMove(
 export async function cancelUncovered(work: Work, record: InvoiceRecord): Promise<void> {
   const unsent = record.refunds.filter(({ status, holdKey }) => isUnsent(status) && !holdKey)
   if (unsent.length === 0) return
-  const books = booksOf(record)
-  const payouts = promisedPayouts(books).filter(isCommitted)
+  const cashflows = cashflowsOf(record)
+  const payouts = promisedPayouts(cashflows).filter(isCommitted)
   for (const refund of unsent) {
     const payout = payoutOf(record, refund)
-    if (freeBaseUnits(books, position(books, { payouts }), payout) >= refund.amountBaseUnits) {
-      payouts.push({ ...payout, priceReturned: priceReturnedBy(books, payout, payouts) })
+    if (
+      freeBaseUnits(cashflows, position(cashflows, { payouts }), payout) >= refund.amountBaseUnits
+    ) {
+      payouts.push({ ...payout, priceReturned: priceReturnedBy(cashflows, payout, payouts) })
       continue
     }
     const reason = 'The money that it would have returned is gone'
@@ -100,9 +102,9 @@ async function isInFlight({ tx }: Work, refund: Refund, { actor }: Cause): Promi
 function priceReturnedOf(record: InvoiceRecord, refund: Refund): Ratio {
   const payout = payoutOf(record, refund)
   if (refund.status === 'completed') return payout.priceReturned
-  if (!hasGone(payout)) return priceReturnedNow(booksOf(record), payout)
+  if (!hasGone(payout)) return priceReturnedNow(cashflowsOf(record), payout)
   // Money that has come while Stripe was making the refund can have turned it into one of excess.
-  const now = priceReturnedNow(booksOf(record), { ...payout, priceReturned: Ratio.ZERO })
+  const now = priceReturnedNow(cashflowsOf(record), { ...payout, priceReturned: Ratio.ZERO })
   return now.min(payout.priceReturned)
 }
 

@@ -18,7 +18,7 @@ import { syncTransactions } from '../balances/payments.ts'
 import { markSaleRefunded, syncTopUpHolds } from '../balances/refunds.ts'
 import { mayBeCharged } from '../records/card-payment.ts'
 import { type InvoiceRecord, lockRecord } from '../records/invoice.ts'
-import { booksOf, positionOf } from '../records/position.ts'
+import { cashflowsOf, positionOf } from '../records/position.ts'
 import { presentInvoice } from '../records/present-invoice.ts'
 import { announceUpdated } from './exception-events.ts'
 import { resolveOutdated, syncExceptions } from './exceptions.ts'
@@ -39,10 +39,10 @@ export async function settle(
   changedIds: readonly string[] = [],
 ): Promise<void> {
   for (let steps = 0; ; steps++) {
-    const books = booksOf(record)
-    const money = position(books)
+    const cashflows = cashflowsOf(record)
+    const money = position(cashflows)
     await saveTreatments(work, record, money)
-    const step = nextStep(books, money)
+    const step = nextStep(cashflows, money)
     if (!step) break
     if (steps === MAX_STEPS) throw new Error(`${record.invoice.id} does not come to rest.`)
     if (step.on === 'refund') await markRefunded(work, record)
@@ -101,7 +101,7 @@ async function saveTreatments({ tx }: Work, record: InvoiceRecord, money: Positi
 
 /** It is the doing of whoever sent the last refund. */
 async function markRefunded(work: Work, record: InvoiceRecord): Promise<void> {
-  const lastId = booksOf(record).refunds.findLast(hasGone)?.id
+  const lastId = cashflowsOf(record).refunds.findLast(hasGone)?.id
   const { sentBy = null, reason = '' } = record.refunds.find(({ id }) => id === lastId) ?? {}
   await moveInvoice(work, record, {
     on: 'refund',

@@ -9,7 +9,7 @@ import { enqueue } from '../../kernel/outbox.ts'
 import { postChange } from '../ledger/post.ts'
 import type { InvoiceRecord } from '../records/invoice.ts'
 import { positionOf } from '../records/position.ts'
-import { type Findings, matchFindings } from './match.ts'
+import { type ChainUpdate, matchTransfers } from './match.ts'
 import { applyOutflows, markSwept } from './outflows.ts'
 import { priceArrivals } from './pricing.ts'
 import { settleTransfers } from './settle.ts'
@@ -17,17 +17,17 @@ import { settleTransfers } from './settle.ts'
 type Transfer = Row<'transfers'>
 
 /** Writes what was found on a chain into an invoice's transfers, and moves the invoice to suit. */
-export async function applyFindings(
+export async function applyChainUpdate(
   work: Work,
   record: InvoiceRecord,
-  findings: Findings,
+  update: ChainUpdate,
   rates: Rates,
 ): Promise<void> {
-  await applyOutflows(work, record, findings)
+  await applyOutflows(work, record, update)
   const { invoice, transfers: before, outflows } = record
-  record.transfers = matchFindings(
+  record.transfers = matchTransfers(
     { invoiceId: invoice.id, transfers: before, outflows, now: work.now },
-    findings,
+    update,
   )
   markSwept(record)
   for (const [index, transfer] of record.transfers.entries()) {

@@ -4,7 +4,7 @@ import type { Session } from '../../../db/database.ts'
 import { invoiceIdsAt, transfersPaying } from '../../../db/queries/invoices.ts'
 import { ADDRESS_FAULTS, recipientFault } from '../../../gateways/evm/address.ts'
 import { tokenDecimals } from '../../../gateways/evm/payouts.ts'
-import type { Context, Setting } from '../../kernel/context.ts'
+import type { Context, Environment } from '../../kernel/context.ts'
 
 const FAULTS = {
   ...ADDRESS_FAULTS,
@@ -25,7 +25,7 @@ export class BadAddress extends Refusal {
 
 /** Refuses an address that is mistyped, that nobody can spend from, or that is an invoice's. */
 export async function checkRecipient(
-  { chains }: Setting,
+  { chains }: Environment,
   session: Session,
   field: string,
   text: string,
@@ -52,7 +52,7 @@ export async function checkDestination(
   }
   for (const chain of new Set(chains)) {
     // A customer should not have to wait out an outage to leave an address.
-    const decimals = await context.access
+    const decimals = await context.evmClients
       .get(chain)
       ?.withReader((reader) => tokenDecimals(reader, address))
       .catch(() => undefined)

@@ -1,18 +1,18 @@
 import { invalidField, Refusal, SetupError } from '../../../core/errors.ts'
-import type { ChainAccess, Endpoint } from '../../../gateways/evm/client.ts'
+import type { Endpoint, EvmClient } from '../../../gateways/evm/client.ts'
 import { RpcError } from '../../../gateways/rpc-error.ts'
 import type { Context } from '../../kernel/context.ts'
 
 /** Uses a chain while a caller waits. Its being down is then an answer, and not a bug. */
 export async function usingChain<Result>(
-  { access }: Context,
+  { evmClients }: Context,
   chain: string,
-  task: (via: ChainAccess) => Promise<Result>,
+  task: (client: EvmClient) => Promise<Result>,
 ): Promise<Result> {
-  const via = access.get(chain)
-  if (!via) throw unknownChain(access)
+  const client = evmClients.get(chain)
+  if (!client) throw unknownChain(evmClients)
   try {
-    return await task(via)
+    return await task(client)
   } catch (error) {
     const isDown = error instanceof RpcError || error instanceof SetupError
     throw isDown ? new Refusal('chain_unavailable', error.message) : error
@@ -22,9 +22,9 @@ export async function usingChain<Result>(
 export function askChain<Result>(
   context: Context,
   chain: string,
-  task: (reader: Endpoint, via: ChainAccess) => Promise<Result>,
+  task: (reader: Endpoint, client: EvmClient) => Promise<Result>,
 ): Promise<Result> {
-  return usingChain(context, chain, (via) => via.withReader((reader) => task(reader, via)))
+  return usingChain(context, chain, (client) => client.withReader((reader) => task(reader, client)))
 }
 
 export function unknownChain(chains: ReadonlyMap<string, unknown>): Refusal {

@@ -7,15 +7,15 @@ import type { Reader } from '../../../gateways/evm/reader.ts'
 type Block = Pick<BlockRef, 'number' | 'hash'>
 
 /** Where a block stands on the branch that the watcher follows, which is the only one that counts. */
-export type Standing =
+export type Finality =
   { is: 'not_reached' | 'orphaned' } | { is: 'confirming' | 'final'; anchor: Anchor }
 
-export async function standingOf(
+export async function finalityOf(
   db: Session,
   reader: Reader,
   chain: string,
   block: Block,
-): Promise<Standing> {
+): Promise<Finality> {
   const anchor = await findCheckpoint(db, chain, { atOrAbove: block.number })
   if (!anchor) return { is: 'not_reached' }
   if (!(await areOnOneBranch(reader, block, anchor))) return { is: 'orphaned' }

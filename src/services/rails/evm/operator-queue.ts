@@ -9,17 +9,17 @@ import { lockSetting } from '../../../db/queries/settings.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import { FACTORY_DEPLOYMENT } from '../../../gateways/evm/factory.ts'
 import type { Wallet } from '../../../gateways/evm/wallet.ts'
-import type { Setting, Work } from '../../kernel/context.ts'
+import type { Environment, Work } from '../../kernel/context.ts'
 import { enqueue } from '../../kernel/outbox.ts'
 
 export type OperatorTransaction = Row<'operatorTransactions'>
 
-export type Intent = Pick<
+export type TransactionRequest = Pick<
   OperatorTransaction,
   'chain' | 'purpose' | 'merchantId' | 'subjectIds' | 'tokenAddress' | 'to' | 'data' | 'value'
 >
 
-export function requireWallet({ operator }: Setting): Wallet {
+export function requireWallet({ operator }: Environment): Wallet {
   if (operator.wallet) return operator.wallet
   throw new Refusal('conflict', 'There is no operator wallet: TILLWATCH_OPERATOR_KEY is not set.')
 }
@@ -31,10 +31,10 @@ export async function lockQueue({ tx }: Work, chain: string): Promise<OperatorTr
 }
 
 /** Records what the operator wallet is to send. A job signs it and sees it through. */
-export async function queueTransaction(work: Work, intent: Intent): Promise<string> {
+export async function queueTransaction(work: Work, request: TransactionRequest): Promise<string> {
   const id = newId('otx')
   await insertRow(work.tx, 'operatorTransactions', {
-    ...intent,
+    ...request,
     id,
     state: 'queued',
     attempts: [],
@@ -55,7 +55,7 @@ export function scheduleDrive(work: Work, transactionId: string): Promise<void> 
   return enqueue(work, { type: 'operator.drive', payload: { transactionId }, runAt: work.now })
 }
 
-export function deploymentOn(chain: string): Intent {
+export function deploymentOn(chain: string): TransactionRequest {
   const nobodys = { merchantId: null, subjectIds: [], tokenAddress: null }
   return { chain, purpose: 'deploy', ...nobodys, ...FACTORY_DEPLOYMENT, value: 0n }
 }

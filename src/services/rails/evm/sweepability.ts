@@ -16,7 +16,7 @@ import {
 } from '../../../db/queries/chains.ts'
 import { allOutages } from '../../../db/queries/monitoring.ts'
 import type { Row } from '../../../db/schema/tables.ts'
-import type { ChainAccess } from '../../../gateways/evm/client.ts'
+import type { EvmClient } from '../../../gateways/evm/client.ts'
 import { FACTORY_VERSION } from '../../../gateways/evm/factory.ts'
 import { checkSweep } from '../../../gateways/evm/inspect.ts'
 import { checkTokens } from './token-health.ts'
@@ -26,10 +26,10 @@ const RECHECK_MS = 5 * MINUTE_MS
 const STALE_MS = 10 * MINUTE_MS
 const RETRY_MS = 1_000
 /** How long an invoice waits for a chain's answer. */
-const PATIENCE_MS = 3_000
+const MAX_WAIT_MS = 3_000
 const DOWN_MS = 2 * MINUTE_MS
 /** How long "there is no outage" is believed, so that a busy server seldom asks the database. */
-const CALM_MS = 1_000
+const NO_OUTAGE_CACHE_MS = 1_000
 
 /** An asset, and why it cannot be offered if it cannot. */
 export type Verdict = {
@@ -45,14 +45,14 @@ export type Sweepability = {
   /** `isPatient` waits for any check that is under way, instead of using the one before. */
   verdictsFor(treasury: Hex, options?: { isPatient: boolean }): Promise<Verdict[]>
   /** Why the treasury may be nobody's where it has no code, such as "is a contract on base". */
-  doubtAbout(treasury: Hex): Promise<string | undefined>
+  riskOf(treasury: Hex): Promise<string | undefined>
 }
 
-type Dependencies = { db: Database; clock: () => number; access: readonly ChainAccess[] }
+type Dependencies = { db: Database; clock: () => number; clients: readonly EvmClient[] }
 
 /** This process's questions to one chain about one treasury. */
-type Inquiry = {
-  via: ChainAccess
+type ChainCheck = {
+  client: EvmClient
   /** When the last question was answered or failed. Zero before the first. */
   settledAt: number
   failure?: string
@@ -63,11 +63,11 @@ type Inquiry = {
   waiting?: Promise<void>
 }
 
-type Knowledge = {
+type TreasuryChecks = {
   treasury: Hex
   /** By chain id, removed chains included. A chain whose answer is lost has none. */
   checks: Map<number, StoredSweepCheck | undefined>
-  inquiries: Inquiry[]
+  chainChecks: ChainCheck[]
 }
 
 export function sweepCheckKey(
@@ -77,79 +77,80 @@ export function sweepCheckKey(
   return { subject: `${FACTORY_VERSION} ${chainId} ${treasury}`, chainId, treasury }
 }
 
-export function createSweepability({ db, clock, access }: Dependencies): Sweepability {
-  const known = new Map<Hex, Knowledge>()
-  let calmAt = Number.NEGATIVE_INFINITY
+export function createSweepability({ db, clock, clients }: Dependencies): Sweepability {
+  const known = new Map<Hex, TreasuryChecks>()
+  let noOutageAt = Number.NEGATIVE_INFINITY
 
-  async function knowledgeOf(treasury: Hex): Promise<Knowledge> {
+  async function checksOf(treasury: Hex): Promise<TreasuryChecks> {
     const earlier = known.get(treasury)
     if (earlier) return earlier
     const checks = await loadChecks(db, treasury)
-    const inquiries = access.map((via) => ({ via, settledAt: 0, askAgainAt: 0 }))
-    const knowledge = known.get(treasury) ?? { treasury, checks, inquiries }
-    known.set(treasury, knowledge)
-    return knowledge
+    const chainChecks = clients.map((client) => ({ client, settledAt: 0, askAgainAt: 0 }))
+    const checked = known.get(treasury) ?? { treasury, checks, chainChecks }
+    known.set(treasury, checked)
+    return checked
   }
 
-  async function ask(knowledge: Knowledge, inquiry: Inquiry): Promise<void> {
-    const { treasury } = knowledge
-    const failure = await checkAndStore({ db, clock }, inquiry.via, treasury).then(
+  async function ask(checked: TreasuryChecks, chainCheck: ChainCheck): Promise<void> {
+    const { treasury } = checked
+    const failure = await checkAndStore({ db, clock }, chainCheck.client, treasury).then(
       () => undefined,
       messageOf,
     )
     // Even after a failure: another process may have had an answer.
     const checks = await loadChecks(db, treasury).catch(() => [])
     for (const [chainId, check] of checks) {
-      if (chainId === inquiry.via.chain.chainId || !knowledge.checks.get(chainId))
-        knowledge.checks.set(chainId, check)
+      if (chainId === chainCheck.client.chain.chainId || !checked.checks.get(chainId))
+        checked.checks.set(chainId, check)
     }
-    calmAt = Number.NEGATIVE_INFINITY
+    noOutageAt = Number.NEGATIVE_INFINITY
     const askAgainAt = clock() + (failure ? RETRY_MS : RECHECK_MS)
-    Object.assign(inquiry, { failure, askAgainAt, settledAt: clock() })
+    Object.assign(chainCheck, { failure, askAgainAt, settledAt: clock() })
   }
 
-  function refresh(knowledge: Knowledge, dueBy: number): void {
-    for (const inquiry of knowledge.inquiries) {
-      if (inquiry.askAgainAt > dueBy) continue
-      inquiry.askAgainAt = Number.POSITIVE_INFINITY
-      inquiry.asking = ask(knowledge, inquiry)
-      inquiry.waiting = atMost(PATIENCE_MS, inquiry.asking)
+  function refresh(checked: TreasuryChecks, dueBy: number): void {
+    for (const chainCheck of checked.chainChecks) {
+      if (chainCheck.askAgainAt > dueBy) continue
+      chainCheck.askAgainAt = Number.POSITIVE_INFINITY
+      chainCheck.asking = ask(checked, chainCheck)
+      chainCheck.waiting = atMost(MAX_WAIT_MS, chainCheck.asking)
     }
   }
 
   /** Otherwise the earlier answer is used at once and refreshed behind it. */
-  function mustAwait(knowledge: Knowledge, { via, settledAt }: Inquiry): boolean {
-    const check = knowledge.checks.get(via.chain.chainId)
-    if (!settledAt && !(check && via.chain.assets.every((a) => isVerified(a, check)))) return true
+  function mustAwait(checked: TreasuryChecks, { client, settledAt }: ChainCheck): boolean {
+    const check = checked.checks.get(client.chain.chainId)
+    if (!settledAt && !(check && client.chain.assets.every((a) => isVerified(a, check))))
+      return true
     // A contract that has been deployed there since would change what the other chains may offer.
-    return access.length > 1 && !isWallet(knowledge) && clock() - settledAt >= STALE_MS
+    return clients.length > 1 && !isWallet(checked) && clock() - settledAt >= STALE_MS
   }
 
   async function outagesNow(): Promise<Row<'outages'>[]> {
-    if (Math.abs(clock() - calmAt) < CALM_MS) return []
+    if (Math.abs(clock() - noOutageAt) < NO_OUTAGE_CACHE_MS) return []
     const outages = await allOutages(db)
-    if (outages.length === 0) calmAt = clock()
+    if (outages.length === 0) noOutageAt = clock()
     return outages
   }
 
-  async function judge(knowledge: Knowledge): Promise<Verdict[]> {
+  async function judge(checked: TreasuryChecks): Promise<Verdict[]> {
     const outages = await outagesNow()
     const outageOf = (key: string): Row<'outages'> | undefined =>
       outages.find(({ chain }) => chain === key)
     // With no watcher to record an outage, it shows as a failure here and a cursor that stands still.
-    const hasFailure = knowledge.inquiries.some(({ failure }) => failure)
+    const hasFailure = checked.chainChecks.some(({ failure }) => failure)
     const cursors = hasFailure ? await allCursors(db) : undefined
-    const doubt = doubtIn(knowledge)
+    const risk = riskIn(checked)
 
-    return knowledge.inquiries.flatMap(({ via: { chain }, failure }) => {
-      const check = knowledge.checks.get(chain.chainId)
+    return checked.chainChecks.flatMap(({ client: { chain }, failure }) => {
+      const check = checked.checks.get(chain.chainId)
       const stillSince = failure ? cursors?.get(chain.id)?.updatedAt : undefined
       const isDown = clock() - (outageOf(chain.id)?.since ?? stillSince ?? clock()) >= DOWN_MS
       const unchecked = `could not be checked (${failure ?? 'no answer yet'})`
       const obstacleTo = (asset: Asset): string | undefined => {
         if (!check) return `the chain ${unchecked}`
         return (
-          obstacleIn(check, asset, doubt) ??
+          obstacleIn(check, asset, risk) ??
           outageOf(assetKey(chain.id, asset.address))?.error ??
           (isVerified(asset, check) ? undefined : `${asset.symbol} ${unchecked}`)
         )
@@ -162,46 +163,46 @@ export function createSweepability({ db, clock, access }: Dependencies): Sweepab
 
   return {
     async verdictsFor(treasury, options) {
-      const knowledge = await knowledgeOf(treasury)
-      const { inquiries } = knowledge
-      refresh(knowledge, clock())
-      const awaited = inquiries.filter((one) => options?.isPatient || mustAwait(knowledge, one))
+      const checked = await checksOf(treasury)
+      const { chainChecks } = checked
+      refresh(checked, clock())
+      const awaited = chainChecks.filter((one) => options?.isPatient || mustAwait(checked, one))
       await Promise.all(awaited.map(({ waiting }) => waiting))
-      const verdicts = await judge(knowledge)
+      const verdicts = await judge(checked)
       if (verdicts.some(({ obstacle }) => !obstacle)) return verdicts
       // A chain that has failed before is worth waiting for only when there is nothing else.
-      await Promise.all(inquiries.map(({ waiting }) => waiting))
-      return judge(knowledge)
+      await Promise.all(chainChecks.map(({ waiting }) => waiting))
+      return judge(checked)
     },
 
-    async doubtAbout(treasury) {
-      const knowledge = await knowledgeOf(treasury)
-      if (isWallet(knowledge)) return undefined
+    async riskOf(treasury) {
+      const checked = await checksOf(treasury)
+      if (isWallet(checked)) return undefined
       // A sweep cannot be taken back, so every chain is asked afresh.
-      refresh(knowledge, Number.MAX_SAFE_INTEGER)
-      await Promise.all(knowledge.inquiries.map(({ waiting }) => waiting))
-      const unanswered = knowledge.inquiries.filter(
-        ({ via }) => !knowledge.checks.get(via.chain.chainId),
+      refresh(checked, Number.MAX_SAFE_INTEGER)
+      await Promise.all(checked.chainChecks.map(({ waiting }) => waiting))
+      const unanswered = checked.chainChecks.filter(
+        ({ client }) => !checked.checks.get(client.chain.chainId),
       )
-      if (!isWallet(knowledge)) await Promise.all(unanswered.map(({ asking }) => asking))
-      return doubtIn(knowledge)
+      if (!isWallet(checked)) await Promise.all(unanswered.map(({ asking }) => asking))
+      return riskIn(checked)
     },
   }
 }
 
-async function loadChecks(db: Database, treasury: Hex): Promise<Knowledge['checks']> {
+async function loadChecks(db: Database, treasury: Hex): Promise<TreasuryChecks['checks']> {
   const rows = await sweepChecksOf(db, treasury)
   return new Map(rows.map((row) => [row.chainId ?? 0, row.checkedAt > 0 ? row.result : undefined]))
 }
 
 async function checkAndStore(
-  { db, clock }: Omit<Dependencies, 'access'>,
-  via: ChainAccess,
+  { db, clock }: Omit<Dependencies, 'clients'>,
+  client: EvmClient,
   treasury: Hex,
 ): Promise<void> {
-  const check = await via.withReader((reader) => checkSweep(reader, treasury))
-  const working = await checkTokens({ db, clock }, via)
-  const key = sweepCheckKey(via.chain.chainId, treasury)
+  const check = await client.withReader((reader) => checkSweep(reader, treasury))
+  const working = await checkTokens({ db, clock }, client)
+  const key = sweepCheckKey(client.chain.chainId, treasury)
   await db.transaction(async (tx) => {
     const earlier = (await findSweepCheck(tx, key.subject))?.result
     const result: StoredSweepCheck = {
@@ -214,16 +215,16 @@ async function checkAndStore(
   })
 }
 
-function isWallet({ checks }: Knowledge): boolean {
+function isWallet({ checks }: TreasuryChecks): boolean {
   const all = [...checks.values()]
   return all.some((c) => c?.treasuryIsWallet) && !all.some((c) => c?.treasuryWasContract)
 }
 
 /** Unknown is not "no": without proof of a key, every chain must have said that it has no contract. */
-function doubtIn(knowledge: Knowledge): string | undefined {
-  if (isWallet(knowledge)) return undefined
-  const { checks, inquiries } = knowledge
-  const ids = new Map(inquiries.map(({ via: { chain } }) => [chain.chainId, chain.id]))
+function riskIn(checked: TreasuryChecks): string | undefined {
+  if (isWallet(checked)) return undefined
+  const { checks, chainChecks } = checked
+  const ids = new Map(chainChecks.map(({ client: { chain } }) => [chain.chainId, chain.id]))
   const chainIds = [...ids.keys(), ...checks.keys()]
   const nameOf = (chainId: number): string => ids.get(chainId) ?? `the removed chain ${chainId}`
   const home = chainIds.find((chainId) => checks.get(chainId)?.treasuryWasContract)
@@ -232,12 +233,12 @@ function doubtIn(knowledge: Knowledge): string | undefined {
   return unknown === undefined ? undefined : `could not be checked on ${nameOf(unknown)}`
 }
 
-function obstacleIn(check: StoredSweepCheck, asset: Asset, doubt?: string): string | undefined {
+function obstacleIn(check: StoredSweepCheck, asset: Asset, risk?: string): string | undefined {
   if (!check.factoryAvailable) {
     return 'the deposit factory cannot be deployed there (no deterministic deployer)'
   }
-  if (doubt && !check.treasuryIsContract) {
-    return `the treasury ${doubt}, and has no code on this chain`
+  if (risk && !check.treasuryIsContract) {
+    return `the treasury ${risk}, and has no code on this chain`
   }
   if (!asset.address && !check.treasuryTakesNativeCoin) return 'the treasury refuses native coin'
   return undefined

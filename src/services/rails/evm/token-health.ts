@@ -1,7 +1,7 @@
 import { type Asset, assetKey } from '../../../core/chain.ts'
 import { allOutages, deleteOutage, saveOutage } from '../../../db/queries/monitoring.ts'
 import { readSomeBalances } from '../../../gateways/evm/balances.ts'
-import type { ChainAccess } from '../../../gateways/evm/client.ts'
+import type { EvmClient } from '../../../gateways/evm/client.ts'
 import { FACTORY_ADDRESS } from '../../../gateways/evm/factory.ts'
 import { tokenFault } from '../../../gateways/evm/inspect.ts'
 import { isFault } from '../../../gateways/rpc-error.ts'
@@ -10,9 +10,9 @@ import type { Context } from '../../kernel/context.ts'
 type Store = Pick<Context, 'db' | 'clock'>
 
 /** Tries each token, and records an outage for any that fails. Gives the assets that work. */
-export async function checkTokens({ db, clock }: Store, via: ChainAccess): Promise<Asset[]> {
-  const { id, assets } = via.chain
-  const faults = await via.withReader(async (reader) => {
+export async function checkTokens({ db, clock }: Store, client: EvmClient): Promise<Asset[]> {
+  const { id, assets } = client.chain
+  const faults = await client.withReader(async (reader) => {
     const { hash } = await reader.header('latest')
     // Payments work on a provider that gives no balances, and then no token is to blame.
     const { unreadable } = await readSomeBalances(reader, hash, [FACTORY_ADDRESS], assets).catch(
@@ -43,11 +43,11 @@ export async function checkTokens({ db, clock }: Store, via: ChainAccess): Promi
 /** Checks the tokens again if a reading of balances is at odds with their recorded outages. */
 export async function noteUnreadable(
   store: Store,
-  via: ChainAccess,
+  client: EvmClient,
   unreadable: readonly Asset[],
 ): Promise<void> {
   const failing = new Set((await allOutages(store.db)).map(({ chain }) => chain))
   const hasChanged = (asset: Asset): boolean =>
-    failing.has(assetKey(via.chain.id, asset.address)) !== unreadable.includes(asset)
-  if (via.chain.assets.some(hasChanged)) await checkTokens(store, via)
+    failing.has(assetKey(client.chain.id, asset.address)) !== unreadable.includes(asset)
+  if (client.chain.assets.some(hasChanged)) await checkTokens(store, client)
 }

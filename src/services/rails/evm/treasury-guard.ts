@@ -2,13 +2,13 @@ import type { Hex } from '../../../core/chain.ts'
 import { Refusal } from '../../../core/errors.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import { displayAddress } from '../../../gateways/evm/address.ts'
-import type { ChainAccess } from '../../../gateways/evm/client.ts'
+import type { EvmClient } from '../../../gateways/evm/client.ts'
 import type { Context } from '../../kernel/context.ts'
 
 /** A contract wallet's address is nobody's on a chain where that wallet has not been deployed. */
 export async function treasuryObstacle(
   context: Context,
-  { chain, withReader }: ChainAccess,
+  { chain, withReader }: EvmClient,
   treasury: Hex,
 ): Promise<string | undefined> {
   const code = await withReader((reader) => reader.code(treasury))
@@ -31,6 +31,6 @@ async function dangerWithoutCode(
   treasury: Hex,
   there: string,
 ): Promise<string | undefined> {
-  const doubt = await sweepability.doubtAbout(treasury)
-  return doubt && `The treasury ${displayAddress(treasury)} ${doubt}, and has no code on ${there}`
+  const risk = await sweepability.riskOf(treasury)
+  return risk && `The treasury ${displayAddress(treasury)} ${risk}, and has no code on ${there}`
 }

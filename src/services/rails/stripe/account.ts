@@ -7,7 +7,7 @@ import type { Row } from '../../../db/schema/tables.ts'
 import { STRIPE_EVENTS, type StripeApi } from '../../../gateways/stripe/api.ts'
 import { isRefused, StripeFailure } from '../../../gateways/stripe/failure.ts'
 import { clearAlert, raiseAlert } from '../../kernel/alerts.ts'
-import { type Context, inTransaction, type Setting, type Work } from '../../kernel/context.ts'
+import { type Context, type Environment, inTransaction, type Work } from '../../kernel/context.ts'
 
 export type StripeKeys = { secretKey: string; publishableKey: string; webhookSecret: string }
 
@@ -111,16 +111,16 @@ export function asConflict(error: unknown): never {
 }
 
 /** Where the merchant has Stripe send its events. */
-export function stripeWebhookUrl({ publicUrl }: Setting, merchantId: string): string {
+export function stripeWebhookUrl({ publicUrl }: Environment, merchantId: string): string {
   return `${publicUrl}/stripe/webhooks/${merchantId}`
 }
 
-function present(setting: Setting, account: Row<'stripeAccounts'>): StripeAccountView {
+function present(environment: Environment, account: Row<'stripeAccounts'>): StripeAccountView {
   return {
     accountId: account.accountId,
     livemode: account.isLive,
     publishableKey: account.publishableKey,
-    webhookUrl: stripeWebhookUrl(setting, account.id),
+    webhookUrl: stripeWebhookUrl(environment, account.id),
     webhookEvents: [...STRIPE_EVENTS],
     updatedAt: isoTime(account.updatedAt),
   }

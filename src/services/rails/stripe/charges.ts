@@ -26,7 +26,7 @@ import { lockRecord } from '../../payments/records/invoice.ts'
 import { settleTransfers } from '../../payments/settlement/settle.ts'
 import { readIfAllowed, stripeOf } from './account.ts'
 import { amendCard, type CardRecord } from './card-payment.ts'
-import { FIRST_CHECK_MS, scheduleSync, untilAtRest } from './sync.ts'
+import { FIRST_CHECK_MS, scheduleSync, syncUntilStable } from './sync.ts'
 
 export type Charge = Row<'stripeCharges'>
 
@@ -124,7 +124,7 @@ export async function syncCharge(
   context: Context,
   { id }: JobPayloads['charge.sync'],
 ): Promise<undefined> {
-  await untilAtRest(async () => {
+  await syncUntilStable(async () => {
     const charge = await findRow(context.db, 'stripeCharges', id)
     if (!charge) return false
     const stripe = await stripeOf(context, charge.merchantId)

@@ -9,7 +9,7 @@ import {
   findCharge,
   idOfIntent,
   insertStripeEvent,
-  type Mirrored,
+  type Synced,
   type WithIntent,
 } from '../../../db/queries/stripe.ts'
 import { customersAtStripe } from '../../../db/queries/subscriptions.ts'
@@ -21,7 +21,7 @@ import { stripeOf } from './account.ts'
 import { beingRetried, FIRST_CHECK_MS, scheduleSync } from './sync.ts'
 
 const WITH_INTENT: WithIntent[] = ['cardPayments', 'orders']
-const MIRRORED: Mirrored[] = [...WITH_INTENT, 'subscribers', 'stripeCharges']
+const SYNCED: Synced[] = [...WITH_INTENT, 'subscribers', 'stripeCharges']
 const CHECK_BATCH = 200
 const LONGEST_CHECK_MS = HOUR_MS
 /** Events can be listed a little after they happen, and our clock can be off. */
@@ -56,7 +56,7 @@ function isEvent({ id, type }: Notice): boolean {
 
 /** For when events never arrive: looks at what is still open, and fetches the events themselves. */
 export async function reconcileWithStripe(context: Context): Promise<void> {
-  for (const name of MIRRORED) await scheduleDueChecks(context, name)
+  for (const name of SYNCED) await scheduleDueChecks(context, name)
   await scheduleUnbookedDisputes(context)
 
   for (const { id, eventsReadAt } of await allStripeAccounts(context.db)) {
@@ -87,7 +87,7 @@ function alertOnKeys(work: Work, merchantId: string, { message }: StripeFailure)
 }
 
 /** The older an object, the less often it is asked about. */
-async function scheduleDueChecks(context: Context, name: Mirrored): Promise<void> {
+async function scheduleDueChecks(context: Context, name: Synced): Promise<void> {
   const retrying = await beingRetried(context.db, name)
   for (let count = CHECK_BATCH; count === CHECK_BATCH; ) {
     const due = await dueForCheck(context.db, name, { now: context.clock(), limit: CHECK_BATCH })

@@ -2,13 +2,13 @@ import type { JobPayloads } from '../../../core/jobs.ts'
 import type { Session } from '../../../db/database.ts'
 import { jobsOfType } from '../../../db/queries/outbox.ts'
 import { updateMatching } from '../../../db/queries/rows.ts'
-import type { Mirrored, WithIntent } from '../../../db/queries/stripe.ts'
+import type { Synced, WithIntent } from '../../../db/queries/stripe.ts'
 import { StripeFailure } from '../../../gateways/stripe/failure.ts'
 import type { Context, Work } from '../../kernel/context.ts'
 import { enqueue } from '../../kernel/outbox.ts'
 
 /** A refund takes three turns, and a dozen can be waiting. What is left is done at the next try. */
-const MAX_TURNS = 50
+const MAX_STEPS = 50
 const SYNC_JOBS = {
   cardPayments: 'card.sync',
   orders: 'order.sync',
@@ -22,7 +22,7 @@ export const FIRST_CHECK_MS = 60_000
 /** Has a job bring a card payment, an order, a subscriber or a charge into line with Stripe. */
 export function scheduleSync(
   work: Work,
-  name: Mirrored,
+  name: Synced,
   id: string,
   runAt = work.now,
 ): Promise<void> {
@@ -34,7 +34,7 @@ export function scheduleSync(
 }
 
 /** The ids whose job has failed and will run again, so that another would only pile up. */
-export async function beingRetried(session: Session, name: Mirrored): Promise<Set<string>> {
+export async function beingRetried(session: Session, name: Synced): Promise<Set<string>> {
   const failed = (await jobsOfType(session, SYNC_JOBS[name])).filter(({ failures }) => failures > 0)
   return new Set(failed.map(({ payload }) => (payload as JobPayloads['card.sync']).id))
 }
@@ -43,9 +43,9 @@ export async function beingRetried(session: Session, name: Mirrored): Promise<Se
  * Each turn reads both sides afresh and makes one change, to either. So it does not matter which
  * events came, in what order, or where an earlier run died. A turn says whether it changed anything.
  */
-export async function untilAtRest(turn: () => Promise<boolean>): Promise<void> {
-  for (let turns = 0; turns < MAX_TURNS; turns++) {
-    if (!(await turn())) return
+export async function syncUntilStable(step: () => Promise<boolean>): Promise<void> {
+  for (let steps = 0; steps < MAX_STEPS; steps++) {
+    if (!(await step())) return
   }
   throw new Error('Stripe and the records keep changing.')
 }
@@ -57,11 +57,11 @@ export async function callOnce<Result>(
   { db }: Context,
   name: WithIntent | 'refunds',
   { id, keyRound }: Keyed,
-  deed: string,
+  operation: string,
   call: (key: string) => Promise<Result>,
 ): Promise<Result> {
   try {
-    return await call(`${id}:${deed}:${keyRound}`)
+    return await call(`${id}:${operation}:${keyRound}`)
   } catch (error) {
     if (error instanceof StripeFailure && error.verdict !== 'unanswered') {
       await db.transaction((tx) =>

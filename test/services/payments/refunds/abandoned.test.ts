@@ -4,7 +4,7 @@ import { updateRow } from '../../../../src/db/queries/rows.ts'
 import { verifyLedger } from '../../../../src/services/back-office/ledger/verify.ts'
 import { inTransaction } from '../../../../src/services/kernel/context.ts'
 import { holdForWallet } from '../../../../src/services/payments/refunds/wallet-hold.ts'
-import { raiseDoubt } from '../../../../src/services/payments/settlement/refund-halt.ts'
+import { haltRefunds } from '../../../../src/services/payments/settlement/refund-halt.ts'
 import { usd, useChain } from '../../../support/chain.ts'
 import { STRANGER } from '../../../support/contracts.ts'
 import { openExceptions } from '../../../support/paying.ts'
@@ -140,7 +140,7 @@ test('a hash that pays before the operator wallet has signed keeps it from signi
   const slow = await giveUp(s, refund)
   await s.send(refund)
   await inTransaction(s.tw.context, (work) =>
-    raiseDoubt(work, { kind: 'database_restored', subjectId: 'database', message: 'Restored' }),
+    haltRefunds(work, { kind: 'database_restored', subjectId: 'database', message: 'Restored' }),
   )
   await s.tick()
   await slow.mine()

@@ -1,6 +1,6 @@
 import { keccak256, parseEther } from 'viem'
 import { generatePrivateKey, privateKeyToAccount } from 'viem/accounts'
-import { paymentOrder } from '../../../../src/gateways/evm/sending.ts'
+import { transferCall } from '../../../../src/gateways/evm/sending.ts'
 import { usd } from '../../../support/chain.ts'
 import { balanceOf } from '../../../support/contracts.ts'
 import { fundedOperator } from '../../../support/operator.ts'
@@ -76,7 +76,7 @@ export async function signPayment(chain, amountBaseUnits, to = CUSTOMER) {
   await chain.pay(null, account.address, parseEther('1'))
   await chain.pay(chain.usdc, account.address, amountBaseUnits)
   const raw = await account.signTransaction({
-    ...paymentOrder(chain.usdc, to, amountBaseUnits),
+    ...transferCall(chain.usdc, to, amountBaseUnits),
     ...{ chainId: chain.chainId, nonce: 0, gas: 100_000n, gasPrice: 10n ** 10n },
   })
   async function mine() {

@@ -3,7 +3,7 @@ import { findRow } from '../../../../src/db/queries/rows.ts'
 import { DETERMINISTIC_DEPLOYER, FACTORY_DEPLOYMENT } from '../../../../src/gateways/evm/factory.ts'
 import { planWalletSweep } from '../../../../src/services/back-office/dashboard/funds.ts'
 import { planRecovery } from '../../../../src/services/rails/evm/recoveries/plan.ts'
-import { sweepWhatPays } from '../../../../src/services/rails/evm/sweeps/automatic.ts'
+import { sweepIfEconomical } from '../../../../src/services/rails/evm/sweeps/automatic.ts'
 import { reportingOutages } from '../../../../src/watcher/outages.ts'
 import { startWithStripe } from '../../../support/cards.ts'
 import { TREASURY, usd, useChain } from '../../../support/chain.ts'
@@ -182,12 +182,12 @@ test('money on a chain where a contract treasury is missing is swept from nowher
 
   for (const home of [[other.config()], [other.config(DOWN)], []]) {
     await tw.restart({ chains: [chain.config(), ...home] })
-    const via = tw.context.access.get('local')
+    const client = tw.context.evmClients.get('local')
     const problems = [expect.stringMatching(/is a contract on .*, and has no code on local/)]
     expect(await requestSweep(tw)).toEqual({ transactionIds: [], unsigned: [], problems })
     expect(await planWalletSweep(tw.context, 'local')).toMatchObject({ transactions: [], problems })
-    await sweepWhatPays(tw.context, via, 10_000)
-    const recovery = planRecovery(tw.context, via, {
+    await sweepIfEconomical(tw.context, client, 10_000)
+    const recovery = planRecovery(tw.context, client, {
       invoiceId,
       tokenAddress: chain.usdc,
       force: false,
@@ -197,7 +197,7 @@ test('money on a chain where a contract treasury is missing is swept from nowher
   }
 
   await chain.rpc('anvil_setCode', TREASURY, ACCEPTS_ALL)
-  await sweepWhatPays(tw.context, tw.context.access.get('local'), 10_000)
+  await sweepIfEconomical(tw.context, tw.context.evmClients.get('local'), 10_000)
   await runToDepth(tw, chain, 2)
   expect(await balanceOf(chain, chain.usdc, TREASURY)).toBe(usd(1_000))
 })

@@ -5,7 +5,7 @@ import { duration, HOUR_MS } from '../../../../core/time.ts'
 import type { Session } from '../../../../db/database.ts'
 import { allCursors } from '../../../../db/queries/chains.ts'
 import { openOperatorTransactions } from '../../../../db/queries/money-out.ts'
-import type { ChainAccess } from '../../../../gateways/evm/client.ts'
+import type { EvmClient } from '../../../../gateways/evm/client.ts'
 import { DETERMINISTIC_DEPLOYER, FACTORY_ADDRESS } from '../../../../gateways/evm/factory.ts'
 import { checkSweep } from '../../../../gateways/evm/inspect.ts'
 import { coinBalance, marketFees } from '../../../../gateways/evm/sending.ts'
@@ -13,8 +13,8 @@ import { type Outcome, ok, problem, warning } from '../finding.ts'
 
 const TOLERATED_LAG_MS = 60_000
 
-export function checkFactory(via: ChainAccess): Promise<Outcome> {
-  return via.withReader(async (reader) => {
+export function checkFactory(client: EvmClient): Promise<Outcome> {
+  return client.withReader(async (reader) => {
     const { factoryAvailable } = await checkSweep(reader, zeroAddress)
     if (!factoryAvailable) {
       return problem(
@@ -29,14 +29,14 @@ export function checkFactory(via: ChainAccess): Promise<Outcome> {
   })
 }
 
-export async function checkWatcher(db: Session, via: ChainAccess): Promise<Outcome> {
-  const { id, chainId, pollIntervalMs } = via.chain
+export async function checkWatcher(db: Session, client: EvmClient): Promise<Outcome> {
+  const { id, chainId, pollIntervalMs } = client.chain
   const cursor = (await allCursors(db)).get(id)
   if (!cursor) return warning('No block has been read yet. Start `tillwatch serve`.')
   if (cursor.chainId !== chainId) {
     return problem(`"${id}" was chain id ${cursor.chainId} until now. Give ${chainId} another id.`)
   }
-  const head = await via.withReader((reader) => reader.header('latest'))
+  const head = await client.withReader((reader) => reader.header('latest'))
   const blocks = Math.max(0, head.number - cursor.number)
   const lagMs = head.timeMs - cursor.timeMs
   const lag = `At block ${cursor.number}, ${blocks} behind the head`
@@ -52,7 +52,7 @@ const BATCH_GAS = 4_500_000n
 /** Longer than a `finalized` tag takes. */
 const OVERDUE_MS = HOUR_MS
 
-export function checkGas({ chain, withReader }: ChainAccess, operator: Hex): Promise<Outcome> {
+export function checkGas({ chain, withReader }: EvmClient, operator: Hex): Promise<Outcome> {
   return withReader(async (reader) => {
     const coin = (wei: bigint): string => `${formatTrimmed(wei, 18)} ${chain.coinSymbol}`
     const funds = await coinBalance(reader, operator)

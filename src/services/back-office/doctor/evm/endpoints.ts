@@ -7,7 +7,7 @@ import { FACTORY_ADDRESS } from '../../../../gateways/evm/factory.ts'
 import { verifyChain } from '../../../../gateways/evm/inspect.ts'
 import { createReader, type Reader } from '../../../../gateways/evm/reader.ts'
 import type { Rpc } from '../../../../gateways/evm/rpc.ts'
-import { interestIn } from '../../../../gateways/evm/topics.ts'
+import { watchedLogsOf } from '../../../../gateways/evm/topics.ts'
 import { createTracer } from '../../../../gateways/evm/traces.ts'
 import {
   type Finding,
@@ -74,7 +74,7 @@ async function checkUses({ reader, chain, run, clock }: Subject, head: Header): 
         }),
     { check: 'head', ...judgeHead(head, clock()) },
     run('logs', `Payments cannot be seen without eth_getLogs. ${REPLACE}`, async () => {
-      const { contracts: address, events } = interestIn(chain)
+      const { contracts: address, events } = watchedLogsOf(chain)
       await reader.logs({ address, topics: [events], from: head.number, to: head.number })
       return ok('eth_getLogs works')
     }),

@@ -2,7 +2,7 @@ import { type Asset, assetKey, idsOf } from '../../../../core/chain.ts'
 import { formatTrimmed } from '../../../../core/money.ts'
 import { isSameAsset, total } from '../../../../core/refund/amounts.ts'
 import { readSomeBalances } from '../../../../gateways/evm/balances.ts'
-import type { ChainAccess } from '../../../../gateways/evm/client.ts'
+import type { EvmClient } from '../../../../gateways/evm/client.ts'
 import type { Reader } from '../../../../gateways/evm/reader.ts'
 import { findReceipt } from '../../../../gateways/evm/sending.ts'
 import { mapInParallel } from '../../../../gateways/parallel.ts'
@@ -10,12 +10,12 @@ import type { Context } from '../../../kernel/context.ts'
 import { assetOf, standingRecoveries } from '../../../payments/ledger/recoveries.ts'
 import { abandonedHashesOf } from '../../../payments/refunds/abandoned.ts'
 import { examine, findProof } from '../../../payments/refunds/proof.ts'
-import { balanceIn, type InvoiceBooks } from '../invoice-ledger.ts'
+import { balanceIn, type InvoiceLedger } from '../invoice-ledger.ts'
 
 /** The books must come from one snapshot: balances are read at the block where it has the cursor. */
 export async function checkChain(
-  { chain, withReader }: ChainAccess,
-  page: readonly InvoiceBooks[],
+  { chain, withReader }: EvmClient,
+  page: readonly InvoiceLedger[],
 ): Promise<string[]> {
   const cursor = page[0]?.cursors.get(chain.id)
   if (!cursor) return []
@@ -28,11 +28,11 @@ export async function checkChain(
       addresses,
       chain.assets,
     )
-    const differences = page.flatMap((books) =>
+    const differences = page.flatMap((ledger) =>
       chain.assets.flatMap((asset) => {
-        const { id, address } = books.invoice
+        const { id, address } = ledger.invoice
         const key = assetKey(chain.id, asset.address)
-        const due = idsOf(chain).reduce((sum, under) => sum + dueAt(books, under, asset), 0n)
+        const due = idsOf(chain).reduce((sum, under) => sum + dueAt(ledger, under, asset), 0n)
         if (unreadable.includes(asset)) {
           if (due === 0n) return []
           return `${id}: its address holds ${due} of ${key} by the ledger, and the token refuses to tell its balances`
@@ -47,7 +47,7 @@ export async function checkChain(
 }
 
 function dueAt(
-  { entries, transfers, outflows }: InvoiceBooks,
+  { entries, transfers, outflows }: InvoiceLedger,
   chain: string,
   { address: tokenAddress }: Asset,
 ): bigint {
@@ -62,7 +62,7 @@ function dueAt(
 async function checkRefunds(
   reader: Reader,
   chain: string,
-  page: readonly InvoiceBooks[],
+  page: readonly InvoiceLedger[],
 ): Promise<string[]> {
   const completed = page
     .flatMap(({ refunds }) => refunds)
@@ -81,17 +81,17 @@ async function checkRefunds(
 /** Names each transaction that was given up on, has paid all the same, and is in no refund. */
 export async function checkAbandoned(
   { db, clock }: Context,
-  via: ChainAccess,
-  page: readonly InvoiceBooks[],
+  client: EvmClient,
+  page: readonly InvoiceLedger[],
 ): Promise<string[]> {
   const problems: string[] = []
   const refunds = page
-    .flatMap((books) => books.refunds)
-    .filter(({ chain }) => chain === via.chain.id)
+    .flatMap((ledger) => ledger.refunds)
+    .filter(({ chain }) => chain === client.chain.id)
   for (const refund of refunds) {
     for (const { txHash, destination } of abandonedHashesOf(refund, clock())) {
-      const evidence = await via.withReader((reader) =>
-        examine(reader, via, { ...refund, destination }, txHash),
+      const evidence = await client.withReader((reader) =>
+        examine(reader, client, { ...refund, destination }, txHash),
       )
       if (!evidence || 'problem' in (await findProof(db, refund, evidence))) continue
       const amount = `${formatTrimmed(refund.amountBaseUnits, refund.decimals)} ${refund.asset}`
@@ -105,8 +105,8 @@ export async function checkAbandoned(
 
 /** Names each booked recovery whose transaction is not on the chain. */
 export async function checkRecoveries(
-  { chain, withReader }: ChainAccess,
-  page: readonly InvoiceBooks[],
+  { chain, withReader }: EvmClient,
+  page: readonly InvoiceLedger[],
 ): Promise<string[]> {
   // Before a chain is configured, it goes by its number.
   const names = [chain.id, `eip155.${chain.chainId}`]

@@ -1,28 +1,28 @@
 import { assetKey } from '../../../../core/chain.ts'
 import { MINUTE_MS } from '../../../../core/time.ts'
 import { allOutages } from '../../../../db/queries/monitoring.ts'
-import { listRemovedChains, troubleWith } from '../../chains/removed.ts'
-import type { Look, Rule, Verdict } from './rule.ts'
+import { describeStuckMoney, listRemovedChains } from '../../chains/removed.ts'
+import type { Check, Evaluation, Rule } from './rule.ts'
 
 export const chainRules: Rule[] = [
-  { kind: 'chain_removed', everyMs: MINUTE_MS, judge: judgeRemoved },
-  { kind: 'token_failing', canWaver: true, judge: judgeTokens },
+  { kind: 'chain_removed', everyMs: MINUTE_MS, evaluate: evaluateRemoved },
+  { kind: 'token_failing', canFlap: true, evaluate: evaluateTokens },
 ]
 
-async function judgeRemoved({ context: { db, chains } }: Look): Promise<Verdict> {
+async function evaluateRemoved({ context: { db, chains } }: Check): Promise<Evaluation> {
   return {
-    troubles: (await listRemovedChains(db, chains)).flatMap((chain) => {
-      const message = troubleWith(chain)
+    conditions: (await listRemovedChains(db, chains)).flatMap((chain) => {
+      const message = describeStuckMoney(chain)
       return message ? { merchantId: null, subjectId: chain.id, message } : []
     }),
   }
 }
 
 /** Taking a token out of the configuration is the answer to this alert, so that ends it. */
-async function judgeTokens({ context: { db, chains } }: Look): Promise<Verdict> {
+async function evaluateTokens({ context: { db, chains } }: Check): Promise<Evaluation> {
   const outages = await allOutages(db)
   return {
-    troubles: [...chains.values()].flatMap(({ id, assets }) =>
+    conditions: [...chains.values()].flatMap(({ id, assets }) =>
       assets.flatMap(({ symbol, address, isRetired }) => {
         const subjectId = assetKey(id, address)
         const outage = outages.find(({ chain }) => chain === subjectId)

@@ -1,6 +1,6 @@
 import { type Metrics, RATES, type RateName } from '../../../../core/monitoring/metrics.ts'
 import { DAY_MS, duration, HOUR_MS, MINUTE_MS } from '../../../../core/time.ts'
-import type { Look, Rule, Verdict } from './rule.ts'
+import type { Check, Evaluation, Rule } from './rule.ts'
 
 const QUARTER_DAY_MS = 6 * HOUR_MS
 
@@ -11,9 +11,9 @@ type FigureRule = Required<Pick<Rule, 'kind' | 'everyMs'>> & {
   /** Lengths, and how long ago each ends. */
   windows: [lengthMs: number, endsAgoMs?: number][]
   /** Says what is wrong, given the figures of each window. */
-  fault(limits: Look['limits'], ...figures: Figures[]): string | false
+  fault(limits: Check['limits'], ...figures: Figures[]): string | false
   advice: string
-  sustainedSeconds?(limits: Look['limits']): number
+  sustainedSeconds?(limits: Check['limits']): number
 }
 
 const percent = (rate: number): string => `${Number((rate * 100).toFixed(1))}%`
@@ -99,19 +99,19 @@ const FIGURE_RULES: FigureRule[] = [
 export const figureRules: Rule[] = FIGURE_RULES.map((rule) => ({
   kind: rule.kind,
   everyMs: rule.everyMs,
-  canWaver: true,
-  judge: (look) => judge(rule, look),
+  canFlap: true,
+  evaluate: (check) => evaluate(rule, check),
 }))
 
-async function judge(rule: FigureRule, look: Look): Promise<Verdict> {
-  const { limits, context } = look
-  const windows = await Promise.all(rule.windows.map((window) => look.metrics(...window)))
+async function evaluate(rule: FigureRule, check: Check): Promise<Evaluation> {
+  const { limits, context } = check
+  const windows = await Promise.all(rule.windows.map((window) => check.metrics(...window)))
   const merchants = new Set(windows.flatMap((window) => [...window.keys()]))
   // The overall figures of a single merchant would only say the same twice.
   if (merchants.size <= 2) merchants.delete(null)
 
   const fireAfterMs = (rule.sustainedSeconds?.(limits) ?? 0) * 1000
-  const troubles = [...merchants].flatMap((merchantId) => {
+  const conditions = [...merchants].flatMap((merchantId) => {
     const figures = windows.map((window) =>
       figuresOf(window.get(merchantId), context.monitoring.minimumSample),
     )
@@ -120,7 +120,7 @@ async function judge(rule: FigureRule, look: Look): Promise<Verdict> {
     const message = `${fault}${merchantId ? '' : ', over all merchants'}. ${rule.advice}`
     return { merchantId, subjectId: merchantId ?? 'overall', message, fireAfterMs }
   })
-  return { troubles }
+  return { conditions }
 }
 
 function figuresOf(metrics: Metrics | undefined, minimumSample: number): Figures {

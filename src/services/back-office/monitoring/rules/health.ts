@@ -1,21 +1,25 @@
 import { duration, isoTime, MINUTE_MS } from '../../../../core/time.ts'
 import { allCursors } from '../../../../db/queries/chains.ts'
 import { allOutages, failingEndpoints, stuckInvoices } from '../../../../db/queries/monitoring.ts'
-import type { Look, Rule, Trouble, Verdict } from './rule.ts'
+import type { Check, Condition, Evaluation, Rule } from './rule.ts'
 
 export const healthRules: Rule[] = [
-  { kind: 'watcher_behind', canWaver: true, judge: judgeWatchers },
-  { kind: 'stuck_confirmation', canWaver: true, judge: judgeConfirming },
-  { kind: 'endpoint_failing', everyMs: MINUTE_MS, canWaver: true, judge: judgeEndpoints },
+  { kind: 'watcher_behind', canFlap: true, evaluate: evaluateWatchers },
+  { kind: 'stuck_confirmation', canFlap: true, evaluate: evaluateConfirming },
+  { kind: 'endpoint_failing', everyMs: MINUTE_MS, canFlap: true, evaluate: evaluateEndpoints },
 ]
 
 /** It reads only the database, so the watcher may be in another process, or in none. */
-async function judgeWatchers({ context: { db, chains }, now, limits }: Look): Promise<Verdict> {
+async function evaluateWatchers({
+  context: { db, chains },
+  now,
+  limits,
+}: Check): Promise<Evaluation> {
   const [cursors, outages] = [await allCursors(db), await allOutages(db)]
   const stalledMs = limits.watcherStalledSeconds * 1000
   const advice = 'Check that a server has the watcher role, and that the chain makes blocks.'
 
-  function troubleOf(id: string): Pick<Trouble, 'message' | 'fireAfterMs'> | undefined {
+  function conditionOf(id: string): Pick<Condition, 'message' | 'fireAfterMs'> | undefined {
     const cursor = cursors.get(id)
     const outage = outages.find(({ chain }) => chain === id)
     if (outage && now - outage.since >= limits.rpcFailingSeconds * 1000) {
@@ -31,19 +35,19 @@ async function judgeWatchers({ context: { db, chains }, now, limits }: Look): Pr
   }
 
   return {
-    troubles: [...chains.keys()].flatMap((subjectId) => {
-      const trouble = troubleOf(subjectId)
-      return trouble ? { ...trouble, merchantId: null, subjectId } : []
+    conditions: [...chains.keys()].flatMap((subjectId) => {
+      const condition = conditionOf(subjectId)
+      return condition ? { ...condition, merchantId: null, subjectId } : []
     }),
   }
 }
 
 /** One alert for each merchant, because a chain that stops leaves all its invoices stuck. */
-async function judgeConfirming({ context, now, limits }: Look): Promise<Verdict> {
+async function evaluateConfirming({ context, now, limits }: Check): Promise<Evaluation> {
   const limitMs = limits.stuckConfirmationSeconds * 1000
   const stuck = await stuckInvoices(context.db, { before: now - limitMs })
   return {
-    troubles: stuck.map(({ merchantId, count, oldestId }) => ({
+    conditions: stuck.map(({ merchantId, count, oldestId }) => ({
       merchantId,
       subjectId: merchantId,
       message:
@@ -53,10 +57,10 @@ async function judgeConfirming({ context, now, limits }: Look): Promise<Verdict>
   }
 }
 
-async function judgeEndpoints({ context, limits }: Look): Promise<Verdict> {
+async function evaluateEndpoints({ context, limits }: Check): Promise<Evaluation> {
   const endpoints = await failingEndpoints(context.db, { failures: limits.endpointFailures })
   return {
-    troubles: endpoints.map(({ id, merchantId }) => ({
+    conditions: endpoints.map(({ id, merchantId }) => ({
       merchantId,
       subjectId: id,
       message: `Webhook endpoint ${id} keeps failing. Its log of attempts has the answers that it gave.`,

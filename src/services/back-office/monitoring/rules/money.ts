@@ -12,8 +12,8 @@ import type { Rule } from './rule.ts'
 export const moneyRules: Rule[] = [
   {
     kind: 'reorg_after_paid',
-    judge: async ({ context }) => ({
-      troubles: (await reorgedAfterPaid(context.db)).map(({ invoiceId, merchantId }) => ({
+    evaluate: async ({ context }) => ({
+      conditions: (await reorgedAfterPaid(context.db)).map(({ invoiceId, merchantId }) => ({
         merchantId,
         subjectId: invoiceId,
         message: `A reorg took back money of invoice ${invoiceId} after it was paid. Hold the goods, and see its exception.`,
@@ -22,17 +22,17 @@ export const moneyRules: Rule[] = [
   },
   {
     kind: 'refund_failed',
-    async judge({ context: { db } }, known) {
+    async evaluate({ context: { db } }, known) {
       const mended = (await refundStatuses(db, known)).filter(({ status }) => status !== 'failed')
-      const troubles = (await failedRefunds(db)).map(failedRefund)
+      const conditions = (await failedRefunds(db)).map(failedRefund)
       // An order's refund is no row here, and the order's own job clears its alert.
-      return { troubles, unchanged: known.filter((id) => !mended.some((row) => row.id === id)) }
+      return { conditions, unchanged: known.filter((id) => !mended.some((row) => row.id === id)) }
     },
   },
   {
     kind: 'ledger_mismatch',
-    judge: async ({ context }) => ({
-      troubles: (await mismatchedHoldings(context.db)).map(({ holding, merchantId }) => ({
+    evaluate: async ({ context }) => ({
+      conditions: (await mismatchedHoldings(context.db)).map(({ holding, merchantId }) => ({
         merchantId,
         subjectId: holding.invoiceId,
         message:
@@ -50,7 +50,7 @@ export const moneyRules: Rule[] = [
 function whileOrderIs(kind: Rule['kind'], pair: OrderPair): Rule {
   return {
     kind,
-    async judge({ context }, known) {
+    async evaluate({ context }, known) {
       const orders = await orderStatuses(context.db, known)
       return { unchanged: orders.filter(({ status }) => status === pair).map(({ id }) => id) }
     },

@@ -5,7 +5,7 @@ import type { Alert } from '../../../kernel/alerts.ts'
 import type { Context } from '../../../kernel/context.ts'
 
 /** What the rules of one check share. */
-export type Look = {
+export type Check = {
   context: Context
   now: number
   limits: Thresholds
@@ -13,20 +13,20 @@ export type Look = {
   metrics(lengthMs: number, endsAgoMs?: number): Promise<Map<string | null, Metrics>>
 }
 
-export type Trouble = Omit<Alert, 'kind'> & {
+export type Condition = Omit<Alert, 'kind'> & {
   /** How long every check must have seen it before it fires. */
   fireAfterMs?: number
 }
 
 /** A known subject that is in neither list is no longer in trouble. */
-export type Verdict = { troubles?: Trouble[]; unchanged?: string[] }
+export type Evaluation = { conditions?: Condition[]; unchanged?: string[] }
 
 export type Rule = {
   kind: AlertKind
   /** For a costly rule: one worker checks it this often. Others are part of every check. */
   everyMs?: number
   /** It can come and go, so it must have been gone a while to clear. */
-  canWaver?: boolean
+  canFlap?: boolean
   /** `known` are the subjects that were in trouble until now. */
-  judge(look: Look, known: string[]): Promise<Verdict>
+  evaluate(check: Check, known: string[]): Promise<Evaluation>
 }

@@ -2,17 +2,17 @@ import { type Again, AWAIT_CHAIN_MS, type JobPayloads } from '../../../../core/j
 import { allCursors } from '../../../../db/queries/chains.ts'
 import { findRow, updateRow } from '../../../../db/queries/rows.ts'
 import type { Receipt } from '../../../../gateways/evm/answers.ts'
-import type { ChainAccess } from '../../../../gateways/evm/client.ts'
+import type { EvmClient } from '../../../../gateways/evm/client.ts'
 import { readBlocks } from '../../../../gateways/evm/coin-transfers.ts'
 import { findReceipt, nextNonce } from '../../../../gateways/evm/sending.ts'
 import type { Context } from '../../../kernel/context.ts'
-import { type Standing, standingOf } from '../finality.ts'
+import { type Finality, finalityOf } from '../finality.ts'
 import type { OperatorTransaction } from '../operator-queue.ts'
-import { type Driving, finish, noteObstacle, reopen } from './outcome.ts'
-import { reportIfRevived, SUPERSEDED } from './refund-checks.ts'
+import { finish, noteObstacle, type Poll, reopen } from './outcome.ts'
+import { reportIfMinedLate, SUPERSEDED } from './refund-checks.ts'
 import { signFirst } from './sign.ts'
 import { submit } from './submit.ts'
-import { aftermathOf } from './sweep-result.ts'
+import { sweepResultOf } from './sweep-result.ts'
 
 const SEARCH_BLOCKS = 50
 
@@ -23,14 +23,15 @@ export async function driveUntilFinal(
 ): Promise<Again<'operator.drive'> | undefined> {
   const row = await findRow(context.db, 'operatorTransactions', payload.transactionId)
   if (!row) return undefined
-  const via = context.access.get(row.chain)
+  const client = context.evmClients.get(row.chain)
   // Dropping the job would leave a gap in the nonces, and nothing after it could be mined.
-  if (!via) return row.finishedAt ? undefined : { runAt: context.clock() + AWAIT_CHAIN_MS, payload }
-  const { isAtRest } = await drive(context, via, row.id)
-  return isAtRest ? undefined : { runAt: context.clock() + via.chain.pollIntervalMs, payload }
+  if (!client)
+    return row.finishedAt ? undefined : { runAt: context.clock() + AWAIT_CHAIN_MS, payload }
+  const { isAtRest } = await drive(context, client, row.id)
+  return isAtRest ? undefined : { runAt: context.clock() + client.chain.pollIntervalMs, payload }
 }
 
-export type Headway = { row: OperatorTransaction; receipt?: Receipt; isAtRest: boolean }
+export type PollResult = { row: OperatorTransaction; receipt?: Receipt; isAtRest: boolean }
 
 /**
  * Takes a transaction one step further. Any number of processes may do so at once, and may die at
@@ -38,67 +39,67 @@ export type Headway = { row: OperatorTransaction; receipt?: Receipt; isAtRest: b
  */
 export function drive(
   context: Context,
-  { chain, withReader }: ChainAccess,
+  { chain, withReader }: EvmClient,
   id: string,
-): Promise<Headway> {
+): Promise<PollResult> {
   return withReader(async (reader) => {
-    async function load(): Promise<Driving> {
+    async function load(): Promise<Poll> {
       const row = await findRow(context.db, 'operatorTransactions', id)
       if (!row) throw new Error(`There is no transaction ${id}.`)
       return { context, reader, chain, withReader, row }
     }
 
-    let driving = await load()
-    const { state, blockNumber: number, blockHash: hash } = driving.row
+    let poll = await load()
+    const { state, blockNumber: number, blockHash: hash } = poll.row
     if (state === 'queued') {
       const { wallet } = context.operator
       await (wallet
-        ? signFirst(driving, wallet)
-        : noteObstacle(driving, 'This process has no operator key'))
+        ? signFirst(poll, wallet)
+        : noteObstacle(poll, 'This process has no operator key'))
     } else if (number !== null && hash) {
-      const { is } = await standingIn(driving, { number, hash })
-      if (is === 'orphaned' || is === 'not_reached') await reopen(driving)
+      const { is } = await finalityIn(poll, { number, hash })
+      if (is === 'orphaned' || is === 'not_reached') await reopen(poll)
     }
 
-    driving = await load()
-    const receipt = driving.row.state === 'signed' ? await pursue(driving) : undefined
+    poll = await load()
+    const receipt = poll.row.state === 'signed' ? await submitOrConfirm(poll) : undefined
     const { row } = await load()
     return { row, receipt, isAtRest: row.finishedAt !== null }
   })
 }
 
-async function pursue(driving: Driving): Promise<Receipt | undefined> {
-  const { reader, row } = driving
+async function submitOrConfirm(poll: Poll): Promise<Receipt | undefined> {
+  const { reader, row } = poll
   if (!row.sender || row.nonce === null) throw new Error(`${row.id} is not signed.`)
 
   const minedNonces = await nextNonce(reader, row.sender)
   if (minedNonces <= row.nonce) {
-    await submit(driving, { isFirstInLine: minedNonces === row.nonce })
+    await submit(poll, { isFirstInLine: minedNonces === row.nonce })
     return undefined
   }
-  await noteObstacle(driving, null)
+  await noteObstacle(poll, null)
   for (const { hash } of row.attempts.toReversed()) {
     const receipt = await findReceipt(reader, hash)
     if (!receipt) continue
-    await finishIfFinal(driving, receipt)
+    await finishIfFinal(poll, receipt)
     return receipt
   }
-  await searchForUsurper(driving)
+  await findReplacement(poll)
   return undefined
 }
 
-async function finishIfFinal(driving: Driving, receipt: Receipt): Promise<void> {
+async function finishIfFinal(poll: Poll, receipt: Receipt): Promise<void> {
   const { transactionHash: txHash, blockNumber, blockHash } = receipt
-  const standing = await standingIn(driving, { number: blockNumber, hash: blockHash })
-  if (standing.is !== 'final') return
+  const finality = await finalityIn(poll, { number: blockNumber, hash: blockHash })
+  if (finality.is !== 'final') return
   const fee = receipt.gasUsed * receipt.effectiveGasPrice + receipt.l1Fee
-  const ending = { txHash, blockNumber, blockHash, fee, error: failureIn(driving.row, receipt) }
-  await finish(driving, ending, {
-    anchor: standing.anchor,
+  const ending = { txHash, blockNumber, blockHash, fee, error: failureIn(poll.row, receipt) }
+  await finish(poll, ending, {
+    anchor: finality.anchor,
     also:
-      driving.row.purpose === 'refund'
-        ? (work) => reportIfRevived(work, driving.row, receipt)
-        : await aftermathOf(driving, receipt),
+      poll.row.purpose === 'refund'
+        ? (work) => reportIfMinedLate(work, poll.row, receipt)
+        : await sweepResultOf(poll, receipt),
   })
 }
 
@@ -119,16 +120,16 @@ export function failureIn(row: OperatorTransaction, receipt: Receipt): string | 
  * again on its word would pay twice. So the transaction fails only once another with its nonce has
  * been found in a final block, which happens when someone else uses the operator's key.
  */
-async function searchForUsurper(driving: Driving): Promise<void> {
-  const { context, reader, chain, row } = driving
+async function findReplacement(poll: Poll): Promise<void> {
+  const { context, reader, chain, row } = poll
   const from = (row.searchedThrough ?? 0) + 1
   const confirmedThrough = (await allCursors(context.db)).get(chain.id)?.confirmedThrough ?? 0
   const to = Math.min(confirmedThrough, from + SEARCH_BLOCKS - 1)
   if (to < from) return
 
   const tip = await reader.header(to)
-  const standing = await standingIn(driving, tip)
-  if (standing.is !== 'final') return
+  const finality = await finalityIn(poll, tip)
+  if (finality.is !== 'final') return
   for (const { number: blockNumber, hash: blockHash, transactions } of await readBlocks(
     reader,
     from,
@@ -140,11 +141,7 @@ async function searchForUsurper(driving: Driving): Promise<void> {
     const current = await findRow(context.db, 'operatorTransactions', row.id)
     if (current?.attempts.some(({ hash }) => hash === used.hash)) return
     const error = `Transaction ${used.hash}, which this server did not send, took its nonce`
-    return finish(
-      driving,
-      { txHash: used.hash, blockNumber, blockHash, fee: null, error },
-      standing,
-    )
+    return finish(poll, { txHash: used.hash, blockNumber, blockHash, fee: null, error }, finality)
   }
   await context.db.transaction((tx) =>
     updateRow(tx, 'operatorTransactions', row.id, { searchedThrough: to }),
@@ -152,11 +149,11 @@ async function searchForUsurper(driving: Driving): Promise<void> {
 }
 
 /** On a chain that is not watched there is no depth to go by, so being mined has to do. */
-async function standingIn(
-  { context, reader, chain }: Driving,
+async function finalityIn(
+  { context, reader, chain }: Poll,
   block: { number: number; hash: `0x${string}` },
-): Promise<Standing | { is: 'final'; anchor?: undefined }> {
+): Promise<Finality | { is: 'final'; anchor?: undefined }> {
   return context.chains.has(chain.id)
-    ? standingOf(context.db, reader, chain.id, block)
+    ? finalityOf(context.db, reader, chain.id, block)
     : { is: 'final' }
 }

@@ -3,15 +3,15 @@ import type { Hex } from '../../../../core/chain.ts'
 import { smaller } from '../../../../core/money.ts'
 import { factoryAbi } from '../../../../gateways/evm/factory.ts'
 import {
-  emptyOrder,
+  emptyCall,
   estimateGas,
-  paymentIn,
-  paymentOrder,
+  transferCall,
+  transferIn,
 } from '../../../../gateways/evm/sending.ts'
-import type { Order } from '../../../../gateways/evm/wallet.ts'
+import type { TransactionData } from '../../../../gateways/evm/wallet.ts'
 import { isFault } from '../../../../gateways/rpc-error.ts'
 import type { OperatorTransaction } from '../operator-queue.ts'
-import { type Driving, isRefusalLasting, noteObstacle } from './outcome.ts'
+import { isRefusalLasting, noteObstacle, type Poll } from './outcome.ts'
 
 /** A quarter more: nodes want a tenth more to replace a transaction, and estimates can be short. */
 export const raised = (value: bigint): bigint => value + value / 4n + 1n
@@ -23,13 +23,13 @@ const MAX_GAS = 2n ** 24n
  * The gas limit to sign with, or why the transaction must fail. The limit follows the estimate, so
  * a contract that is cheap when estimated gets no more when it is mined.
  */
-export async function gasLimitFor(driving: Driving, sender: Hex): Promise<bigint | string> {
-  const { context, reader, row } = driving
-  const estimate = await estimateOrGiveUp(driving, sender)
+export async function gasLimitFor(poll: Poll, sender: Hex): Promise<bigint | string> {
+  const { context, reader, row } = poll
+  const estimate = await estimateOrGiveUp(poll, sender)
   if (typeof estimate === 'string') return `It would fail: ${estimate}`
 
   const { maxExtraGas } = context.operator
-  const plain = estimate > maxExtraGas && plainOrder(row)
+  const plain = estimate > maxExtraGas && plainCall(row)
   if (plain) {
     // Estimated and not fixed: Arbitrum counts L1 data as gas, and upgrades change the prices.
     const usual = await estimateGas(reader, sender, plain)
@@ -42,15 +42,15 @@ export async function gasLimitFor(driving: Driving, sender: Hex): Promise<bigint
 }
 
 /** Nodes have many words for a call that cannot run. One that lasts, and spares others, is such. */
-async function estimateOrGiveUp(driving: Driving, sender: Hex): Promise<bigint | string> {
-  const { reader, row } = driving
+async function estimateOrGiveUp(poll: Poll, sender: Hex): Promise<bigint | string> {
+  const { reader, row } = poll
   try {
     return await estimateGas(reader, sender, row)
   } catch (error) {
     if (!isFault(error, 'refused', 'unreachable')) throw error
-    await noteObstacle(driving, error.message, { isRefusal: true })
-    if (!isRefusalLasting(driving)) throw error
-    await estimateGas(reader, sender, emptyOrder(sender))
+    await noteObstacle(poll, error.message, { isRefusal: true })
+    if (!isRefusalLasting(poll)) throw error
+    await estimateGas(reader, sender, emptyCall(sender))
     return error.message
   }
 }
@@ -59,19 +59,19 @@ async function estimateOrGiveUp(driving: Driving, sender: Hex): Promise<bigint |
  * The same order without the code that an outsider chose: a refund's destination, or a recovery's
  * token. A sweep has none, since its token is configured and the factory caps each address.
  */
-function plainOrder({
+function plainCall({
   id,
   purpose,
   tokenAddress,
   to,
   data,
   value,
-}: OperatorTransaction): Order | undefined {
+}: OperatorTransaction): TransactionData | undefined {
   const unused = slice(keccak256(toHex(id)), 0, 20)
   if (purpose === 'recover') {
     const args = [unused, zeroHash, zeroAddress] as const
     return { to, data: encodeFunctionData({ abi: factoryAbi, functionName: 'sweep', args }), value }
   }
   if (purpose !== 'refund') return undefined
-  return paymentOrder(tokenAddress, unused, paymentIn({ to, data, value }).amountBaseUnits)
+  return transferCall(tokenAddress, unused, transferIn({ to, data, value }).amountBaseUnits)
 }

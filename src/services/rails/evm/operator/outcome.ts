@@ -1,7 +1,7 @@
 import type { Chain } from '../../../../core/chain.ts'
 import { type Anchor, holdAnchor } from '../../../../db/queries/chains.ts'
 import { lockRow, updateRow } from '../../../../db/queries/rows.ts'
-import type { ChainAccess, Endpoint } from '../../../../gateways/evm/client.ts'
+import type { Endpoint, EvmClient } from '../../../../gateways/evm/client.ts'
 import { type Context, inTransaction, type Work } from '../../../kernel/context.ts'
 import { enqueue } from '../../../kernel/outbox.ts'
 import { type Posting, post } from '../../../payments/ledger/post.ts'
@@ -10,7 +10,7 @@ import { lockRefund } from '../../../payments/refunds/move.ts'
 import type { OperatorTransaction } from '../operator-queue.ts'
 
 /** One look at one transaction, through one endpoint. */
-export type Driving = Pick<ChainAccess, 'chain' | 'withReader'> & {
+export type Poll = Pick<EvmClient, 'chain' | 'withReader'> & {
   context: Context
   reader: Endpoint
   row: OperatorTransaction
@@ -22,7 +22,7 @@ const NOWHERE = { txHash: null, blockNumber: null, blockHash: null, fee: null }
 
 /** Records what a transaction is waiting for, or with null that nothing holds it up. */
 export async function noteObstacle(
-  { context, row }: Driving,
+  { context, row }: Poll,
   error: string | null,
   { isRefusal = false } = {},
 ): Promise<void> {
@@ -38,28 +38,28 @@ export async function noteObstacle(
 }
 
 /** Whether refusals have gone on for too long to be waited out. */
-export function isRefusalLasting({ context, row: { refusedSince } }: Driving): boolean {
+export function isRefusalLasting({ context, row: { refusedSince } }: Poll): boolean {
   return refusedSince !== null && context.clock() - refusedSince >= context.operator.replaceAfterMs
 }
 
 /** Gives up on a transaction that has no signature, and so can never be mined. */
 export function failUnsigned(
-  driving: Driving,
+  poll: Poll,
   error: string,
   { txHash = null, also }: Partial<Pick<Ending, 'txHash'>> & Pick<Finishing, 'also'> = {},
 ): Promise<void> {
-  return finish(driving, { ...NOWHERE, txHash, error }, { also })
+  return finish(poll, { ...NOWHERE, txHash, error }, { also })
 }
 
 type Finishing = { anchor?: Anchor; also?: (work: Work) => Promise<void> }
 
 /** Records how a transaction ended, and books its gas, unless somebody else has moved it on. */
 export async function finish(
-  driving: Driving,
+  poll: Poll,
   ending: Ending,
   { anchor, also }: Finishing = {},
 ): Promise<void> {
-  const { context, chain, row } = driving
+  const { context, chain, row } = poll
   await inTransaction(context, async (work) => {
     if (anchor && !(await holdAnchor(work.tx, anchor))) return
     const refundIds = row.purpose === 'refund' ? row.subjectIds : []
@@ -87,7 +87,7 @@ export async function finish(
 }
 
 /** A reorg has taken a finished transaction's block. Its nonce is free, so it must be sent again. */
-export function reopen({ context, chain, row }: Driving): Promise<void> {
+export function reopen({ context, chain, row }: Poll): Promise<void> {
   return inTransaction(context, async (work) => {
     if ((await lockRow(work.tx, 'operatorTransactions', row.id))?.blockHash !== row.blockHash)
       return

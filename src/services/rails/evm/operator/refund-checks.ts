@@ -3,15 +3,15 @@ import { findCheckpoint } from '../../../../db/queries/chains.ts'
 import { transfersPaying } from '../../../../db/queries/invoices.ts'
 import { findRow } from '../../../../db/queries/rows.ts'
 import type { Receipt } from '../../../../gateways/evm/answers.ts'
-import { paymentIn } from '../../../../gateways/evm/sending.ts'
+import { transferIn } from '../../../../gateways/evm/sending.ts'
 import type { Work } from '../../../kernel/context.ts'
 import { type InvoiceRecord, loadRecords } from '../../../payments/records/invoice.ts'
 import type { Refund } from '../../../payments/records/refund.ts'
 import { lockRefund } from '../../../payments/refunds/move.ts'
 import { type PayoutObstacle, payoutObstacle } from '../../../payments/settlement/payout-gate.ts'
 import type { OperatorTransaction } from '../operator-queue.ts'
-import { watchRevived } from '../refunds/watch-abandoned.ts'
-import type { Driving } from './outcome.ts'
+import { watchMinedLate } from '../refunds/watch-abandoned.ts'
+import type { Poll } from './outcome.ts'
 
 export const SUPERSEDED = 'Its refund has failed, or has been sent another way'
 export const REORG_UNREAD = 'A reorg may have taken the money to return, and is not yet read'
@@ -26,7 +26,7 @@ export async function lockObstacle(
 }
 
 /** The same from a snapshot, for a broadcast, which no lock can cover. */
-export async function readObstacle({ context, row }: Driving): Promise<PayoutObstacle | undefined> {
+export async function readObstacle({ context, row }: Poll): Promise<PayoutObstacle | undefined> {
   const refundId = refundIdOf(row)
   if (!refundId) return undefined
   const [record] = await context.db.snapshot(async (session) => {
@@ -39,7 +39,7 @@ export async function readObstacle({ context, row }: Driving): Promise<PayoutObs
 }
 
 /** The gate goes by the records, which are out of date if the node has left the payment's branch. */
-export async function isReorgUnread({ context: { db }, reader, row }: Driving): Promise<boolean> {
+export async function isReorgUnread({ context: { db }, reader, row }: Poll): Promise<boolean> {
   const refundId = refundIdOf(row)
   const refund = refundId && (await findRow(db, 'refunds', refundId))
   if (!refund) return false
@@ -75,7 +75,7 @@ function obstacleIn(record: InvoiceRecord, row: OperatorTransaction): PayoutObst
 }
 
 /** A deep reorg can get a payment mined after its refund has failed. It must still be recorded. */
-export async function reportIfRevived(
+export async function reportIfMinedLate(
   work: Work,
   row: OperatorTransaction,
   { transactionHash: txHash, status }: Receipt,
@@ -85,10 +85,10 @@ export async function reportIfRevived(
   if (!refundId || !mined || status !== 1) return
   // The signature says who was paid: the refund may have been redirected since.
   const { to, data = '0x', value = 0n } = parseTransaction(mined.raw)
-  const payment = to && paymentIn({ to, data, value })
+  const payment = to && transferIn({ to, data, value })
   if (!payment || payment.amountBaseUnits === 0n) return
   if (refundAwaiting((await lockRefund(work, refundId)).record, row)) return
-  await watchRevived(work, refundId, {
+  await watchMinedLate(work, refundId, {
     txHash,
     destination: payment.to,
     operatorTransactionId: row.id,

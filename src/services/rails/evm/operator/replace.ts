@@ -3,15 +3,15 @@ import { lockRow, updateRow } from '../../../../db/queries/rows.ts'
 import type { SignedAttempt } from '../../../../db/schema/money-out.ts'
 import {
   coinBalance,
-  emptyOrder,
+  emptyCall,
   estimateGas,
   marketFees,
 } from '../../../../gateways/evm/sending.ts'
-import type { Fees, Order, Wallet } from '../../../../gateways/evm/wallet.ts'
+import type { Fees, TransactionData, Wallet } from '../../../../gateways/evm/wallet.ts'
 import { isFault } from '../../../../gateways/rpc-error.ts'
 import { inTransaction } from '../../../kernel/context.ts'
 import { raised } from './gas.ts'
-import type { Driving } from './outcome.ts'
+import type { Poll } from './outcome.ts'
 import { attemptOf, capped } from './sign.ts'
 
 /** For the order itself, and as many again for empty attempts. */
@@ -19,56 +19,52 @@ const MAX_ATTEMPTS = 30
 
 const UNDERPRICED = /underpriced|(fee|price|tip).{0,30}(too low|less than|below)/i
 
-type Terms = Order & Fees & { gas: bigint; empty?: SignedAttempt['empty'] }
+type Terms = TransactionData & Fees & { gas: bigint; empty?: SignedAttempt['empty'] }
 
 /** Signs a stuck transaction again, at the same nonce with higher fees. Gives the attempt to send. */
-export async function replaceIfStuck(
-  driving: Driving,
-  last: SignedAttempt,
-): Promise<SignedAttempt> {
-  const { context, reader, row } = driving
+export async function replaceIfStuck(poll: Poll, last: SignedAttempt): Promise<SignedAttempt> {
+  const { context, reader, row } = poll
   const { wallet } = context.operator
   const { to, data, value, gasLimit: gas } = row
-  if (wallet?.address !== row.sender || !gas || !isDue(driving, last)) return last
+  if (wallet?.address !== row.sender || !gas || !isDue(poll, last)) return last
 
   const market = await marketFees(reader)
-  if (isRaiseInVain(driving, last, market)) return last
-  const fees = outbid(driving, market)
+  if (isRaiseInVain(poll, last, market)) return last
+  const fees = outbid(poll, market)
   // Only the newest attempt is broadcast, so one that nodes refuse would shut out one they accept.
   if (value + gas * fees.maxFee > (await coinBalance(reader, wallet.address))) return last
-  return (await addAttempt(driving, wallet, { to, data, value, gas, ...fees })) ?? last
+  return (await addAttempt(poll, wallet, { to, data, value, gas, ...fees })) ?? last
 }
 
 /** An attempt that only uses up the nonce, signed now if need be. Nothing if that cannot be done. */
 export async function emptyAttempt(
-  driving: Driving,
+  poll: Poll,
   { reason, isFirstInLine }: { reason: string; isFirstInLine: boolean },
 ): Promise<SignedAttempt | undefined> {
-  const { context, reader, row } = driving
+  const { context, reader, row } = poll
   const { wallet } = context.operator
   const newest = row.attempts.at(-1)
   const last = newest?.empty ? newest : undefined
-  if (wallet?.address !== row.sender || (last && !(isFirstInLine && isDue(driving, last))))
-    return last
+  if (wallet?.address !== row.sender || (last && !(isFirstInLine && isDue(poll, last)))) return last
 
-  const order = emptyOrder(wallet.address)
+  const order = emptyCall(wallet.address)
   const market = await marketFees(reader)
   const estimate = await estimateGas(reader, wallet.address, order).catch((error) => {
     if (!isFault(error, 'refused')) throw error
     return error.message
   })
   const gas = typeof estimate === 'string' ? (row.gasLimit ?? 0n) : raised(estimate)
-  const fees = outbid(driving, market)
+  const fees = outbid(poll, market)
   if (last) {
     const hasEnoughGas = gas <= raised(BigInt(last.empty?.gas ?? 0))
-    if (hasEnoughGas && isRaiseInVain(driving, last, market)) return last
+    if (hasEnoughGas && isRaiseInVain(poll, last, market)) return last
     if (gas * fees.maxFee > (await coinBalance(reader, wallet.address))) return last
   }
   const empty = { reason, gas: `${gas}` }
-  return (await addAttempt(driving, wallet, { ...order, ...fees, gas, empty })) ?? last
+  return (await addAttempt(poll, wallet, { ...order, ...fees, gas, empty })) ?? last
 }
 
-function isDue({ context, row }: Driving, last: SignedAttempt): boolean {
+function isDue({ context, row }: Poll, last: SignedAttempt): boolean {
   const { replaceAfterMs, maxFeePerGas } = context.operator
   const alike = row.attempts.filter(({ empty }) => !empty === !last.empty)
   const hasRoom = alike.length < MAX_ATTEMPTS && raised(BigInt(last.maxFee)) <= maxFeePerGas
@@ -76,15 +72,15 @@ function isDue({ context, row }: Driving, last: SignedAttempt): boolean {
 }
 
 /** A raised tip is paid in full, so a refusal that is not about the fee gets only one raise. */
-function isRaiseInVain({ row }: Driving, last: SignedAttempt, market: Fees): boolean {
+function isRaiseInVain({ row }: Poll, last: SignedAttempt, market: Fees): boolean {
   const wasRaised = row.refusedSince !== null && last.at > row.refusedSince
   return wasRaised && !UNDERPRICED.test(row.error ?? '') && market.maxFee <= BigInt(last.maxFee)
 }
 
 /** Any attempt may be in a node's pool, and the newest has the highest fees. */
-function outbid(driving: Driving, market: Fees): Fees {
-  const { maxFee = '0', tip = null } = driving.row.attempts.at(-1) ?? {}
-  return capped(driving, {
+function outbid(poll: Poll, market: Fees): Fees {
+  const { maxFee = '0', tip = null } = poll.row.attempts.at(-1) ?? {}
+  return capped(poll, {
     maxFee: larger(raised(BigInt(maxFee)), market.maxFee),
     tip: tip === null ? null : larger(raised(BigInt(tip)), market.tip ?? 0n),
   })
@@ -92,7 +88,7 @@ function outbid(driving: Driving, market: Fees): Fees {
 
 /** Gives nothing if another process has moved the transaction on. */
 async function addAttempt(
-  { context, chain, row }: Driving,
+  { context, chain, row }: Poll,
   wallet: Wallet,
   { empty, ...terms }: Terms,
 ): Promise<SignedAttempt | undefined> {

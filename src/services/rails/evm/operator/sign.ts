@@ -11,32 +11,32 @@ import { inTransaction } from '../../../kernel/context.ts'
 import type { PayoutObstacle } from '../../../payments/settlement/payout-gate.ts'
 import { lockQueue, type OperatorTransaction } from '../operator-queue.ts'
 import { gasLimitFor } from './gas.ts'
-import { type Driving, failUnsigned, noteObstacle } from './outcome.ts'
+import { failUnsigned, noteObstacle, type Poll } from './outcome.ts'
 import { isReorgUnread, lockObstacle, REORG_UNREAD, readObstacle } from './refund-checks.ts'
 import { noticeUnknownNonces } from './unknown-nonces.ts'
-import { clearRefund } from './unrecorded-refunds.ts'
+import { maySignRefund } from './unrecorded-refunds.ts'
 
 /** Gives a queued transaction its nonce and stores it signed. Nothing is sent before that. */
-export async function signFirst(driving: Driving, wallet: Wallet): Promise<void> {
-  const { context, reader, chain, row } = driving
+export async function signFirst(poll: Poll, wallet: Wallet): Promise<void> {
+  const { context, reader, chain, row } = poll
   if (row.to === FACTORY_ADDRESS && (await reader.code(FACTORY_ADDRESS)) === '0x') {
     const open = await openOperatorTransactions(context.db, chain.id)
     const isComing = open.some(({ purpose }) => purpose === 'deploy')
-    return (isComing ? noteObstacle : failUnsigned)(driving, 'The deposit factory is not deployed')
+    return (isComing ? noteObstacle : failUnsigned)(poll, 'The deposit factory is not deployed')
   }
   // The count is read before the funds: a transaction mined between is allowed for twice, not never.
   const minedNonces = await nextNonce(reader, wallet.address)
-  await noticeUnknownNonces(driving, wallet.address, minedNonces)
-  if (row.purpose === 'refund' && !(await clearRefund(driving, wallet.address))) return
+  await noticeUnknownNonces(poll, wallet.address, minedNonces)
+  if (row.purpose === 'refund' && !(await maySignRefund(poll, wallet.address))) return
 
-  if (await isReorgUnread(driving)) return noteObstacle(driving, REORG_UNREAD)
+  if (await isReorgUnread(poll)) return noteObstacle(poll, REORG_UNREAD)
   // Asked early too, so that a refund which must wait does not fail for want of float or gas.
-  const early = await readObstacle(driving)
-  if (early) return holdBack(driving, early)
+  const early = await readObstacle(poll)
+  if (early) return holdBack(poll, early)
 
-  const gas = await gasLimitFor(driving, wallet.address)
-  if (typeof gas === 'string') return failUnsigned(driving, gas)
-  const fees = capped(driving, await marketFees(reader))
+  const gas = await gasLimitFor(poll, wallet.address)
+  if (typeof gas === 'string') return failUnsigned(poll, gas)
+  const fees = capped(poll, await marketFees(reader))
   const funds = await coinBalance(reader, wallet.address)
 
   const obstacle = await inTransaction(context, async (work) => {
@@ -75,14 +75,14 @@ export async function signFirst(driving: Driving, wallet: Wallet): Promise<void>
     })
     return undefined
   })
-  if (obstacle) await holdBack(driving, obstacle)
+  if (obstacle) await holdBack(poll, obstacle)
 }
 
-function holdBack(driving: Driving, { reason, isConfirming }: PayoutObstacle): Promise<void> {
-  return isConfirming ? noteObstacle(driving, reason) : failUnsigned(driving, reason)
+function holdBack(poll: Poll, { reason, isConfirming }: PayoutObstacle): Promise<void> {
+  return isConfirming ? noteObstacle(poll, reason) : failUnsigned(poll, reason)
 }
 
-export function capped({ context }: Driving, fees: Fees): Fees {
+export function capped({ context }: Poll, fees: Fees): Fees {
   const maxFee = smaller(fees.maxFee, context.operator.maxFeePerGas)
   return { maxFee, tip: fees.tip === null ? null : smaller(fees.tip, maxFee) }
 }

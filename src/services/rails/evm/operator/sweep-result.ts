@@ -8,9 +8,9 @@ import { FACTORY_ADDRESS, factoryAbi } from '../../../../gateways/evm/factory.ts
 import { addressIn } from '../../../../gateways/evm/topics.ts'
 import type { Work } from '../../../kernel/context.ts'
 import { lockRecords } from '../../../payments/records/invoice.ts'
-import { type Intent, queueTransaction } from '../operator-queue.ts'
+import { queueTransaction, type TransactionRequest } from '../operator-queue.ts'
 import { recoveryIn } from '../recoveries/book.ts'
-import type { Driving } from './outcome.ts'
+import type { Poll } from './outcome.ts'
 
 const SWEEP_FAILED = toEventSelector('SweepFailed(address,address)')
 
@@ -25,21 +25,19 @@ export function passedOverIn({ logs }: Receipt): Hex[] {
 }
 
 /** What else to write when a transaction is final. The money it moved is the watcher's to book. */
-export async function aftermathOf(
-  driving: Driving,
+export async function sweepResultOf(
+  poll: Poll,
   receipt: Receipt,
 ): Promise<((work: Work) => Promise<void>) | undefined> {
-  const { purpose, chain, tokenAddress, subjectIds, attempts } = driving.row
+  const { purpose, chain, tokenAddress, subjectIds, attempts } = poll.row
   if (purpose === 'recover' && subjectIds[0]) {
-    return (await recoveryIn(driving, receipt, { invoiceId: subjectIds[0], tokenAddress })).book
+    return (await recoveryIn(poll, receipt, { invoiceId: subjectIds[0], tokenAddress })).book
   }
   if (purpose !== 'sweep') return undefined
 
   if (attempts.some(({ hash, empty }) => empty && hash === receipt.transactionHash)) {
     return (work) =>
-      subjectIds.length > 1
-        ? queueHalves(work, driving.row)
-        : markFailed(work, driving.row, subjectIds)
+      subjectIds.length > 1 ? queueHalves(work, poll.row) : markFailed(work, poll.row, subjectIds)
   }
 
   const addresses = passedOverIn(receipt)
@@ -47,14 +45,18 @@ export async function aftermathOf(
   return async (work) => {
     const { tx } = work
     const ids = (await invoiceIdsAt(tx, addresses)).map(({ id }) => id)
-    await markFailed(work, driving.row, ids)
+    await markFailed(work, poll.row, ids)
     const facts = { chain, tokenAddress, addresses }
-    tx.afterCommit(() => driving.context.log.warn(facts, 'A sweep could not empty some addresses'))
+    tx.afterCommit(() => poll.context.log.warn(facts, 'A sweep could not empty some addresses'))
   }
 }
 
 /** Has the schedule leave these invoices' addresses alone for a while. */
-async function markFailed({ tx, now }: Work, sweep: Intent, invoiceIds: string[]): Promise<void> {
+async function markFailed(
+  { tx, now }: Work,
+  sweep: TransactionRequest,
+  invoiceIds: string[],
+): Promise<void> {
   const transfers = (await lockRecords(tx, invoiceIds)).flatMap((record) => record.transfers)
   for (const { id } of transfers.filter((transfer) => isSameAsset(transfer, sweep))) {
     await updateRow(tx, 'transfers', id, { sweepFailedAt: now })
@@ -62,7 +64,7 @@ async function markFailed({ tx, now }: Work, sweep: Intent, invoiceIds: string[]
 }
 
 /** A batch that the RPCs refused may be over their fee cap, or have one address that they block. */
-async function queueHalves(work: Work, batch: Intent): Promise<void> {
+async function queueHalves(work: Work, batch: TransactionRequest): Promise<void> {
   const { chain, purpose, merchantId, tokenAddress, to, value, subjectIds } = batch
   const { functionName, args } = decodeFunctionData({ abi: factoryAbi, data: batch.data })
   if (functionName !== 'sweepMany') throw new Error(`A sweep cannot call ${functionName}.`)

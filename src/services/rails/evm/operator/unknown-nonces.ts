@@ -9,9 +9,9 @@ import { quantity } from '../../../../gateways/evm/answers.ts'
 import type { Reader } from '../../../../gateways/evm/reader.ts'
 import { isFault } from '../../../../gateways/rpc-error.ts'
 import { inTransaction } from '../../../kernel/context.ts'
-import { raiseDoubt } from '../../../payments/settlement/refund-halt.ts'
+import { haltRefunds } from '../../../payments/settlement/refund-halt.ts'
 import { lockQueue } from '../operator-queue.ts'
-import type { Driving } from './outcome.ts'
+import type { Poll } from './outcome.ts'
 
 /** Nothing if the node will not say, as most will not for an old block. */
 export async function nonceAt(
@@ -31,7 +31,7 @@ export async function nonceAt(
  * signature, since the next nonce that is stored closes the gap and leaves no trace of it.
  */
 export async function noticeUnknownNonces(
-  { context, reader, chain }: Driving,
+  { context, reader, chain }: Poll,
   sender: Hex,
   minedNonces: number,
 ): Promise<void> {
@@ -55,7 +55,7 @@ export async function noticeUnknownNonces(
     if (used <= first) return
     await saveSetting(work.tx, reported, `${used}`)
     const nonces = used - first === 1 ? `nonce ${first}` : `nonces ${first} to ${used - 1}`
-    await raiseDoubt(work, {
+    await haltRefunds(work, {
       kind: 'unknown_transactions',
       subjectId: `${chain.id}:${first}`,
       message:

@@ -8,45 +8,49 @@ import { findSetting, saveSetting } from '../../../../db/queries/settings.ts'
 import { displayAddress } from '../../../../gateways/evm/address.ts'
 import { log as logSchema } from '../../../../gateways/evm/answers.ts'
 import { addressIn, TRANSFER } from '../../../../gateways/evm/topics.ts'
-import { doubt, isFault } from '../../../../gateways/rpc-error.ts'
+import { badAnswer, isFault } from '../../../../gateways/rpc-error.ts'
 import type { Refund } from '../../../payments/records/refund.ts'
 import { examine, findProof } from '../../../payments/refunds/proof.ts'
-import { areRefundsHalted, HALTED, isInDoubt } from '../../../payments/settlement/refund-halt.ts'
-import { type Driving, failUnsigned, noteObstacle } from './outcome.ts'
+import {
+  areRefundsHalted,
+  HALTED,
+  mayLackRefunds,
+} from '../../../payments/settlement/refund-halt.ts'
+import { failUnsigned, noteObstacle, type Poll } from './outcome.ts'
 import { nonceAt } from './unknown-nonces.ts'
 
 /**
  * Whether a queued refund may be signed. If not, its transaction waits for an admin, or has ended
  * because the chain shows a payment that the records have lost.
  */
-export async function clearRefund(driving: Driving, operator: Hex): Promise<boolean> {
-  const { context, row } = driving
+export async function maySignRefund(poll: Poll, operator: Hex): Promise<boolean> {
+  const { context, row } = poll
   const isHalted = await areRefundsHalted(context.db)
   // The chain is searched when the wait begins and when it ends, not at each poll between.
   if (isHalted && row.error === HALTED) return false
-  if (await endIfPaid(driving, operator)) return false
-  if (isHalted) await noteObstacle(driving, HALTED)
+  if (await endIfPaid(poll, operator)) return false
+  if (isHalted) await noteObstacle(poll, HALTED)
   return !isHalted
 }
 
-async function endIfPaid(driving: Driving, operator: Hex): Promise<boolean> {
-  const { context, chain, row } = driving
+async function endIfPaid(poll: Poll, operator: Hex): Promise<boolean> {
+  const { context, chain, row } = poll
   const { db } = context
   const refund = await findRow(db, 'refunds', row.subjectIds[0] ?? '')
   const invoice = refund && (await findRow(db, 'invoices', refund.invoiceId))
-  if (!invoice || !(await isInDoubt(db, invoice))) return false
+  if (!invoice || !(await mayLackRefunds(db, invoice))) return false
   const transfers = (await transfersPaying(db, invoice.id)).filter((t) => t.chain === chain.id)
   const from = Math.min(...transfers.map(({ blockNumber }) => blockNumber))
   const payments: Payment[] = []
-  for (const payment of await paymentsLike(driving, { refund, operator, from })) {
-    if (await isUnclaimed(driving, refund, payment)) payments.push(payment)
+  for (const payment of await findMatchingPayments(poll, { refund, operator, from })) {
+    if (await isUnclaimed(poll, refund, payment)) payments.push(payment)
   }
 
   const own = payments.find(({ sender }) => sender === operator || sender === invoice.treasury)
   if (own) {
     // The refund's own job examines this hash, and completes it at full depth.
     const error = `Transaction ${own.txHash}, of which there was no record, has paid this already`
-    await failUnsigned(driving, error, { txHash: own.txHash })
+    await failUnsigned(poll, error, { txHash: own.txHash })
     return true
   }
   // Another sender may be an admin's wallet or a stranger. Only a person can tell, and is asked once.
@@ -56,20 +60,20 @@ async function endIfPaid(driving: Driving, operator: Hex): Promise<boolean> {
     const error =
       `${displayAddress(sender)} has paid this amount to the destination in transaction ${txHash}. ` +
       'If that was this refund, send it with that hash. If not, send it again'
-    await failUnsigned(driving, error, { also: ({ tx }) => saveSetting(tx, asked, '') })
+    await failUnsigned(poll, error, { also: ({ tx }) => saveSetting(tx, asked, '') })
     return true
   }
   return false
 }
 
 async function isUnclaimed(
-  { context: { db }, reader, chain }: Driving,
+  { context: { db }, reader, chain }: Poll,
   refund: Refund,
   { txHash }: Payment,
 ): Promise<boolean> {
   if (await isOperatorsTransaction(db, txHash)) return false
   const evidence = await examine(reader, { chain }, refund, txHash)
-  if (!evidence) throw doubt(`${reader.name} lacks the receipt of ${txHash}; it may be behind`)
+  if (!evidence) throw badAnswer(`${reader.name} lacks the receipt of ${txHash}; it may be behind`)
   return 'proof' in (await findProof(db, refund, evidence))
 }
 
@@ -82,17 +86,17 @@ type Search = { refund: Refund; operator: Hex; from: number }
 type Count = { block: number; nonces: number }
 
 /** Payments of exactly a refund's amount to its destination since a block, as far as the node shows. */
-export async function paymentsLike(driving: Driving, search: Search): Promise<Payment[]> {
-  const { number: head } = await driving.reader.header('latest')
+export async function findMatchingPayments(poll: Poll, search: Search): Promise<Payment[]> {
+  const { number: head } = await poll.reader.header('latest')
   const { tokenAddress, destination } = search.refund
   if (!destination || head < search.from) return []
   return tokenAddress
-    ? tokenPayments(driving, search, { token: tokenAddress, destination, head })
-    : coinPayments(driving, search, head)
+    ? tokenPayments(poll, search, { token: tokenAddress, destination, head })
+    : coinPayments(poll, search, head)
 }
 
 async function tokenPayments(
-  { reader }: Driving,
+  { reader }: Poll,
   { refund, from: floor }: Search,
   { token, destination, head }: { token: Hex; destination: Hex; head: number },
 ): Promise<Payment[]> {
@@ -119,7 +123,7 @@ async function tokenPayments(
 
 /** Coin leaves no log, so this bisects for the blocks in which the operator used unknown nonces. */
 async function coinPayments(
-  { context, reader, chain }: Driving,
+  { context, reader, chain }: Poll,
   { refund, operator: sender, from }: Search,
   head: number,
 ): Promise<Payment[]> {

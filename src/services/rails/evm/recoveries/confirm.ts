@@ -8,11 +8,11 @@ import type { Endpoint } from '../../../../gateways/evm/client.ts'
 import { findReceipt } from '../../../../gateways/evm/sending.ts'
 import { type Context, inTransaction } from '../../../kernel/context.ts'
 import { reverseRecovery } from '../../../payments/ledger/recoveries.ts'
-import { standingOf } from '../finality.ts'
+import { finalityOf } from '../finality.ts'
 import { recoveryIn } from './book.ts'
 
 /** How long a recovery that a reorg has undone is looked for. */
-const PATIENCE_MS = 7 * DAY_MS
+const GIVE_UP_AFTER_MS = 7 * DAY_MS
 
 type Check = { context: Context; reader: Endpoint; chain: Chain; recovery: Row<'recoveries'> }
 
@@ -22,27 +22,28 @@ export async function confirmRecovery(
   { recoveryId, undoneAt }: JobPayloads['recovery.confirm'],
 ): Promise<Again<'recovery.confirm'> | undefined> {
   const recovery = await findRow(context.db, 'recoveries', recoveryId)
-  const via = recovery && context.access.get(recovery.chain)
-  if (!recovery || !via) return undefined
-  const { chain } = via
+  const client = recovery && context.evmClients.get(recovery.chain)
+  if (!recovery || !client) return undefined
+  const { chain } = client
   const isUndone = recovery.blockHash === null
   const look = isUndone ? bookIfFinal : reverseIfOrphaned
-  if (await via.withReader((reader) => look({ context, reader, chain, recovery }))) return undefined
+  if (await client.withReader((reader) => look({ context, reader, chain, recovery })))
+    return undefined
 
   const now = context.clock()
   const payload = { recoveryId, undoneAt: isUndone ? (undoneAt ?? now) : undefined }
   const waitedMs = now - (payload.undoneAt ?? now)
-  if (waitedMs > PATIENCE_MS) return undefined
+  if (waitedMs > GIVE_UP_AFTER_MS) return undefined
   return { runAt: now + (waitedMs < HOUR_MS ? chain.pollIntervalMs : MINUTE_MS), payload }
 }
 
 /** True once the watcher has read its block, and so will report a reorg of it. */
 async function reverseIfOrphaned({ context, reader, chain, recovery }: Check): Promise<boolean> {
   const block = { number: recovery.blockNumber ?? 0, hash: recovery.blockHash ?? '0x' }
-  const standing = await standingOf(context.db, reader, chain.id, block)
-  if ('anchor' in standing)
-    return inTransaction(context, async (work) => !!(await holdAnchor(work.tx, standing.anchor)))
-  if (standing.is === 'not_reached') return false
+  const finality = await finalityOf(context.db, reader, chain.id, block)
+  if ('anchor' in finality)
+    return inTransaction(context, async (work) => !!(await holdAnchor(work.tx, finality.anchor)))
+  if (finality.is === 'not_reached') return false
   await inTransaction(context, async (work) => {
     await lockRow(work.tx, 'invoices', recovery.invoiceId)
     if ((await findRow(work.tx, 'recoveries', recovery.id))?.blockHash !== block.hash) return
@@ -57,11 +58,11 @@ async function bookIfFinal(check: Check): Promise<boolean> {
   const receipt = await findReceipt(reader, recovery.txHash)
   if (!receipt) return false
   const block = { number: receipt.blockNumber, hash: receipt.blockHash }
-  const standing = await standingOf(context.db, reader, chain.id, block)
-  if (standing.is !== 'final') return false
+  const finality = await finalityOf(context.db, reader, chain.id, block)
+  if (finality.is !== 'final') return false
   const { book } = await recoveryIn(check, receipt, recovery)
   return inTransaction(context, async (work) => {
-    if (!(await holdAnchor(work.tx, standing.anchor))) return false
+    if (!(await holdAnchor(work.tx, finality.anchor))) return false
     await book(work)
     return true
   })

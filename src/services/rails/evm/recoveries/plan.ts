@@ -6,13 +6,18 @@ import { openOperatorTransactions } from '../../../../db/queries/money-out.ts'
 import { findRow } from '../../../../db/queries/rows.ts'
 import { displayAddress } from '../../../../gateways/evm/address.ts'
 import { readBalances } from '../../../../gateways/evm/balances.ts'
-import type { ChainAccess } from '../../../../gateways/evm/client.ts'
+import type { EvmClient } from '../../../../gateways/evm/client.ts'
 import { FACTORY_ADDRESS, factoryAbi } from '../../../../gateways/evm/factory.ts'
 import { checkSweep } from '../../../../gateways/evm/inspect.ts'
 import type { Reader } from '../../../../gateways/evm/reader.ts'
 import { findReceipt } from '../../../../gateways/evm/sending.ts'
 import type { Context, Work } from '../../../kernel/context.ts'
-import { deploymentOn, type Intent, lockQueue, queueTransaction } from '../operator-queue.ts'
+import {
+  deploymentOn,
+  lockQueue,
+  queueTransaction,
+  type TransactionRequest,
+} from '../operator-queue.ts'
 import { refuseIfContractAtHome } from '../treasury-guard.ts'
 import { describeAsset } from './book.ts'
 
@@ -22,7 +27,7 @@ export type RecoveryPlan = {
   asset: Asset
   amountBaseUnits: bigint
   treasury: Hex
-  intents: Intent[]
+  requests: TransactionRequest[]
   /** Transactions that are not final, but were mined before the balance was read. */
   minedIds: string[]
 }
@@ -30,7 +35,7 @@ export type RecoveryPlan = {
 /** Works out how to move any token or coin, on any chain, from an invoice's address to its treasury. */
 export async function planRecovery(
   context: Context,
-  { chain, withReader }: ChainAccess,
+  { chain, withReader }: EvmClient,
   { invoiceId, tokenAddress, force }: RecoveryRequest,
 ): Promise<RecoveryPlan> {
   const invoice = isId(invoiceId) && (await findRow(context.db, 'invoices', invoiceId))
@@ -69,7 +74,7 @@ export async function planRecovery(
   const args = [treasury, salt, tokenAddress ?? zeroAddress] as const
   const data = encodeFunctionData({ abi: factoryAbi, functionName: 'sweep', args })
   const subject = { merchantId, subjectIds: [invoiceId], tokenAddress }
-  const sweep: Intent = {
+  const sweep: TransactionRequest = {
     chain: chain.id,
     purpose: 'recover',
     ...subject,
@@ -77,21 +82,21 @@ export async function planRecovery(
     data,
     value: 0n,
   }
-  const intents = hasFactory ? [sweep] : [deploymentOn(chain.id), sweep]
-  return { asset, amountBaseUnits, treasury, intents, minedIds }
+  const requests = hasFactory ? [sweep] : [deploymentOn(chain.id), sweep]
+  return { asset, amountBaseUnits, treasury, requests, minedIds }
 }
 
 /** Gives the ids to wait for, which are those of an earlier run if that was cut short. */
 export async function queueRecovery(
   work: Work,
   chain: string,
-  { intents, minedIds }: RecoveryPlan,
+  { requests, minedIds }: RecoveryPlan,
 ): Promise<string[]> {
   const unmined = (await lockQueue(work, chain)).filter(({ id }) => !minedIds.includes(id))
   const ids: string[] = []
-  for (const intent of intents) {
-    const earlier = unmined.find(({ data }) => data === intent.data)
-    ids.push(earlier?.id ?? (await queueTransaction(work, intent)))
+  for (const request of requests) {
+    const earlier = unmined.find(({ data }) => data === request.data)
+    ids.push(earlier?.id ?? (await queueTransaction(work, request)))
   }
   return ids
 }

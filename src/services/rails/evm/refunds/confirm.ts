@@ -2,15 +2,15 @@ import { SYSTEM } from '../../../../core/actor.ts'
 import { type Again, AWAIT_CHAIN_MS, type JobPayloads } from '../../../../core/jobs.ts'
 import { type Anchor, holdAnchor } from '../../../../db/queries/chains.ts'
 import { findRow } from '../../../../db/queries/rows.ts'
-import type { ChainAccess, Endpoint } from '../../../../gateways/evm/client.ts'
+import type { Endpoint, EvmClient } from '../../../../gateways/evm/client.ts'
 import { type Context, inTransaction, type Work } from '../../../kernel/context.ts'
 import type { Refund } from '../../../payments/records/refund.ts'
 import { abandon, lastGiven } from '../../../payments/refunds/abandoned.ts'
-import { type Held, lockRefund, moveRefund } from '../../../payments/refunds/move.ts'
+import { type LockedRefund, lockRefund, moveRefund } from '../../../payments/refunds/move.ts'
 import { claimProof, type Evidence, examine } from '../../../payments/refunds/proof.ts'
-import { standingOf } from '../finality.ts'
+import { finalityOf } from '../finality.ts'
 
-type Check = { context: Context; reader: Endpoint; via: ChainAccess; refund: Refund }
+type Check = { context: Context; reader: Endpoint; client: EvmClient; refund: Refund }
 
 /** The job that completes a refund once the chain shows it at full depth, whoever has sent it. */
 export async function confirmRefund(
@@ -19,21 +19,21 @@ export async function confirmRefund(
 ): Promise<Again<'refund.confirm'> | undefined> {
   const refund = await findRow(context.db, 'refunds', payload.refundId)
   if (refund?.status !== 'sending' && refund?.status !== 'completed') return undefined
-  const via = context.access.get(refund.chain)
-  if (!via) return { runAt: context.clock() + AWAIT_CHAIN_MS, payload }
+  const client = context.evmClients.get(refund.chain)
+  if (!client) return { runAt: context.clock() + AWAIT_CHAIN_MS, payload }
 
   const look = refund.status === 'completed' ? reopenIfOrphaned : completeIfFinal
-  const isAtRest = await via.withReader((reader) => look({ context, reader, via, refund }))
-  return isAtRest ? undefined : { runAt: context.clock() + via.chain.pollIntervalMs, payload }
+  const isAtRest = await client.withReader((reader) => look({ context, reader, client, refund }))
+  return isAtRest ? undefined : { runAt: context.clock() + client.chain.pollIntervalMs, payload }
 }
 
 async function reopenIfOrphaned(check: Check): Promise<boolean> {
   const { context, reader, refund } = check
   const block = { number: refund.blockNumber ?? 0, hash: refund.blockHash ?? '0x' }
-  if ('anchor' in (await standingOf(context.db, reader, refund.chain, block))) return true
-  await ifUnchanged(check, async (work, held) => {
+  if ('anchor' in (await finalityOf(context.db, reader, refund.chain, block))) return true
+  await ifUnchanged(check, async (work, locked) => {
     const changes = { blockNumber: null, blockHash: null }
-    await moveRefund(work, held, {
+    await moveRefund(work, locked, {
       on: 'reorg',
       actor: SYSTEM,
       reason: 'A reorg took its transaction',
@@ -44,7 +44,7 @@ async function reopenIfOrphaned(check: Check): Promise<boolean> {
 }
 
 async function completeIfFinal(check: Check): Promise<boolean> {
-  const { context, reader, via, refund } = check
+  const { context, reader, client, refund } = check
   const { operatorTransactionId: id } = refund
   const transaction = id ? await findRow(context.db, 'operatorTransactions', id) : undefined
   // Its own job starts this one again when it has finished, for the refund that it was made for.
@@ -52,36 +52,40 @@ async function completeIfFinal(check: Check): Promise<boolean> {
 
   // A stranger's transaction that took the nonce is examined too: it may be this very payment.
   const { txHash, error } = transaction ?? refund
-  if (!txHash) return ifUnchanged(check, (work, held) => fail(work, held, error ?? 'Not sent'))
+  if (!txHash) return ifUnchanged(check, (work, locked) => fail(work, locked, error ?? 'Not sent'))
 
-  const evidence = await examine(reader, via, refund, txHash)
+  const evidence = await examine(reader, client, refund, txHash)
   if (!evidence) return false
   const { blockNumber: number, blockHash: hash, status } = evidence.receipt
   // A transfer that one node has shown is not undone by another that lacks traces.
   if (!transaction && refund.proof && status === 1 && evidence.matches.length === 0) return false
-  const standing = await standingOf(context.db, reader, refund.chain, { number, hash })
-  if (standing.is !== 'final') return false
-  return ifUnchanged(check, (work, held) => conclude(work, held, evidence, error), standing.anchor)
+  const finality = await finalityOf(context.db, reader, refund.chain, { number, hash })
+  if (finality.is !== 'final') return false
+  return ifUnchanged(
+    check,
+    (work, locked) => conclude(work, locked, evidence, error),
+    finality.anchor,
+  )
 }
 
 /** False if the refund or the chain has moved since they were read, so that the job looks again. */
 function ifUnchanged(
   { context, refund }: Check,
-  change: (work: Work, held: Held) => Promise<void>,
+  change: (work: Work, locked: LockedRefund) => Promise<void>,
   anchor?: Anchor,
 ): Promise<boolean> {
   return inTransaction(context, async (work) => {
     if (anchor && !(await holdAnchor(work.tx, anchor))) return false
-    const held = await lockRefund(work, refund.id)
-    if (held.refund.version !== refund.version) return false
-    await change(work, held)
+    const locked = await lockRefund(work, refund.id)
+    if (locked.refund.version !== refund.version) return false
+    await change(work, locked)
     return true
   })
 }
 
-async function fail(work: Work, held: Held, error: string): Promise<void> {
-  const abandonedHashes = await abandon(work, held.refund, lastGiven(held.refund)[0])
-  await moveRefund(work, held, {
+async function fail(work: Work, locked: LockedRefund, error: string): Promise<void> {
+  const abandonedHashes = await abandon(work, locked.refund, lastGiven(locked.refund)[0])
+  await moveRefund(work, locked, {
     on: 'fail',
     actor: SYSTEM,
     reason: error,
@@ -91,21 +95,21 @@ async function fail(work: Work, held: Held, error: string): Promise<void> {
 
 async function conclude(
   work: Work,
-  held: Held,
+  locked: LockedRefund,
   evidence: Evidence,
   knownError: string | null,
 ): Promise<void> {
   const { transactionHash: txHash, blockNumber, blockHash } = evidence.receipt
   // What the operator wallet sent for a refund pays it, in whichever block a reorg has put it.
-  const { refund } = held
+  const { refund } = locked
   const judged = refund.operatorTransactionId ? { ...refund, earliestBlock: 0 } : refund
   const claim = await claimProof(work, judged, evidence)
   if ('problem' in claim) {
-    return fail(work, held, knownError ?? `Transaction ${txHash} ${claim.problem}`)
+    return fail(work, locked, knownError ?? `Transaction ${txHash} ${claim.problem}`)
   }
 
   const changes = { ...claim, txHash, blockNumber, blockHash }
-  await moveRefund(work, held, {
+  await moveRefund(work, locked, {
     on: 'complete',
     actor: SYSTEM,
     reason: 'Confirmed on the chain',

@@ -21,12 +21,12 @@ import {
   WATCH_MS,
   withoutHash,
 } from '../../../payments/refunds/abandoned.ts'
-import { type Held, lockRefund, moveRefund } from '../../../payments/refunds/move.ts'
+import { type LockedRefund, lockRefund, moveRefund } from '../../../payments/refunds/move.ts'
 import { openRefund } from '../../../payments/refunds/open.ts'
 import { claimProof, type Evidence, examine } from '../../../payments/refunds/proof.ts'
-import type { Offer } from '../../../payments/refunds/refundable.ts'
+import type { Refundable } from '../../../payments/refunds/refundable.ts'
 import { payoutObstacle } from '../../../payments/settlement/payout-gate.ts'
-import { standingOf } from '../finality.ts'
+import { finalityOf } from '../finality.ts'
 import { withdrawTransaction } from '../operator-queue.ts'
 
 const BATCH = 500
@@ -49,13 +49,13 @@ export async function watchAbandoned(
   const now = context.clock()
   const ageMs = now - given.at
   if (outcome === 'finished' || (outcome === 'unmined' && ageMs >= WATCH_MS)) return undefined
-  const pollMs = context.access.get(refund.chain)?.chain.pollIntervalMs ?? HOUR_MS
+  const pollMs = context.evmClients.get(refund.chain)?.chain.pollIntervalMs ?? HOUR_MS
   const backoffMs = outcome === 'confirming' ? 0 : Math.min(Math.floor(ageMs / 10), HOUR_MS)
   return { runAt: now + Math.max(pollMs, backoffMs), payload }
 }
 
 /** Has a refund's operator transaction watched, when a reorg has revived it after it had failed. */
-export async function watchRevived(
+export async function watchMinedLate(
   work: Work,
   refundId: string,
   given: Required<Omit<AbandonedHash, 'at'>>,
@@ -83,17 +83,17 @@ export async function watchUnlistedHashes(context: Context): Promise<void> {
 }
 
 async function lookAgain(context: Context, refund: Refund, given: AbandonedHash): Promise<Outcome> {
-  const via = context.access.get(refund.chain)
-  if (!via) return 'unmined'
-  return via.withReader(async (reader) => {
+  const client = context.evmClients.get(refund.chain)
+  if (!client) return 'unmined'
+  return client.withReader(async (reader) => {
     const { destination, txHash } = given
-    const evidence = await examine(reader, via, { ...refund, destination }, txHash)
+    const evidence = await examine(reader, client, { ...refund, destination }, txHash)
     if (!evidence) return 'unmined'
     const { blockNumber: number, blockHash: hash } = evidence.receipt
-    const standing = await standingOf(context.db, reader, refund.chain, { number, hash })
-    if (standing.is !== 'final') return 'confirming'
+    const finality = await finalityOf(context.db, reader, refund.chain, { number, hash })
+    if (finality.is !== 'final') return 'confirming'
     return inTransaction(context, async (work) => {
-      if (!(await holdAnchor(work.tx, standing.anchor))) return 'confirming'
+      if (!(await holdAnchor(work.tx, finality.anchor))) return 'confirming'
       return conclude(work, await lockRefund(work, refund.id), given, evidence)
     })
   })
@@ -101,11 +101,11 @@ async function lookAgain(context: Context, refund: Refund, given: AbandonedHash)
 
 async function conclude(
   work: Work,
-  held: Held,
+  locked: LockedRefund,
   given: AbandonedHash,
   evidence: Evidence,
 ): Promise<Outcome> {
-  const { record, refund } = held
+  const { record, refund } = locked
   if (!refund.abandonedHashes?.some((other) => isSameHash(other, given))) return 'finished'
   const claim = await claimProof(work, refund, evidence)
   if ('problem' in claim) return 'finished'
@@ -117,7 +117,7 @@ async function conclude(
   await clearAlert(work, 'abandoned_refund_paid', refund.id)
   const payout = { ...given, ...claim }
   const isSwitched = await switchIfUnpaid(work, refund, payout)
-  const refundId = isSwitched ? refund.id : await recordAsAnother(work, held, payout)
+  const refundId = isSwitched ? refund.id : await recordAsAnother(work, locked, payout)
   await enqueue(work, { type: 'refund.confirm', payload: { refundId }, runAt: work.now })
   return 'finished'
 }
@@ -141,18 +141,18 @@ async function switchIfUnpaid(work: Work, refund: Refund, payout: Payout): Promi
 }
 
 /** The money has gone, whether or not it was still there to return, so no guard applies. */
-async function recordAsAnother(work: Work, held: Held, payout: Payout): Promise<string> {
-  const { refund } = held
+async function recordAsAnother(work: Work, locked: LockedRefund, payout: Payout): Promise<string> {
+  const { refund } = locked
   const { txHash, proof, destination, operatorTransactionId = null } = payout
   refund.abandonedHashes = withoutHash(refund, payout, work.now)
   await updateRow(work.tx, 'refunds', refund.id, { abandonedHashes: refund.abandonedHashes })
   const cause = { actor: SYSTEM, reason: `An abandoned transaction of ${refund.id} was mined` }
   if (isUnsent(refund.status) && refund.destination === destination && !refund.holdKey) {
-    await moveRefund(work, held, { ...cause, on: 'cancel' })
+    await moveRefund(work, locked, { ...cause, on: 'cancel' })
   }
 
   const { sentBy, earliestBlock } = refund
-  const { owner, offer } = await sameMoney(work, held)
+  const { owner, offer } = await sameMoney(work, locked)
   const alreadySent = { proof, txHash, destination, sentBy }
   const { id } = await openRefund(work, owner, offer, { ...cause, alreadySent })
   await updateRow(work.tx, 'refunds', id, { earliestBlock, operatorTransactionId })
@@ -163,8 +163,8 @@ async function recordAsAnother(work: Work, held: Held, payout: Payout): Promise<
 /** Late money that has been accepted since is counted money of the invoice that it paid. */
 async function sameMoney(
   { tx }: Work,
-  { record, refund }: Held,
-): Promise<{ owner: InvoiceRecord; offer: Offer }> {
+  { record, refund }: LockedRefund,
+): Promise<{ owner: InvoiceRecord; offer: Refundable }> {
   const transfer = record.transfers.find(({ id }) => id === refund.transferId)
   if (!transfer?.acceptedBy) return { owner: record, offer: refund }
   const { acceptedBy, marketPrice: price } = transfer

@@ -4,7 +4,7 @@ import { worth } from '../../../../core/money.ts'
 import { priceOf } from '../../../../core/rates.ts'
 import { Ratio } from '../../../../core/ratio.ts'
 import { DAY_MS } from '../../../../core/time.ts'
-import type { ChainAccess } from '../../../../gateways/evm/client.ts'
+import type { EvmClient } from '../../../../gateways/evm/client.ts'
 import { gasPrice } from '../../../../gateways/evm/sending.ts'
 import { type Context, inTransaction } from '../../../kernel/context.ts'
 import { type Holding, unsweptInvoiceIds } from './holdings.ts'
@@ -15,12 +15,12 @@ const GAS_PER_ADDRESS = 70_000n
 const RETRY_FAILED_MS = DAY_MS
 
 /** One scheduled round: sweeps each address whose gas is at most a given share of what it holds. */
-export async function sweepWhatPays(
+export async function sweepIfEconomical(
   context: Context,
-  via: ChainAccess,
+  client: EvmClient,
   maxGasShareBps: number,
 ): Promise<void> {
-  const { chain } = via
+  const { chain } = client
   const unswept = await unsweptInvoiceIds(context.db, chain, { afterId: '', limit: 1 })
   if (unswept.length === 0) return
 
@@ -33,7 +33,7 @@ export async function sweepWhatPays(
     )
     return
   }
-  const cost = worth(GAS_PER_ADDRESS * (await via.withReader(gasPrice)), 18, coinPrice)
+  const cost = worth(GAS_PER_ADDRESS * (await client.withReader(gasPrice)), 18, coinPrice)
   const share = Ratio.of(BigInt(maxGasShareBps), 10_000n)
 
   function isDue({ invoice, asset, amountBaseUnits, failedAt }: Holding): boolean {
@@ -44,7 +44,7 @@ export async function sweepWhatPays(
     return worth(amountBaseUnits, asset.decimals, price).times(share).isAtLeast(cost)
   }
 
-  const plan = await planSweep(context, via, isDue)
+  const plan = await planSweep(context, client, isDue)
   for (const problem of plan.problems) context.log.warn({ chain: chain.id }, problem)
   if (plan.holdings.length > 0) await inTransaction(context, (work) => queueSweep(work, plan))
 }

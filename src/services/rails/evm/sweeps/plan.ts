@@ -4,11 +4,16 @@ import { formatTrimmed } from '../../../../core/money.ts'
 import { total } from '../../../../core/refund/amounts.ts'
 import { findInvoices } from '../../../../db/queries/invoices.ts'
 import { displayAddress } from '../../../../gateways/evm/address.ts'
-import type { ChainAccess } from '../../../../gateways/evm/client.ts'
+import type { EvmClient } from '../../../../gateways/evm/client.ts'
 import { FACTORY_ADDRESS, factoryAbi } from '../../../../gateways/evm/factory.ts'
 import type { Context, Work } from '../../../kernel/context.ts'
 import { loadRecords } from '../../../payments/records/invoice.ts'
-import { deploymentOn, type Intent, lockQueue, queueTransaction } from '../operator-queue.ts'
+import {
+  deploymentOn,
+  lockQueue,
+  queueTransaction,
+  type TransactionRequest,
+} from '../operator-queue.ts'
 import { treasuryObstacle } from '../treasury-guard.ts'
 import { type Holding, holdingsOf, stillOnChain, unsweptInvoiceIds } from './holdings.ts'
 
@@ -27,11 +32,11 @@ export type SweepPlan = {
 /** What the records say can be swept, the chain says is still there, and a treasury can receive. */
 export async function planSweep(
   context: Context,
-  via: ChainAccess,
+  client: EvmClient,
   isWanted: (holding: Holding) => boolean = () => true,
 ): Promise<SweepPlan> {
   const { db } = context
-  const { chain, withReader } = via
+  const { chain, withReader } = client
   const holdings: Holding[] = []
   const problems = new Set<string>()
   const obstacles = new Map<Hex, string | undefined>()
@@ -49,7 +54,7 @@ export async function planSweep(
     for (const holding of found.holdings) {
       const { treasury } = holding.invoice
       if (!obstacles.has(treasury))
-        obstacles.set(treasury, await treasuryObstacle(context, via, treasury))
+        obstacles.set(treasury, await treasuryObstacle(context, client, treasury))
       const obstacle = obstacles.get(treasury)
       if (obstacle) problems.add(`${obstacle}, so its money is left where it is`)
       else holdings.push(holding)
@@ -62,7 +67,7 @@ export async function planSweep(
   return { chain, needsFactory, holdings, problems: [...problems] }
 }
 
-export type Batch = Intent & { holdings: Holding[] }
+export type Batch = TransactionRequest & { holdings: Holding[] }
 
 /** The transactions that carry out a plan, in the order in which they must be mined. */
 export function batchesOf({ chain, needsFactory, holdings }: SweepPlan): Batch[] {
@@ -87,7 +92,8 @@ export function batchesOf({ chain, needsFactory, holdings }: SweepPlan): Batch[]
  */
 export async function queueSweep(work: Work, plan: SweepPlan): Promise<string[]> {
   const keyOf = ({ invoice, asset }: Holding): string => `${invoice.id} ${asset.address}`
-  const keysOf = (tx: Intent): string[] => tx.subjectIds.map((id) => `${id} ${tx.tokenAddress}`)
+  const keysOf = (tx: TransactionRequest): string[] =>
+    tx.subjectIds.map((id) => `${id} ${tx.tokenAddress}`)
   const wanted = new Set(plan.holdings.map(keyOf))
   const earlier = (await lockQueue(work, plan.chain.id)).filter((tx) =>
     tx.purpose === 'deploy' ? plan.needsFactory : keysOf(tx).some((key) => wanted.has(key)),
@@ -99,7 +105,7 @@ export async function queueSweep(work: Work, plan: SweepPlan): Promise<string[]>
     holdings: plan.holdings.filter((holding) => !underWay.has(keyOf(holding))),
   })
   const ids = earlier.map(({ id }) => id)
-  for (const { holdings: _, ...intent } of batches) ids.push(await queueTransaction(work, intent))
+  for (const { holdings: _, ...request } of batches) ids.push(await queueTransaction(work, request))
   return ids
 }
 
@@ -135,21 +141,21 @@ export type UnsignedView = {
 
 export function presentUnsigned(
   { id, chainId }: Chain,
-  intent: Intent,
+  request: TransactionRequest,
   description: string,
 ): UnsignedView {
-  const { purpose, to, data, value } = intent
+  const { purpose, to, data, value } = request
   const what = purpose === 'deploy' ? 'Deploy the deposit factory' : description
   return { chain: id, chainId, to: displayAddress(to), data, value: `${value}`, description: what }
 }
 
 export function presentPlan(plan: SweepPlan): UnsignedView[] {
-  return batchesOf(plan).map(({ holdings, ...intent }) => {
+  return batchesOf(plan).map(({ holdings, ...request }) => {
     const [first] = holdings
     const amount =
       first && `${formatTrimmed(total(holdings), first.asset.decimals)} ${first.asset.symbol}`
     const addresses = `${holdings.length} address${holdings.length === 1 ? '' : 'es'}`
     const treasury = first && displayAddress(first.invoice.treasury)
-    return presentUnsigned(plan.chain, intent, `Sweep ${amount} from ${addresses} to ${treasury}`)
+    return presentUnsigned(plan.chain, request, `Sweep ${amount} from ${addresses} to ${treasury}`)
   })
 }

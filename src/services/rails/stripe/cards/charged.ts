@@ -15,16 +15,16 @@ import { amendCard, type CardRecord, moveCard } from '../card-payment.ts'
 import { findOrAddCharge, readDisputes, saveCharge } from '../charges.ts'
 import { callOnce, FIRST_CHECK_MS } from '../sync.ts'
 import { adoptRefund, failRefund } from './refunds.ts'
-import { record, type Turn } from './sync-step.ts'
+import { type CardSync, saveIfUnchanged } from './sync-step.ts'
 
 type Change = (work: Work, card: CardRecord) => Promise<void>
 
 /** One turn for a card that has been charged: its refunds, wherever they were started, and disputes. */
-export async function followCharge(turn: Turn, intent: Intent): Promise<boolean> {
-  const card = turn.record
-  if (await followDisputes(turn, intent)) return true
+export async function followCharge(sync: CardSync, intent: Intent): Promise<boolean> {
+  const card = sync.record
+  if (await followDisputes(sync, intent)) return true
 
-  const theirs = await turn.stripe.refunds(intent.id)
+  const theirs = await sync.stripe.refunds(intent.id)
   const ours = card.refunds.filter(({ method }) => method === 'card')
   const twinOf = (other: StripeRefund): Refund | undefined =>
     ours.find((refund) =>
@@ -39,14 +39,17 @@ export async function followCharge(turn: Turn, intent: Intent): Promise<boolean>
     theirs.map((other) => refundChange(other, twinOf(other))).find(Boolean) ??
     (foreign && ((work: Work, locked: CardRecord) => adoptRefund(work, locked, foreign))) ??
     statusChange(card, isRefunding, 'after')
-  if (change) return record(turn, change)
+  if (change) return saveIfUnchanged(sync, change)
 
   const unsent = ours.find(({ status, proof }) => status === 'sending' && !proof)
-  return unsent ? sendRefund(turn, intent, unsent) : false
+  return unsent ? sendRefund(sync, intent, unsent) : false
 }
 
 /** It comes first, so that nothing is sent back that the bank has taken already. */
-async function followDisputes({ context, stripe, record }: Turn, intent: Intent): Promise<boolean> {
+async function followDisputes(
+  { context, stripe, record }: CardSync,
+  intent: Intent,
+): Promise<boolean> {
   const { id: paidId, merchantId, currency, amountMinorUnits } = record.cardPayment
   const fields = { merchantId, paidId, stripeId: intent.id, currency, amountMinorUnits }
   const charge = await findOrAddCharge(context, { ...fields, purpose: 'invoice' })
@@ -65,30 +68,30 @@ function ownerOf({ cardPayment }: CardRecord, { id, version }: Refund): string {
 }
 
 /** Reached only when Stripe's own list has just been seen to lack the refund. */
-async function sendRefund(turn: Turn, intent: Intent, refund: Refund): Promise<boolean> {
-  const { id, version } = turn.record.invoice
+async function sendRefund(sync: CardSync, intent: Intent, refund: Refund): Promise<boolean> {
+  const { id, version } = sync.record.invoice
   // The gate must not judge by a record that has aged while Stripe was read.
-  if ((await findRow(turn.context.db, 'invoices', id))?.version !== version) return true
-  const obstacle = payoutObstacle(turn.record, refund)
+  if ((await findRow(sync.context.db, 'invoices', id))?.version !== version) return true
+  const obstacle = payoutObstacle(sync.record, refund)
   // The card is checked again for as long as it has a refund pending.
   if (obstacle?.isConfirming) return false
   if (obstacle) {
     const error = `It was not sent: ${obstacle.reason}.`
-    return record(turn, (work, card) => failRefund(work, card, refund, error))
+    return saveIfUnchanged(sync, (work, card) => failRefund(work, card, refund, error))
   }
   const wanted = {
     amountMinorUnits: refund.amountBaseUnits,
     currency: refund.asset,
-    owner: ownerOf(turn.record, refund),
+    owner: ownerOf(sync.record, refund),
   }
   try {
-    await callOnce(turn.context, 'refunds', refund, `send:${refund.version}`, (key) =>
-      turn.stripe.createRefund(key, intent.id, wanted),
+    await callOnce(sync.context, 'refunds', refund, `send:${refund.version}`, (key) =>
+      sync.stripe.createRefund(key, intent.id, wanted),
     )
     return true
   } catch (error) {
     if (!isRefused(error)) throw error
-    return record(turn, (work, card) => failRefund(work, card, refund, error.message))
+    return saveIfUnchanged(sync, (work, card) => failRefund(work, card, refund, error.message))
   }
 }
 

@@ -4,7 +4,7 @@ import { isUnsent } from '../../../../core/refund/machine.ts'
 import type { StripeRefund } from '../../../../gateways/stripe/objects.ts'
 import { raiseAlert } from '../../../kernel/alerts.ts'
 import type { Work } from '../../../kernel/context.ts'
-import { STRIPE_DASHBOARD } from '../../../payments/records/position.ts'
+import { CARD_PROCESSOR } from '../../../payments/records/position.ts'
 import { failedRefund, type Refund } from '../../../payments/records/refund.ts'
 import { moveRefund } from '../../../payments/refunds/move.ts'
 import { openRefund } from '../../../payments/refunds/open.ts'
@@ -27,7 +27,7 @@ export async function adoptRefund(
     .find((offer) => offer.chain === 'card' && offer.amountBaseUnits >= amountBaseUnits)
   const transferId = charge.treatment === 'counted' ? null : charge.id
   const offer = { ...(fitting ?? { ...charge, transferId, exceptionId: null }), amountBaseUnits }
-  const cause = { actor: STRIPE_DASHBOARD, reason: "Started in Stripe's dashboard" }
+  const cause = { actor: CARD_PROCESSOR, reason: "Started in Stripe's dashboard" }
   const refund = await openRefund(work, card, offer, { ...cause, alreadySent: { proof: id } })
 
   const ofCard = card.refunds.filter(
@@ -58,8 +58,8 @@ export async function failRefund(
   refund: Refund,
   error: string,
 ): Promise<void> {
-  const held = { record: card, refund }
+  const locked = { record: card, refund }
   const on = refund.status === 'completed' ? 'bounce' : 'fail'
-  await moveRefund(work, held, { on, actor: SYSTEM, reason: error, changes: { error } })
+  await moveRefund(work, locked, { on, actor: SYSTEM, reason: error, changes: { error } })
   await raiseAlert(work, { ...failedRefund({ ...refund, error }), kind: 'refund_failed' })
 }

@@ -7,14 +7,14 @@ import type { CardRecord } from '../card-payment.ts'
 import { callOnce } from '../sync.ts'
 
 /** One look at a card payment: the records as they were just before Stripe was asked. */
-export type Turn = { context: Context; stripe: StripeApi; record: CardRecord }
+export type CardSync = { context: Context; stripe: StripeApi; record: CardRecord }
 
 /**
  * Writes what was learnt from Stripe, unless the invoice has changed since it was read: another
  * job may have had a newer answer. Either way it is worth another look, so this is always true.
  */
-export async function record(
-  { context, record: { invoice } }: Turn,
+export async function saveIfUnchanged(
+  { context, record: { invoice } }: CardSync,
   change: (work: Work, record: CardRecord) => Promise<void>,
 ): Promise<true> {
   await inTransaction(context, async (work) => {
@@ -24,23 +24,23 @@ export async function record(
   return true
 }
 
-export function call<Result>(
-  { context, record }: Turn,
-  deed: string,
+export function callStripe<Result>(
+  { context, record }: CardSync,
+  operation: string,
   request: (key: string) => Promise<Result>,
 ): Promise<Result> {
-  return callOnce(context, 'cardPayments', record.cardPayment, deed, request)
+  return callOnce(context, 'cardPayments', record.cardPayment, operation, request)
 }
 
 /** Changes an open intent. To be refused because it has just been paid or ended is no failure. */
-export async function alter(
-  turn: Turn,
+export async function updateIntent(
+  sync: CardSync,
   { id }: Intent,
-  deed: string,
+  operation: string,
   request: (key: string) => Promise<unknown>,
 ): Promise<true> {
-  await call(turn, deed, request).catch(async (error) => {
-    if (!isRefused(error) || (await turn.stripe.intent(id)).state === 'open') throw error
+  await callStripe(sync, operation, request).catch(async (error) => {
+    if (!isRefused(error) || (await sync.stripe.intent(id)).state === 'open') throw error
   })
   return true
 }

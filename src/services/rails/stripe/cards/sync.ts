@@ -12,9 +12,9 @@ import { addOffChainPayment } from '../../../payments/settlement/off-chain.ts'
 import { scheduleTimeout } from '../../../payments/settlement/settle.ts'
 import { stripeOf } from '../account.ts'
 import { amendCard, type CardRecord, moveCard } from '../card-payment.ts'
-import { untilAtRest } from '../sync.ts'
+import { syncUntilStable } from '../sync.ts'
 import { followCharge } from './charged.ts'
-import { alter, call, record, type Turn } from './sync-step.ts'
+import { type CardSync, callStripe, saveIfUnchanged, updateIntent } from './sync-step.ts'
 
 const MAX_FAILURES = 6
 /** How far our clock may be ahead of Stripe's. */
@@ -30,53 +30,53 @@ export async function syncCardPayment(
   if (!found) return undefined
   const stripe = await stripeOf(context, found.merchantId)
 
-  await untilAtRest(async () => {
+  await syncUntilStable(async () => {
     const [loaded] = await context.db.snapshot(async (s) => {
       // Accepting a late charge moves it to another invoice.
       const { invoiceId } = (await findRow(s, 'cardPayments', id)) ?? found
       return loadRecords(s, await findInvoices(s, [invoiceId]))
     })
-    const turn = { context, stripe, record: loaded as CardRecord }
+    const sync = { context, stripe, record: loaded as CardRecord }
     try {
-      return await takeTurn(turn)
+      return await syncStep(sync)
     } catch (error) {
-      if (error instanceof StripeFailure && turn.record.cardPayment.status === 'pending_intent')
-        await noteFailure(turn, error)
+      if (error instanceof StripeFailure && sync.record.cardPayment.status === 'pending_intent')
+        await noteFailure(sync, error)
       throw error
     }
   })
   return undefined
 }
 
-async function takeTurn(turn: Turn): Promise<boolean> {
-  const { status, intentId, isIntentOpen, isCancelRequested, checkAt } = turn.record.cardPayment
-  if (intentId && wasCharged(status)) return followCharge(turn, await turn.stripe.intent(intentId))
+async function syncStep(sync: CardSync): Promise<boolean> {
+  const { status, intentId, isIntentOpen, isCancelRequested, checkAt } = sync.record.cardPayment
+  if (intentId && wasCharged(status)) return followCharge(sync, await sync.stripe.intent(intentId))
   const wanted = isCancelRequested
     ? 'the payment was canceled'
-    : cardAmount(turn.record, turn.context.clock())
+    : cardAmount(sync.record, sync.context.clock())
 
   if (!intentId || !isIntentOpen) {
     if (status === 'pending_intent')
       return typeof wanted === 'string'
-        ? giveUp(turn, `No charge was made: ${wanted}.`)
-        : createIntent(turn)
-    return checkAt !== null && record(turn, (work, card) => amendCard(work, card, CLOSED))
+        ? giveUp(sync, `No charge was made: ${wanted}.`)
+        : createIntent(sync)
+    return checkAt !== null && saveIfUnchanged(sync, (work, card) => amendCard(work, card, CLOSED))
   }
 
-  const intent = await turn.stripe.intent(intentId)
+  const intent = await sync.stripe.intent(intentId)
   if (intent.state === 'succeeded')
-    return record(turn, (work, card) => countCharge(work, card, intent))
-  if (intent.state === 'canceled') return record(turn, noteCanceled)
+    return saveIfUnchanged(sync, (work, card) => countCharge(work, card, intent))
+  if (intent.state === 'canceled') return saveIfUnchanged(sync, noteCanceled)
   if (intent.state === 'busy') return false
-  if (intent.decline && status === 'pending') return giveUp(turn, intent.decline)
+  if (intent.decline && status === 'pending') return giveUp(sync, intent.decline)
   // Before a new intent is made the old one is ended, so that the two can never both be paid.
-  if (typeof wanted === 'string' || status === 'pending_intent') return cancelIntent(turn, intent)
-  return (await followAmount(turn, intent, wanted)) || chargeIfDue(turn, intent)
+  if (typeof wanted === 'string' || status === 'pending_intent') return cancelIntent(sync, intent)
+  return (await followAmount(sync, intent, wanted)) || chargeIfDue(sync, intent)
 }
 
-async function createIntent(turn: Turn): Promise<boolean> {
-  const { context, stripe } = turn
-  const { cardPayment: payment, invoice } = turn.record
+async function createIntent(sync: CardSync): Promise<boolean> {
+  const { context, stripe } = sync
+  const { cardPayment: payment, invoice } = sync.record
   const owner = `${payment.id}:${payment.attempt}`
   const customer = invoice.customerId
     ? await findRow(context.db, 'customers', invoice.customerId)
@@ -95,63 +95,65 @@ async function createIntent(turn: Turn): Promise<boolean> {
       payment.failures > 0 ? await stripe.findIntent(owner, payment.createdAt - SKEW_MS) : undefined
     intent =
       made ??
-      (await call(turn, `create:${payment.attempt}`, (key) => stripe.createIntent(key, wanted)))
+      (await callStripe(sync, `create:${payment.attempt}`, (key) =>
+        stripe.createIntent(key, wanted),
+      ))
   } catch (error) {
-    if (isRefused(error)) return giveUp(turn, error.message)
+    if (isRefused(error)) return giveUp(sync, error.message)
     throw error
   }
   const sealedClientSecret = context.secrets.seal(intent.clientSecret ?? '')
   const changes = { intentId: intent.id, sealedClientSecret, isIntentOpen: true, error: null }
-  return record(turn, (work, card) =>
+  return saveIfUnchanged(sync, (work, card) =>
     moveCard(work, card, { on: 'attach', reason: 'The intent exists', changes }),
   )
 }
 
-function cancelIntent(turn: Turn, intent: Intent): Promise<true> {
-  return alter(turn, intent, `cancel:${intent.id}`, (key) =>
-    turn.stripe.cancelIntent(key, intent.id),
+function cancelIntent(sync: CardSync, intent: Intent): Promise<true> {
+  return updateIntent(sync, intent, `cancel:${intent.id}`, (key) =>
+    sync.stripe.cancelIntent(key, intent.id),
   )
 }
 
 /** Stripe comes first, so that the page never offers a form for another amount than it shows. */
-async function followAmount(turn: Turn, intent: Intent, due: bigint): Promise<boolean> {
-  const { cardPayment: payment, invoice } = turn.record
+async function followAmount(sync: CardSync, intent: Intent, due: bigint): Promise<boolean> {
+  const { cardPayment: payment, invoice } = sync.record
   if (intent.amountMinorUnits !== due) {
     // A slower job may have put an older amount back, so the amount that was found is in the key too.
-    const deed = `reprice:${invoice.version}:${intent.amountMinorUnits}`
-    return alter(turn, intent, deed, (key) =>
-      turn.stripe.repriceIntent(key, intent.id, { ...payment, amountMinorUnits: due }),
+    const operation = `reprice:${invoice.version}:${intent.amountMinorUnits}`
+    return updateIntent(sync, intent, operation, (key) =>
+      sync.stripe.repriceIntent(key, intent.id, { ...payment, amountMinorUnits: due }),
     ).catch(async (error) => {
       // What is left can be below Stripe's minimum, and the old amount must not stay payable.
       if (!isRefused(error)) throw error
-      return payment.status === 'pending' ? giveUp(turn, error.message) : cancelIntent(turn, intent)
+      return payment.status === 'pending' ? giveUp(sync, error.message) : cancelIntent(sync, intent)
     })
   }
   return (
     payment.amountMinorUnits !== due &&
-    record(turn, (work, card) => amendCard(work, card, { amountMinorUnits: due }))
+    saveIfUnchanged(sync, (work, card) => amendCard(work, card, { amountMinorUnits: due }))
   )
 }
 
-async function chargeIfDue(turn: Turn, intent: Intent): Promise<boolean> {
-  const { status, scheduledAt, paymentMethod } = turn.record.cardPayment
+async function chargeIfDue(sync: CardSync, intent: Intent): Promise<boolean> {
+  const { status, scheduledAt, paymentMethod } = sync.record.cardPayment
   if (
     status !== 'pending' ||
     !paymentMethod ||
     scheduledAt === null ||
-    turn.context.clock() < scheduledAt
+    sync.context.clock() < scheduledAt
   )
     return false
   try {
-    await call(turn, `charge:${intent.id}`, (key) =>
-      turn.stripe.chargeOffSession(key, intent.id, paymentMethod),
+    await callStripe(sync, `charge:${intent.id}`, (key) =>
+      sync.stripe.chargeOffSession(key, intent.id, paymentMethod),
     )
   } catch (error) {
     if (!isRefused(error)) throw error
     // It is refused too if the customer has just paid by the link.
-    if ((await turn.stripe.intent(intent.id)).state === 'open') return giveUp(turn, error.message)
+    if ((await sync.stripe.intent(intent.id)).state === 'open') return giveUp(sync, error.message)
   }
-  return record(turn, (work, card) => amendCard(work, card, { paymentMethod: null }))
+  return saveIfUnchanged(sync, (work, card) => amendCard(work, card, { paymentMethod: null }))
 }
 
 async function countCharge(work: Work, card: CardRecord, intent: Intent): Promise<void> {
@@ -171,17 +173,17 @@ async function noteCanceled(work: Work, card: CardRecord): Promise<void> {
   await resumeExpiry(work, card)
 }
 
-function giveUp(turn: Turn, error: string): Promise<true> {
-  return record(turn, async (work, card) => {
+function giveUp(sync: CardSync, error: string): Promise<true> {
+  return saveIfUnchanged(sync, async (work, card) => {
     await moveCard(work, card, { on: 'fail', reason: error, changes: { error } })
     await resumeExpiry(work, card)
   })
 }
 
-function noteFailure(turn: Turn, { message }: StripeFailure): Promise<true> {
-  const failures = turn.record.cardPayment.failures + 1
-  if (failures >= MAX_FAILURES) return giveUp(turn, message)
-  return record(turn, (work, card) => amendCard(work, card, { failures, error: message }))
+function noteFailure(sync: CardSync, { message }: StripeFailure): Promise<true> {
+  const failures = sync.record.cardPayment.failures + 1
+  if (failures >= MAX_FAILURES) return giveUp(sync, message)
+  return saveIfUnchanged(sync, (work, card) => amendCard(work, card, { failures, error: message }))
 }
 
 /** An invoice does not expire while its card may still be charged. */

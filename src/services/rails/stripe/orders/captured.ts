@@ -7,10 +7,10 @@ import { post } from '../../../payments/ledger/post.ts'
 import { findOrAddCharge } from '../charges.ts'
 import { callOnce } from '../sync.ts'
 import type { Order } from './order.ts'
-import { alert, CLOSED, move, type Turn } from './sync-step.ts'
+import { alertOnOrder, CLOSED, moveIfUnchanged, type OrderSync } from './sync-step.ts'
 
-export async function followCapture(turn: Turn, intent: Intent): Promise<boolean> {
-  const { order } = turn
+export async function followCapture(sync: OrderSync, intent: Intent): Promise<boolean> {
+  const { order } = sync
   const { id, merchantId, currency, status } = order
   if (status === 'completed/authorized') {
     const money = {
@@ -22,13 +22,13 @@ export async function followCapture(turn: Turn, intent: Intent): Promise<boolean
     }
     const source = { ...money, id, amountBaseUnits: intent.receivedMinorUnits, txHash: null }
     const changes = { ...CLOSED, amountMinorUnits: intent.receivedMinorUnits }
-    return move(turn, 'capture', 'Stripe confirmed the capture', changes, (work) =>
+    return moveIfUnchanged(sync, 'capture', 'Stripe confirmed the capture', changes, (work) =>
       post(work, { kind: 'order_capture', source, owner: { merchantId } }),
     )
   }
   if (!status.startsWith('failed/')) return false
-  await addOrderCharge(turn.context, order, intent.id, intent.receivedMinorUnits)
-  return returnCapture(turn, intent)
+  await addOrderCharge(sync.context, order, intent.id, intent.receivedMinorUnits)
+  return returnCapture(sync, intent)
 }
 
 /** Has the fee, refunds and disputes of an order's charge booked from now on. */
@@ -44,8 +44,8 @@ export async function addOrderCharge(
 }
 
 /** Someone captured it in Stripe's dashboard, and failed work is never charged. */
-async function returnCapture(turn: Turn, intent: Intent): Promise<boolean> {
-  const { context, stripe, order } = turn
+async function returnCapture(sync: OrderSync, intent: Intent): Promise<boolean> {
+  const { context, stripe, order } = sync
   const refunds = await stripe.refunds(intent.id)
   const sumOf = (wanted: StripeRefund['state']): bigint =>
     refunds.reduce((sum, r) => (r.state === wanted ? sum + r.amountMinorUnits : sum), 0n)
@@ -53,7 +53,9 @@ async function returnCapture(turn: Turn, intent: Intent): Promise<boolean> {
   const kept = intent.receivedMinorUnits - sumOf('succeeded')
   if (kept <= 0n) {
     await inTransaction(context, (work) => clearAlert(work, 'refund_failed', order.id))
-    return isOpen && move(turn, 'release', 'It had been captured, and was refunded', CLOSED)
+    return (
+      isOpen && moveIfUnchanged(sync, 'release', 'It had been captured, and was refunded', CLOSED)
+    )
   }
 
   const amountMinorUnits = kept - sumOf('pending')
@@ -62,7 +64,7 @@ async function returnCapture(turn: Turn, intent: Intent): Promise<boolean> {
   if (!isOpen || intent.isDisputed || refunds.some(({ state }) => state === 'failed')) {
     const what =
       'failed after it was captured, and the money could not be returned. Refund it at Stripe'
-    await inTransaction(context, (work) => alert(work, order, 'refund_failed', what))
+    await inTransaction(context, (work) => alertOnOrder(work, order, 'refund_failed', what))
     return false
   }
   const refund = { amountMinorUnits, currency: order.currency, owner: order.id }

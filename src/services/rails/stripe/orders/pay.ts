@@ -19,12 +19,16 @@ export async function endDeclinedSession(
   merchantId: string,
   id: string,
 ): Promise<Order> {
-  const order = await lookAndEnd(context, merchantId, id)
+  const order = await syncAndExpireSession(context, merchantId, id)
   // The first look may only just have learnt of a decline.
-  return order.status === 'draft/failed' ? lookAndEnd(context, merchantId, id) : order
+  return order.status === 'draft/failed' ? syncAndExpireSession(context, merchantId, id) : order
 }
 
-async function lookAndEnd(context: Context, merchantId: string, id: string): Promise<Order> {
+async function syncAndExpireSession(
+  context: Context,
+  merchantId: string,
+  id: string,
+): Promise<Order> {
   const load = async (): Promise<Order> =>
     ownedBy(merchantId, await findRow(context.db, 'orders', id))
   const order = await load()

@@ -10,11 +10,11 @@ import { moveOrder, type Order } from './order.ts'
 export const CLOSED = { sessionId: null, paymentUrl: null, checkAt: null }
 
 /** One look at an order and at Stripe. */
-export type Turn = { context: Context; stripe: StripeApi; order: Order }
+export type OrderSync = { context: Context; stripe: StripeApi; order: Order }
 
 /** Unless the order has changed since it was read: another job may have had a newer answer. */
-export async function move(
-  { context, order }: Turn,
+export async function moveIfUnchanged(
+  { context, order }: OrderSync,
   on: OrderEvent,
   reason: string,
   changes: Partial<Order>,
@@ -29,7 +29,12 @@ export async function move(
 }
 
 /** `what` completes a sentence that begins with the order. */
-export function alert(work: Work, order: Order, kind: AlertKind, what: string): Promise<void> {
+export function alertOnOrder(
+  work: Work,
+  order: Order,
+  kind: AlertKind,
+  what: string,
+): Promise<void> {
   const { id: subjectId, merchantId } = order
   return raiseAlert(work, { kind, merchantId, subjectId, message: `Order ${subjectId} ${what}.` })
 }

@@ -1,7 +1,7 @@
 import type { Owned, Principal } from '../../../../core/actor.ts'
 import type { JobPayloads } from '../../../../core/jobs.ts'
 import type { SubscriberStatus } from '../../../../core/subscription/machine.ts'
-import { emptyStanding, hasLapsed } from '../../../../core/subscription/state.ts'
+import { emptyState, hasLapsed } from '../../../../core/subscription/state.ts'
 import { DAY_MS } from '../../../../core/time.ts'
 import { equalIfGiven, type Page, type PageRequest, pageOf } from '../../../../db/queries/paging.ts'
 import { type Context, inTransaction, type Work } from '../../../kernel/context.ts'
@@ -65,7 +65,7 @@ export async function startTrial(
   const plan = await offeredPlan(tx, actor.id, planId)
   const trialDays = days ?? (await readSettings(tx, actor.id)).trialDays
   const to = {
-    ...emptyStanding('none'),
+    ...emptyState('none'),
     status: 'app_trialing' as const,
     planId: plan.id,
     role: plan.role,

@@ -5,7 +5,12 @@ import { HOUR_MS, isoTime } from '../../../../core/time.ts'
 import { equalIfGiven, pageOf } from '../../../../db/queries/paging.ts'
 import { type Branding, readBranding } from '../../../accounts/branding.ts'
 import { type CustomerView, loadCustomer, readCustomer } from '../../../accounts/customers.ts'
-import { type Context, inTransaction, type Setting, type Work } from '../../../kernel/context.ts'
+import {
+  type Context,
+  type Environment,
+  inTransaction,
+  type Work,
+} from '../../../kernel/context.ts'
 import { isSameToken } from '../../../kernel/tokens.ts'
 import {
   presentTransaction,
@@ -38,7 +43,7 @@ export async function createBillingLink(
 }
 
 /** Refuses a token that this server did not sign. The caller looks at `expiresAt`. */
-export function readBillingToken({ secrets }: Setting, token: string): BillingGrant {
+export function readBillingToken({ secrets }: Environment, token: string): BillingGrant {
   const [, body = '', tag = ''] = /^([\w-]+)\.([0-9a-f]{32})$/.exec(token) ?? []
   const isSigned = tag && isSameToken(tag, secrets.sign(`billing ${body}`))
   if (!isSigned) throw notFound('billing page')

@@ -1,8 +1,8 @@
 import type { Actor, Owned } from '../../../../core/actor.ts'
 import { Refusal } from '../../../../core/errors.ts'
-import { isRunning } from '../../../../core/subscription/machine.ts'
 import { planItem, type StripeSubscription } from '../../../../core/subscription/from-stripe.ts'
-import { emptyStanding, type Standing } from '../../../../core/subscription/state.ts'
+import { isRunning } from '../../../../core/subscription/machine.ts'
+import { emptyState, type SubscriberState } from '../../../../core/subscription/state.ts'
 import { plansOf } from '../../../../db/queries/subscriptions.ts'
 import type { StripeApi } from '../../../../gateways/stripe/api.ts'
 import { loadCustomer } from '../../../accounts/customers.ts'
@@ -23,7 +23,7 @@ export type Managed = Owned & { actor: Actor }
 type Change = {
   verb: string
   reason: string
-  inTrial?: { on: 'update' | 'end_trial'; to(subscriber: Subscriber): Standing }
+  inTrial?: { on: 'update' | 'end_trial'; to(subscriber: Subscriber): SubscriberState }
   atStripe(stripe: StripeApi, subscription: StripeSubscription): Promise<unknown>
 }
 
@@ -36,7 +36,7 @@ export function cancelSubscription(
     return apply(context, managed, {
       verb: 'cancel',
       reason: 'Cancelled at once',
-      inTrial: { on: 'end_trial', to: () => emptyStanding('expired') },
+      inTrial: { on: 'end_trial', to: () => emptyState('expired') },
       atStripe: (stripe, { id }) => stripe.endNow(id, { creditUnusedTime: false }),
     })
   }

@@ -7,15 +7,20 @@ import {
 } from '../../../../core/subscription/machine.ts'
 import {
   brokenRules,
-  emptyStanding,
+  emptyState,
   hasLapsed,
   lapsesAt,
-  type Standing,
+  type SubscriberState,
 } from '../../../../core/subscription/state.ts'
 import { HOUR_MS, MINUTE_MS } from '../../../../core/time.ts'
 import type { Work } from '../../../kernel/context.ts'
 import { enqueue } from '../../../kernel/outbox.ts'
-import { applyTransition, type Cause, type Lifecycle, restate } from '../../../kernel/transition.ts'
+import {
+  applyTransition,
+  type Cause,
+  type Lifecycle,
+  restartLifecycle,
+} from '../../../kernel/transition.ts'
 import { scheduleSync } from '../sync.ts'
 import { lockSubscriber, presentSubscriber, type Subscriber } from './subscriber.ts'
 
@@ -32,7 +37,7 @@ const lifecycle: Lifecycle<'subscribers', SubscriberEvent, SubscriberFacts> = {
 export async function moveSubscriber(
   work: Work,
   before: Subscriber,
-  { to, ...move }: Cause & { on: SubscriberEvent; to: Standing },
+  { to, ...move }: Cause & { on: SubscriberEvent; to: SubscriberState },
 ): Promise<Subscriber> {
   let moved = before
   await applyTransition(work, lifecycle, before, {
@@ -49,12 +54,16 @@ export async function moveSubscriber(
 }
 
 /** Takes a standing from the merchant's old system. They know of it, so they are sent no event. */
-export async function adoptStanding(work: Work, before: Subscriber, to: Standing): Promise<void> {
+export async function importState(
+  work: Work,
+  before: Subscriber,
+  to: SubscriberState,
+): Promise<void> {
   // A corrected row replaces the one before it, and keeps nothing of it.
   const blank = { ...before, mayTrial: true, checkAt: null }
   const changes = { ...columnsFor(blank, to, work.now), status: to.status, isAsImported: true }
   const cause = { actor: SYSTEM, reason: 'Imported' }
-  await followWrite(work, before, await restate(work, lifecycle, before, changes, cause))
+  await followWrite(work, before, await restartLifecycle(work, lifecycle, before, changes, cause))
 }
 
 /** Locks a subscriber, and first expires them if their time is up. */
@@ -65,20 +74,20 @@ export async function lockCurrent(work: Work, owned: Owned): Promise<Subscriber>
   if (subscriber.status === 'canceled') await scheduleSync(work, 'subscribers', owned.id)
   return moveSubscriber(work, subscriber, {
     on: 'lapse',
-    to: emptyStanding('expired'),
+    to: emptyState('expired'),
     actor: SYSTEM,
     reason: 'The period ended',
   })
 }
 
 /** When a change is next to be expected at Stripe. */
-export function nextCheckAt({ status, periodEndsAt }: Standing, now: number): number | null {
+export function nextCheckAt({ status, periodEndsAt }: SubscriberState, now: number): number | null {
   const endsAt = Math.max(now, periodEndsAt ?? now)
   if (status === 'canceled' && now < endsAt - BEFORE_LAPSE_MS) return endsAt - BEFORE_LAPSE_MS
   return isAtStripe(status) ? endsAt + AFTER_PERIOD_MS : null
 }
 
-function columnsFor(before: Subscriber, to: Standing, now: number): Partial<Subscriber> {
+function columnsFor(before: Subscriber, to: SubscriberState, now: number): Partial<Subscriber> {
   const { planId, role, stripeSubscriptionId, stripePriceId, periodEndsAt, isEnding } = to
   // One that lapses here may have been resumed at Stripe unheard, so its check stays.
   const checks = [before.checkAt, nextCheckAt(to, now)].filter((at) => at !== null)

@@ -17,7 +17,7 @@ import type { Plan } from './plans.ts'
 import { alertOn, readSubscriber, type Subscriber } from './subscriber.ts'
 
 /** A subscriber as they were read, and how Stripe stood just afterwards. */
-export type Look = {
+export type StripeState = {
   subscriber: Subscriber
   plans: Plan[]
   /** The one that counts is first. */
@@ -25,7 +25,11 @@ export type Look = {
   isSessionOpen: boolean
 }
 
-export async function lookAt({ db }: Context, stripe: StripeApi, owned: Owned): Promise<Look> {
+export async function fetchStripeState(
+  { db }: Context,
+  stripe: StripeApi,
+  owned: Owned,
+): Promise<StripeState> {
   const subscriber = await readSubscriber(db, owned)
   const { stripeCustomerId } = await loadCustomer(db, owned)
   const { sessionId, stripeSubscriptionId: heldId } = subscriber
@@ -60,7 +64,10 @@ async function isAnothers(
  * A running subscription that one from our Checkout takes the place of. It is the older of the two,
  * unless both are from our Checkout and the newer has failed before the older could be ended.
  */
-export function replacedIn({ subscriber, subscriptions }: Look): StripeSubscription | undefined {
+export function replacedIn({
+  subscriber,
+  subscriptions,
+}: StripeState): StripeSubscription | undefined {
   const [current, ...others] = subscriptions
   if (current?.owner !== subscriber.id) return undefined
   return others.find(
@@ -73,25 +80,27 @@ export function replacedIn({ subscriber, subscriptions }: Look): StripeSubscript
 export async function endReplaced(
   context: Context,
   stripe: StripeApi,
-  look: Look,
+  atStripe: StripeState,
 ): Promise<boolean> {
-  const replaced = replacedIn(look)
+  const replaced = replacedIn(atStripe)
   const refusal = replaced && (await end(stripe, replaced))
   if (replaced && !refusal) return true
 
-  const renewing = look.subscriptions.filter(
+  const renewing = atStripe.subscriptions.filter(
     (one) => canBill(one) && one.endsAt === null && one.status !== 'incomplete',
   )
   if (!replaced && renewing.length < 2) {
     await inTransaction(context, (work) =>
-      clearAlert(work, 'two_subscriptions', look.subscriber.id),
+      clearAlert(work, 'two_subscriptions', atStripe.subscriber.id),
     )
     return false
   }
   const what = replaced
     ? `has replaced ${replaced.id}, which Stripe refuses to end (${refusal}). End it at Stripe`
     : `has subscriptions billing side by side, ${renewing.map(({ id }) => id).join(' and ')}. End all but one at Stripe`
-  await inTransaction(context, (work) => alertOn(work, look.subscriber, 'two_subscriptions', what))
+  await inTransaction(context, (work) =>
+    alertOn(work, atStripe.subscriber, 'two_subscriptions', what),
+  )
   return false
 }
 

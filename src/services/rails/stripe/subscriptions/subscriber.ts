@@ -1,7 +1,7 @@
 import type { Owned } from '../../../../core/actor.ts'
 import { notFound } from '../../../../core/errors.ts'
 import type { SubscriberStatus } from '../../../../core/subscription/machine.ts'
-import { accessEndsAt, emptyStanding } from '../../../../core/subscription/state.ts'
+import { accessEndsAt, emptyState } from '../../../../core/subscription/state.ts'
 import { isoTime } from '../../../../core/time.ts'
 import type { Session } from '../../../../db/database.ts'
 import { findRow, insertRow, lockRow } from '../../../../db/queries/rows.ts'
@@ -58,7 +58,7 @@ export async function presentSubscriber(
 /** A customer who has never had anything. Version 0 has no history and no event. */
 export function blankSubscriber({ id, merchantId, createdAt }: Row<'customers'>): Subscriber {
   return {
-    ...emptyStanding('none'),
+    ...emptyState('none'),
     id,
     merchantId,
     version: 0,

@@ -1,13 +1,13 @@
 import { type Owned, SYSTEM } from '../../../../core/actor.ts'
 import { groupBy } from '../../../../core/group-by.ts'
 import type { JobPayloads } from '../../../../core/jobs.ts'
-import { isAtStripe, type SubscriberEvent } from '../../../../core/subscription/machine.ts'
 import {
   canBill,
   type StripeSubscription,
-  standingBy,
+  stateFromStripe,
 } from '../../../../core/subscription/from-stripe.ts'
-import { isSameStanding, type Standing } from '../../../../core/subscription/state.ts'
+import { isAtStripe, type SubscriberEvent } from '../../../../core/subscription/machine.ts'
+import { isSameState, type SubscriberState } from '../../../../core/subscription/state.ts'
 import { DAY_MS, MINUTE_MS } from '../../../../core/time.ts'
 import { findRow, updateMatching, updateRow } from '../../../../db/queries/rows.ts'
 import { isRefused } from '../../../../gateways/stripe/failure.ts'
@@ -17,9 +17,9 @@ import { type Context, inTransaction, type Work } from '../../../kernel/context.
 import { enqueue } from '../../../kernel/outbox.ts'
 import type { Cause } from '../../../kernel/transition.ts'
 import { stripeOf, takesCards } from '../account.ts'
-import { FIRST_CHECK_MS, untilAtRest } from '../sync.ts'
+import { FIRST_CHECK_MS, syncUntilStable } from '../sync.ts'
 import { moveSubscriber, nextCheckAt } from './move.ts'
-import { endReplaced, type Look, lookAt, replacedIn } from './stripe-state.ts'
+import { endReplaced, fetchStripeState, replacedIn, type StripeState } from './stripe-state.ts'
 import { alertOn, lockSubscriber } from './subscriber.ts'
 
 const UNSETTLED_CHECK_MS = 10 * MINUTE_MS
@@ -59,11 +59,13 @@ export async function syncSubscriber(
 ): Promise<StripeSubscription | undefined> {
   const stripe = await stripeOf(context, owned.merchantId)
   let subscriptions: StripeSubscription[] = []
-  await untilAtRest(async () => {
-    const look = await lookAt(context, stripe, owned)
-    subscriptions = look.subscriptions
-    const hasChanged = await inTransaction(context, (work) => record(work, look, cause))
-    return hasChanged || endReplaced(context, stripe, look)
+  await syncUntilStable(async () => {
+    const atStripe = await fetchStripeState(context, stripe, owned)
+    subscriptions = atStripe.subscriptions
+    const hasChanged = await inTransaction(context, (work) =>
+      saveIfUnchanged(work, atStripe, cause),
+    )
+    return hasChanged || endReplaced(context, stripe, atStripe)
   })
   await inTransaction(context, async (work) => {
     await clearAlert(work, 'subscription_unreadable', owned.id)
@@ -85,26 +87,26 @@ async function scheduleBooking(
 }
 
 /** Says whether the subscriber has changed, by this look or by a job that may have had a newer one. */
-async function record(work: Work, look: Look, cause: Cause): Promise<boolean> {
+async function saveIfUnchanged(work: Work, atStripe: StripeState, cause: Cause): Promise<boolean> {
   const { tx, now } = work
-  const [current] = look.subscriptions
-  const held = await lockSubscriber(work, look.subscriber)
-  const { version, sessionId } = look.subscriber
+  const [current] = atStripe.subscriptions
+  const held = await lockSubscriber(work, atStripe.subscriber)
+  const { version, sessionId } = atStripe.subscriber
   if (held.version !== version || held.sessionId !== sessionId) return true
 
-  const to = standingBy(current, held, look.plans, now)
+  const to = stateFromStripe(current, held, atStripe.plans, now)
   if (current && !(await loadCustomer(tx, held)).stripeCustomerId)
     await updateRow(tx, 'customers', held.id, { stripeCustomerId: current.customerId })
-  const isNews = !isSameStanding(held, to)
+  const isNews = !isSameState(held, to)
   if (isNews) {
     const on = to.status === held.status ? 'update' : (`report_${to.status}` as SubscriberEvent)
     await moveSubscriber(work, held, { ...cause, on, to })
   }
   await updateRow(tx, 'subscribers', held.id, {
     isAsImported: held.isAsImported && !current && !isNews,
-    sessionId: look.isSessionOpen ? sessionId : null,
+    sessionId: atStripe.isSessionOpen ? sessionId : null,
     // News may be stale already, and the turn that would find that out may never run.
-    checkAt: isNews ? now + FIRST_CHECK_MS : checkAfter(look, to, now),
+    checkAt: isNews ? now + FIRST_CHECK_MS : checkAfter(atStripe, to, now),
   })
   if (isAtStripe(to.status) && !to.planId) {
     const what = `is on Stripe price ${to.stripePriceId}, which no plan has, and keeps their role. Add a plan for it, then sync the subscription`
@@ -115,8 +117,8 @@ async function record(work: Work, look: Look, cause: Cause): Promise<boolean> {
   return isNews
 }
 
-function checkAfter(look: Look, standing: Standing, now: number): number | null {
-  const isEndingLate = standing.status === 'expired' && look.subscriptions.some(canBill)
-  const isUnsettled = look.isSessionOpen || isEndingLate || replacedIn(look)
-  return isUnsettled ? now + UNSETTLED_CHECK_MS : nextCheckAt(standing, now)
+function checkAfter(atStripe: StripeState, state: SubscriberState, now: number): number | null {
+  const isEndingLate = state.status === 'expired' && atStripe.subscriptions.some(canBill)
+  const isUnsettled = atStripe.isSessionOpen || isEndingLate || replacedIn(atStripe)
+  return isUnsettled ? now + UNSETTLED_CHECK_MS : nextCheckAt(state, now)
 }

@@ -1,7 +1,7 @@
 import { keccak256, parseTransaction, toHex } from 'viem'
 import { privateKeyToAccount } from 'viem/accounts'
 import { describe, expect, test } from 'vitest'
-import { paymentOrder } from '../../../../../src/gateways/evm/sending.ts'
+import { transferCall } from '../../../../../src/gateways/evm/sending.ts'
 import { usd, useChain } from '../../../../support/chain.ts'
 import { STRANGER } from '../../../../support/contracts.ts'
 import { startRpcProxy } from '../../../../support/rpc-proxy.ts'
@@ -106,7 +106,7 @@ describe.each(DATABASES)('on %s', (database) => {
 
 test('a refund that someone speeds up with the same key is completed, not failed', async () => {
   const s = await startSending()
-  const txHash = await s.usurp(paymentOrder(chain.usdc, CUSTOMER, usd(5)))
+  const txHash = await s.usurp(transferCall(chain.usdc, CUSTOMER, usd(5)))
   await s.toDepth()
   expect(await s.read(s.refund)).toMatchObject({ status: 'completed', txHash })
   expect(await s.booked('refunded')).toEqual([usd(5)])

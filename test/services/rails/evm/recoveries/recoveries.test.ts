@@ -25,18 +25,18 @@ async function startWithWrongToken(database) {
   const payment = await chain.pay(token, depositAddress, AMOUNT)
   const subject = { invoiceId, tokenAddress: token }
   const { context } = tw
-  const via = context.access.get('local')
-  const plan = await planRecovery(context, via, subject)
+  const client = context.evmClients.get('local')
+  const plan = await planRecovery(context, client, subject)
   return {
     tw,
     token,
     paidAt: Number(payment.blockNumber),
     byOperator: () => inTransaction(context, (work) => queueRecovery(work, 'local', plan)),
     async byHand() {
-      const { transactionHash, blockNumber } = await sendUnsigned(chain, plan.intents)
+      const { transactionHash, blockNumber } = await sendUnsigned(chain, plan.requests)
       await chain.mine(2)
-      const { book } = await via.withReader((reader) =>
-        findRecovery({ context, reader, chain: via.chain }, transactionHash, subject),
+      const { book } = await client.withReader((reader) =>
+        findRecovery({ context, reader, chain: client.chain }, transactionHash, subject),
       )
       await inTransaction(context, book)
       const raw = await chain.rpc('eth_getRawTransactionByHash', transactionHash)

@@ -1,6 +1,6 @@
 import { parseGwei, toHex } from 'viem'
 import { describe, expect, test } from 'vitest'
-import { sweepWhatPays } from '../../../../../src/services/rails/evm/sweeps/automatic.ts'
+import { sweepIfEconomical } from '../../../../../src/services/rails/evm/sweeps/automatic.ts'
 import { TREASURY, usd, useChain } from '../../../../support/chain.ts'
 import { balanceOf, write } from '../../../../support/contracts.ts'
 import { runToDepth } from '../../../../support/operator.ts'
@@ -13,7 +13,7 @@ const chain = useChain()
 
 /** Runs a round, and gives the invoices of every sweep so far. */
 async function round(tw, maxGasShareBps = 10_000) {
-  await sweepWhatPays(tw.context, tw.context.access.get('local'), maxGasShareBps)
+  await sweepIfEconomical(tw.context, tw.context.evmClients.get('local'), maxGasShareBps)
   return (await operatorTransactions(tw)).flatMap(({ subjectIds }) => subjectIds)
 }
 

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest'
-import { emptyStanding } from '../../../../../src/core/subscription/state.ts'
+import { emptyState } from '../../../../../src/core/subscription/state.ts'
 import { updateRow } from '../../../../../src/db/queries/rows.ts'
 import { ApiError } from '../../../../../src/sandbox/stripe/model/errors.ts'
 import { inTransaction } from '../../../../../src/services/kernel/context.ts'
-import { adoptStanding } from '../../../../../src/services/rails/stripe/subscriptions/move.ts'
+import { importState } from '../../../../../src/services/rails/stripe/subscriptions/move.ts'
 import { lockSubscriber } from '../../../../../src/services/rails/stripe/subscriptions/subscriber.ts'
 import { inTurn } from '../../../../support/stripe.ts'
 import { DAY, HOUR, startSubscriptions } from './setup.ts'
@@ -12,8 +12,8 @@ const MINUTE = 60_000
 
 const adopt = (tw, { id }, standing) =>
   inTransaction(tw.context, async (work) =>
-    adoptStanding(work, await lockSubscriber(work, { id, merchantId: tw.merchant.id }), {
-      ...emptyStanding('none'),
+    importState(work, await lockSubscriber(work, { id, merchantId: tw.merchant.id }), {
+      ...emptyState('none'),
       ...standing,
     }),
   )
