@@ -1,8 +1,8 @@
 import { cardMachine } from '../src/core/card/machine.ts'
 import { invoiceMachine } from '../src/core/invoice/machine.ts'
 import type { Machine } from '../src/core/machine.ts'
-import { orderMachine } from '../src/core/order/machine.ts'
-import { refundMachine } from '../src/core/refund/machine.ts'
+import { orderMachine } from '../src/core/order.ts'
+import { refundMachine } from '../src/core/refund.ts'
 import { subscriberMachine } from '../src/core/subscription/machine.ts'
 import { transactionMachine } from '../src/core/transaction.ts'
 

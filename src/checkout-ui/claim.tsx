@@ -1,5 +1,5 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import type { RefundStatus } from '../core/refund/machine.ts'
+import type { RefundStatus } from '../core/refund.ts'
 import type { Claim } from '../services/payments/refunds/claim.ts'
 import { type Page, renderDocument } from './document.tsx'
 import type { I18n } from './i18n.ts'

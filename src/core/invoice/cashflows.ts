@@ -1,7 +1,7 @@
 import type { Hex } from '../chain.ts'
 import type { Method } from '../method.ts'
 import type { Ratio } from '../ratio.ts'
-import type { RefundStatus } from '../refund/machine.ts'
+import type { RefundStatus } from '../refund.ts'
 import type { InvoiceStatus } from './machine.ts'
 
 /** The rows that an invoice's position is worked out from. Values are in its currency. */

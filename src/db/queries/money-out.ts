@@ -1,7 +1,7 @@
 import { and, asc, desc, eq, gt, inArray, isNotNull, isNull, like, max } from 'drizzle-orm'
 import type { Hex } from '../../core/chain.ts'
 import type { ExceptionKind } from '../../core/invoice/exceptions.ts'
-import type { RefundStatus } from '../../core/refund/machine.ts'
+import type { RefundStatus } from '../../core/refund.ts'
 import type { Session } from '../database.ts'
 import { isUnswept } from '../schema/invoices.ts'
 import type { Row } from '../schema/tables.ts'

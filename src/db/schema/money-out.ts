@@ -2,7 +2,7 @@ import { isNotNull, isNull } from 'drizzle-orm'
 import type { Hex } from '../../core/chain.ts'
 import type { Account, PostingKind } from '../../core/ledger.ts'
 import type { Method } from '../../core/method.ts'
-import type { RefundStatus } from '../../core/refund/machine.ts'
+import type { RefundStatus } from '../../core/refund.ts'
 import type { InvoiceTables } from './invoices.ts'
 import { type Kit, textColumns } from './kit.ts'
 

@@ -1,7 +1,7 @@
 import { isNotNull, type SQL, sql } from 'drizzle-orm'
 import type { ChargePurpose, Dispute, Fee } from '../../core/card/charge.ts'
 import type { CardStatus } from '../../core/card/machine.ts'
-import { FREE_ONLY_PAIRS, ORDER_PAIRS, type OrderPair } from '../../core/order/machine.ts'
+import { FREE_ONLY_PAIRS, ORDER_PAIRS, type OrderPair } from '../../core/order.ts'
 import type { InvoiceTables } from './invoices.ts'
 import { type Kit, textColumns } from './kit.ts'
 

@@ -1,5 +1,5 @@
 import { z } from '@hono/zod-openapi'
-import { REFUND_STATUSES } from '../../core/refund/machine.ts'
+import { REFUND_STATUSES } from '../../core/refund.ts'
 import { chainId, txHash } from './chains.ts'
 import { decimal, id, optionalReason, paging, reason, text, time } from './common.ts'
 

@@ -1,6 +1,6 @@
 import { z } from '@hono/zod-openapi'
 import { CARD_STATUSES } from '../../core/card/machine.ts'
-import { PAYMENT_STATUSES, WORK_STATUSES } from '../../core/order/machine.ts'
+import { PAYMENT_STATUSES, WORK_STATUSES } from '../../core/order.ts'
 import { currency, decimal, email, filledText, id, metadata, text, time, webUrl } from './common.ts'
 
 const key = (pattern: string, example: string): z.ZodString =>

@@ -1,9 +1,9 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { position } from '../../../src/core/invoice/position.ts'
+import { freeBaseUnits, priceReturnedNow } from '../../../src/core/invoice/refund-cover.ts'
 import { amountToAsk } from '../../../src/core/money.ts'
 import { Ratio } from '../../../src/core/ratio.ts'
-import { freeBaseUnits, priceReturnedNow } from '../../../src/core/refund/cover.ts'
 
 const DEADLINE = 1_000
 

@@ -1,5 +1,5 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import { REFUND_STATUSES } from '../../../core/refund/machine.ts'
+import { REFUND_STATUSES } from '../../../core/refund.ts'
 import type { RefundView } from '../../../services/payments/records/refund.ts'
 import { Empty, Panel } from '../../parts/blocks.tsx'
 import { ChainName } from '../../parts/chain.tsx'

@@ -1,5 +1,5 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import { isUnsent } from '../../../core/refund/machine.ts'
+import { isUnsent } from '../../../core/refund.ts'
 import { checkRole } from '../../../server/http/auth.ts'
 import { refundEntries } from '../../../services/back-office/dashboard/timeline.ts'
 import type { ClaimableRefund } from '../../../services/payments/records/refund.ts'

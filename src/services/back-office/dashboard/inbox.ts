@@ -1,6 +1,6 @@
 import type { Principal } from '../../../core/actor.ts'
 import { EXCEPTION_KINDS, type ExceptionKind } from '../../../core/invoice/exceptions.ts'
-import { isUnsent, REFUND_STATUSES } from '../../../core/refund/machine.ts'
+import { isUnsent, REFUND_STATUSES } from '../../../core/refund.ts'
 import { mergePages } from '../../../db/queries/dashboard-invoices.ts'
 import type { Page } from '../../../db/queries/paging.ts'
 import { type AlertView, listAlerts } from '../../kernel/alerts.ts'

@@ -1,7 +1,7 @@
 import { currencyPlaces } from '../../../core/currencies.ts'
 import { formatFixed, formatTrimmed } from '../../../core/money.ts'
 import { worthOfAll } from '../../../core/refund/amounts.ts'
-import type { RefundStatus } from '../../../core/refund/machine.ts'
+import type { RefundStatus } from '../../../core/refund.ts'
 import { isoTime } from '../../../core/time.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import { displayAddress } from '../../../gateways/evm/address.ts'

@@ -4,16 +4,16 @@ import type { Cashflows, Money } from '../../../core/invoice/cashflows.ts'
 import { hasMoneyToReturn } from '../../../core/invoice/exceptions.ts'
 import type { Lot } from '../../../core/invoice/funds.ts'
 import { type Position, position } from '../../../core/invoice/position.ts'
-import { baseUnitsWorth, formatFixed, parseUnits, smaller } from '../../../core/money.ts'
-import { Ratio } from '../../../core/ratio.ts'
-import { total, worthOfAll } from '../../../core/refund/amounts.ts'
 import {
   countedAssets,
   countedIn,
   freeBaseUnits,
   promisedPayouts,
   upTo,
-} from '../../../core/refund/cover.ts'
+} from '../../../core/invoice/refund-cover.ts'
+import { baseUnitsWorth, formatFixed, parseUnits, smaller } from '../../../core/money.ts'
+import { Ratio } from '../../../core/ratio.ts'
+import { total, worthOfAll } from '../../../core/refund/amounts.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import type { InvoiceRecord } from '../records/invoice.ts'
 import { cashflowsOf } from '../records/position.ts'

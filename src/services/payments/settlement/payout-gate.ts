@@ -5,7 +5,7 @@ import {
   isCommitted,
   promisedPayouts,
   withdrawalsOf,
-} from '../../../core/refund/cover.ts'
+} from '../../../core/invoice/refund-cover.ts'
 import type { InvoiceRecord } from '../records/invoice.ts'
 import { cashflowsOf, payoutOf } from '../records/position.ts'
 import type { Refund } from '../records/refund.ts'

@@ -1,21 +1,21 @@
 import { SYSTEM } from '../../../core/actor.ts'
 import { hasGone } from '../../../core/invoice/cashflows.ts'
 import { position } from '../../../core/invoice/position.ts'
-import { refundKind } from '../../../core/ledger.ts'
-import { Ratio } from '../../../core/ratio.ts'
 import {
   freeBaseUnits,
   isCommitted,
   priceReturnedBy,
   priceReturnedNow,
   promisedPayouts,
-} from '../../../core/refund/cover.ts'
+} from '../../../core/invoice/refund-cover.ts'
+import { refundKind } from '../../../core/ledger.ts'
+import { Ratio } from '../../../core/ratio.ts'
 import {
   isUnsent,
   type RefundEvent,
   type RefundFacts,
   refundMachine,
-} from '../../../core/refund/machine.ts'
+} from '../../../core/refund.ts'
 import { findRow } from '../../../db/queries/rows.ts'
 import type { Work } from '../../kernel/context.ts'
 import { amend, applyTransition, type Cause, type Lifecycle } from '../../kernel/transition.ts'

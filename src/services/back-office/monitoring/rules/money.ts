@@ -1,4 +1,4 @@
-import type { OrderPair } from '../../../../core/order/machine.ts'
+import type { OrderPair } from '../../../../core/order.ts'
 import {
   failedRefunds,
   mismatchedHoldings,

@@ -1,6 +1,6 @@
 import { SYSTEM } from '../../../../core/actor.ts'
 import type { Again, JobPayloads } from '../../../../core/jobs.ts'
-import { isUnsent } from '../../../../core/refund/machine.ts'
+import { isUnsent } from '../../../../core/refund.ts'
 import { HOUR_MS } from '../../../../core/time.ts'
 import { holdAnchor } from '../../../../db/queries/chains.ts'
 import { refundsWithUnlistedHash } from '../../../../db/queries/money-out.ts'

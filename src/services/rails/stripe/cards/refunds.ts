@@ -1,6 +1,6 @@
 import { SYSTEM } from '../../../../core/actor.ts'
 import { total } from '../../../../core/refund/amounts.ts'
-import { isUnsent } from '../../../../core/refund/machine.ts'
+import { isUnsent } from '../../../../core/refund.ts'
 import type { StripeRefund } from '../../../../gateways/stripe/objects.ts'
 import { raiseAlert } from '../../../kernel/alerts.ts'
 import type { Work } from '../../../kernel/context.ts'

@@ -3,7 +3,7 @@ import { cardObstacle } from '../../../../core/card/amounts.ts'
 import { formatMoney, parseMoney } from '../../../../core/currencies.ts'
 import { invalidField, Refusal } from '../../../../core/errors.ts'
 import { newId } from '../../../../core/ids.ts'
-import { isUnpaid } from '../../../../core/order/machine.ts'
+import { isUnpaid } from '../../../../core/order.ts'
 import type { Session } from '../../../../db/database.ts'
 import {
   equalIfGiven,

@@ -5,7 +5,7 @@ import {
   type OrderFacts,
   orderMachine,
   splitPair,
-} from '../../../../core/order/machine.ts'
+} from '../../../../core/order.ts'
 import { isoTime } from '../../../../core/time.ts'
 import type { Row } from '../../../../db/schema/tables.ts'
 import type { Work } from '../../../kernel/context.ts'

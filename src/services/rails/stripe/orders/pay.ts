@@ -1,6 +1,6 @@
 import type { Principal } from '../../../../core/actor.ts'
 import { Refusal } from '../../../../core/errors.ts'
-import { isUnpaid } from '../../../../core/order/machine.ts'
+import { isUnpaid } from '../../../../core/order.ts'
 import { findRow, lockRow } from '../../../../db/queries/rows.ts'
 import { isRefused } from '../../../../gateways/stripe/failure.ts'
 import type { CheckoutSession } from '../../../../gateways/stripe/objects.ts'

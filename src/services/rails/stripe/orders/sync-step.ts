@@ -1,6 +1,6 @@
 import { SYSTEM } from '../../../../core/actor.ts'
 import type { AlertKind } from '../../../../core/monitoring/alerts.ts'
-import type { OrderEvent } from '../../../../core/order/machine.ts'
+import type { OrderEvent } from '../../../../core/order.ts'
 import { lockRow } from '../../../../db/queries/rows.ts'
 import type { StripeApi } from '../../../../gateways/stripe/api.ts'
 import { raiseAlert } from '../../../kernel/alerts.ts'

@@ -1,4 +1,4 @@
-import type { Machine } from '../machine.ts'
+import type { Machine } from './machine.ts'
 
 export const WORK_STATUSES = ['draft', 'in_progress', 'completed', 'failed'] as const
 

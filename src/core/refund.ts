@@ -1,4 +1,4 @@
-import type { Machine } from '../machine.ts'
+import type { Machine } from './machine.ts'
 
 export const REFUND_STATUSES = [
   'awaiting_destination',

@@ -1,13 +1,13 @@
 import { currencyPlaces } from '../currencies.ts'
-import { type Cashflows, hasGone, type Payout } from '../invoice/cashflows.ts'
-import { assetOf, countedWorth, type Lot, marketWorth, split } from '../invoice/funds.ts'
-import { hasEnded } from '../invoice/machine.ts'
-import { type Position, position } from '../invoice/position.ts'
-import { dustOf } from '../invoice/surplus.ts'
-import { neededOf } from '../invoice/treatments.ts'
 import { baseUnitsWorth, larger, smaller, worth } from '../money.ts'
 import { Ratio } from '../ratio.ts'
-import { isSameAsset, total } from './amounts.ts'
+import { isSameAsset, total } from '../refund/amounts.ts'
+import { type Cashflows, hasGone, type Payout } from './cashflows.ts'
+import { assetOf, countedWorth, type Lot, marketWorth, split } from './funds.ts'
+import { hasEnded } from './machine.ts'
+import { type Position, position } from './position.ts'
+import { dustOf } from './surplus.ts'
+import { neededOf } from './treatments.ts'
 
 /** What a payout is drawn from. */
 export type Draw = Pick<Payout, 'chain' | 'tokenAddress' | 'scope' | 'transferId'>

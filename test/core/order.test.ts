@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
-import { Refusal } from '../../../src/core/errors.ts'
-import { decide } from '../../../src/core/machine.ts'
-import { ORDER_PAIRS, orderMachine } from '../../../src/core/order/machine.ts'
+import { Refusal } from '../../src/core/errors.ts'
+import { decide } from '../../src/core/machine.ts'
+import { ORDER_PAIRS, orderMachine } from '../../src/core/order.ts'
 
 const WHO = {
   pay: 'merchant',

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
-import { Refusal } from '../../../src/core/errors.ts'
-import { decide } from '../../../src/core/machine.ts'
-import { REFUND_STATUSES, refundMachine } from '../../../src/core/refund/machine.ts'
+import { Refusal } from '../../src/core/errors.ts'
+import { decide } from '../../src/core/machine.ts'
+import { REFUND_STATUSES, refundMachine } from '../../src/core/refund.ts'
 
 const WHO = {
   claim: ['customer'],
