@@ -77,7 +77,7 @@ function installAt(directory, chain) {
     async open(overrides, options) {
       const config = parseConfig({ ...settings(overrides), log: { level: 'warn' } }, directory)
       const { context, close } = await openInstall(config, options)
-      return { context, close, watcher: createWatcher(context, context.evmClients.get('local')) }
+      return { context, close, watcher: createWatcher(context, context.chains.get('local')) }
     },
     /** Writes the configuration for the built program, and gives its path. */
     configFile(overrides, others) {

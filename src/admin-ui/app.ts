@@ -5,7 +5,7 @@ import type { Dependencies } from '../server/http/auth.ts'
 import { checkedId } from '../server/run-route.ts'
 import { listMerchants, loadMerchant } from '../services/accounts/merchants.ts'
 import { readSignIn, type SignIn } from '../services/accounts/sign-in.ts'
-import type { Context } from '../services/kernel/context.ts'
+import type { AppContext } from '../services/rails/all.ts'
 import { hrefUnder, type NavItem, type PageState } from './parts/page-context.ts'
 import { SECTIONS } from './screens/all.ts'
 import { csrfTokenFor } from './shell/form.ts'
@@ -39,7 +39,7 @@ export function dashboardRoutes(
     const { request, merchant } = await readRequest(context, c, signedIn)
     const isAdmin = signedIn.principal.role === 'admin'
     const others = isAdmin
-      ? await listMerchants(context.db, { limit: MERCHANTS_IN_SWITCHER })
+      ? await listMerchants(context, context.db, { limit: MERCHANTS_IN_SWITCHER })
       : null
     const page: PageState = {
       root: site.root,
@@ -75,7 +75,7 @@ export function dashboardRoutes(
 
 /** An admin's choice of merchant is in the URL, so that each tab keeps its own. */
 async function readRequest(
-  context: Context,
+  context: AppContext,
   { req }: HonoContext,
   { principal }: SignIn,
 ): Promise<{ request: DashboardRequest; merchant: PageState['merchant'] }> {

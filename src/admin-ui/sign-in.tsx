@@ -4,7 +4,7 @@ import type { SharedStore } from '../gateways/redis.ts'
 import { clientAddress } from '../server/http/client-address.ts'
 import { createLimiter } from '../server/http/rate-limit.ts'
 import { SIGN_IN_SECONDS, signIn, signOut } from '../services/accounts/sign-in.ts'
-import type { Context } from '../services/kernel/context.ts'
+import type { AppContext } from '../services/rails/all.ts'
 import { Callout } from './parts/blocks.tsx'
 import { csrfTokenFor, readForm } from './shell/form.ts'
 import { renderDocument } from './shell/layout.tsx'
@@ -13,7 +13,11 @@ import { HEADERS, type Site } from './shell/site.ts'
 
 const FAILURES_PER_MINUTE = 10
 
-export function signInRoutes(context: Context, site: Site, store: SharedStore | undefined): Hono {
+export function signInRoutes(
+  context: AppContext,
+  site: Site,
+  store: SharedStore | undefined,
+): Hono {
   const failures = createLimiter('sign-in', FAILURES_PER_MINUTE, store)
 
   function page(c: HonoContext, status: 200 | 401 | 429, problem?: string): Response {

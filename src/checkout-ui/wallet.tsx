@@ -1,5 +1,5 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import { walletChain } from '../core/chain.ts'
+import { walletChain } from '../core/evm.ts'
 import type { PaymentOptionView } from '../services/payments/records/present-invoice.ts'
 import type { SeenTransfer, WalletOffer } from './browser/offer.ts'
 import { Icon } from './icons.tsx'

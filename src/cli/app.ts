@@ -15,7 +15,7 @@ import { servePrometheus } from '../server/prometheus.ts'
 import { routesByTag } from '../server/routes/all.ts'
 import { apiHandler } from '../server/run-route.ts'
 import { stripeRoutes } from '../server/stripe.ts'
-import type { Context } from '../services/kernel/context.ts'
+import type { AppContext } from '../services/rails/all.ts'
 
 export type AppOptions = CheckoutOptions & {
   requestsPerMinute: number
@@ -23,7 +23,7 @@ export type AppOptions = CheckoutOptions & {
   store?: SharedStore
 }
 
-export function createApp(context: Context, options: AppOptions): Hono {
+export function createApp(context: AppContext, options: AppOptions): Hono {
   const { requestsPerMinute, trustedProxies = [], store } = options
   const deps: Dependencies = { context, rateLimit: createRateLimit(requestsPerMinute, store) }
   const app = new Hono()

@@ -1,7 +1,8 @@
 import { InvalidArgumentError, Option } from 'commander'
 import { reason } from '../server/schemas/common.ts'
 import { type AuditEntry, audit } from '../services/kernel/audit.ts'
-import { type Context, inTransaction, type Work } from '../services/kernel/context.ts'
+import { inTransaction, type Work } from '../services/kernel/context.ts'
+import type { AppContext } from '../services/rails/all.ts'
 
 export function reasonOption(): Option {
   return new Option('--reason <text>', 'why, for the audit log').argParser((text) => {
@@ -15,7 +16,7 @@ type CommandDeed = Pick<AuditEntry, 'action' | 'details'> & { subjectId?: string
 
 /** Runs a command's transaction, and notes in the audit log which system user ran it. */
 export function audited<Result>(
-  context: Context,
+  context: AppContext,
   { subjectId, reason, ...entry }: CommandDeed,
   change: (work: Work) => Promise<Result>,
 ): Promise<Result> {

@@ -3,8 +3,8 @@ import { Tillwatch } from '../client/index.ts'
 import { dueJobs, leasedJobs } from '../db/queries/outbox.ts'
 import type { LocalChain } from '../sandbox/evm/chain.ts'
 import { seedHistory } from '../sandbox/history/seed.ts'
-import type { Context } from '../services/kernel/context.ts'
 import { startLoop } from '../services/kernel/loop.ts'
+import type { AppContext } from '../services/rails/all.ts'
 import { createWatcher } from '../watcher/watcher.ts'
 import { CONFIRMATIONS } from './demo-install.ts'
 import type { DemoStripe } from './demo-stripe.ts'
@@ -13,7 +13,7 @@ const POLL_MS = 2
 const PATIENCE_MS = 30_000
 
 type Parts = {
-  context: Context
+  context: AppContext
   chain: LocalChain
   stripe: DemoStripe
   /** How far the demo's time is behind the machine's. */
@@ -27,7 +27,7 @@ export async function makeHistory(parts: Parts): Promise<() => Promise<void>> {
   const [client] = context.evmClients.values()
   if (!client) throw new Error('The demo has no chain.')
   // It reads only between blocks: while anvil mines, it can answer with the next block's balances.
-  const { step } = createWatcher(context, client)
+  const { step } = createWatcher(context, client.chain)
 
   async function finishJobs(): Promise<void> {
     const deadline = Date.now() + PATIENCE_MS
@@ -57,7 +57,7 @@ export async function makeHistory(parts: Parts): Promise<() => Promise<void>> {
   return startLoop({ ...loop, failure: 'Cannot read the chain' }).stop
 }
 
-async function waitIfBusy({ db, clock, signals }: Context): Promise<boolean> {
+async function waitIfBusy({ db, clock, signals }: AppContext): Promise<boolean> {
   // In one snapshot, or a job could end and leave another between the two looks.
   const { due, leased } = await db.snapshot(async (session) => ({
     due: await dueJobs(session, { now: clock(), fullLanes: '[]', limit: 1 }),

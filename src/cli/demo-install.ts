@@ -2,11 +2,12 @@ import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { generatePrivateKey, privateKeyToAddress } from 'viem/accounts'
-import type { Hex } from '../core/chain.ts'
+import type { Address } from '../core/chain.ts'
+import { asHex } from '../core/evm.ts'
 import { listen } from '../gateways/http-server.ts'
 import { type LocalChain, startLocalChain } from '../sandbox/evm/chain.ts'
 import { sandboxControls } from '../sandbox/evm/controls.tsx'
-import type { Context } from '../services/kernel/context.ts'
+import type { AppContext } from '../services/rails/all.ts'
 import { parseConfig } from './config/load.ts'
 import type { DemoStripe } from './demo-stripe.ts'
 import { startServer } from './start.ts'
@@ -29,7 +30,7 @@ type Options = {
 export async function startInstall(
   { ports, blockTimeSeconds, hasHistory, stripe, now }: Options,
   undo: Undo,
-): Promise<{ context: Context; chain: LocalChain; stripeUrl: string }> {
+): Promise<{ context: AppContext; chain: LocalChain; stripeUrl: string }> {
   const directory = mkdtempSync(join(tmpdir(), 'tillwatch-demo-'))
   undo.push(() => rmSync(directory, { recursive: true, force: true }))
   const flags = ['--timestamp', `${Math.floor(now() / 1000)}`]
@@ -61,7 +62,7 @@ export async function startInstall(
   return { context, chain, stripeUrl: config.stripe.apiBaseUrl }
 }
 
-function chainSettings({ chainId, rpcUrl }: LocalChain, usdc: Hex): object {
+function chainSettings({ chainId, rpcUrl }: LocalChain, usdc: Address): object {
   return {
     id: 'local',
     name: 'Local test chain',
@@ -78,10 +79,10 @@ function chainSettings({ chainId, rpcUrl }: LocalChain, usdc: Hex): object {
 }
 
 /** Gives the key of a wallet that pays for sweeps, and holds a float for refunds. */
-async function fundOperator(chain: LocalChain, usdc: Hex): Promise<Hex> {
+async function fundOperator(chain: LocalChain, usdc: Address): Promise<Address> {
   const key = generatePrivateKey()
   await chain.pay(null, privateKeyToAddress(key), 10n ** 20n)
-  await chain.pay(usdc, privateKeyToAddress(key), 10n ** 10n)
+  await chain.pay(asHex(usdc), privateKeyToAddress(key), 10n ** 10n)
   return key
 }
 

@@ -7,7 +7,8 @@ import type { Sandbox } from '../sandbox/shop/records.ts'
 import { createShop } from '../sandbox/shop/shop.tsx'
 import { changeBranding } from '../services/accounts/branding.ts'
 import { createAdmin, createMerchant } from '../services/accounts/merchants.ts'
-import { type Context, inTransaction } from '../services/kernel/context.ts'
+import { inTransaction } from '../services/kernel/context.ts'
+import type { AppContext } from '../services/rails/all.ts'
 import { checkKeys, saveKeys } from '../services/rails/stripe/account.ts'
 import { makeHistory } from './demo-history.ts'
 import { HOST, startInstall, type Undo } from './demo-install.ts'
@@ -89,7 +90,7 @@ function withChain(sandbox: Sandbox, chain: LocalChain): Sandbox {
 }
 
 function createAccounts(
-  context: Context,
+  context: AppContext,
 ): Promise<Pick<Demo, 'merchantKey' | 'adminKey'> & { merchantId: string }> {
   return inTransaction(context, async (work) => {
     const merchant = await createMerchant(work, { name: 'Example Shop', treasury: TREASURY })

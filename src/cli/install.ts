@@ -13,7 +13,7 @@ import { createRateSource } from '../gateways/rates/source.ts'
 import { createStripeGateway } from '../gateways/stripe/gateway.ts'
 import { createWebhookSender } from '../gateways/webhooks/sender.ts'
 import { refuseIfMoved } from '../services/back-office/restore.ts'
-import type { Context } from '../services/kernel/context.ts'
+import { type AppContext, createRails } from '../services/rails/all.ts'
 import { createSweepability } from '../services/rails/evm/sweepability.ts'
 import type { Config } from './config/schema.ts'
 import { openSecrets } from './secret-key.ts'
@@ -23,7 +23,7 @@ export const OPERATOR_KEY = 'TILLWATCH_OPERATOR_KEY'
 
 const ANY_NETWORK = ['0.0.0.0/0', '::/0']
 
-export type Install = { context: Context; close(): Promise<void> }
+export type Install = { context: AppContext; close(): Promise<void> }
 
 export type InstallOptions = {
   clock?: () => number
@@ -61,14 +61,21 @@ export async function openInstall(config: Config, options: InstallOptions = {}):
   const webhooks = countingSender(counters, createWebhookSender(config.webhooks))
   const operatorWebhook = createWebhookSender({ ...config.webhooks, allowedNetworks: ANY_NETWORK })
 
+  const railParts = {
+    evmClients: new Map(clients.map((client) => [client.chain.id, client])),
+    operator,
+    sweepability: createSweepability({ db, clock, clients }),
+    stripe: createStripeGateway(config.stripe),
+  }
+
   return {
     context: {
-      evmClients: new Map(clients.map((client) => [client.chain.id, client])),
+      ...railParts,
+      rails: createRails(railParts),
       db,
       clock,
       log,
       secrets,
-      operator,
       webhooks,
       operatorWebhook,
       counters,
@@ -79,8 +86,6 @@ export async function openInstall(config: Config, options: InstallOptions = {}):
       sendsMail: config.smtp !== undefined,
       signals: new EventTarget(),
       rates: createRateSource({ settings: config.rates, clients, clock, log }),
-      stripe: createStripeGateway(config.stripe),
-      sweepability: createSweepability({ db, clock, clients }),
     },
     async close() {
       await Promise.all([webhooks.close(), operatorWebhook.close()])
@@ -93,7 +98,7 @@ async function readStored(
   db: Database,
   config: Config,
   { isReadOnly }: InstallOptions,
-): Promise<{ secrets: Context['secrets']; chains: Chain[] }> {
+): Promise<{ secrets: AppContext['secrets']; chains: Chain[] }> {
   await refuseIfMoved(db)
   const secrets = await openSecrets(db, config.directory)
   const chains = isReadOnly

@@ -4,12 +4,12 @@ import { createEvmClient, type EvmClient } from '../gateways/evm/client.ts'
 import { createReader } from '../gateways/evm/reader.ts'
 import { connectRpc } from '../gateways/evm/rpc.ts'
 import { compareWithStored } from '../services/back-office/chains/compare.ts'
-import type { Context } from '../services/kernel/context.ts'
+import type { AppContext } from '../services/rails/all.ts'
 import { httpUrl } from './config/chains.ts'
 
 /** The chain behind a URL. If it is a configured one, that is used, so that its nonces are shared. */
 export async function reachChainAt(
-  { db, evmClients, chains }: Context,
+  { db, evmClients, chains }: AppContext,
   url: string,
 ): Promise<EvmClient> {
   if (!httpUrl.safeParse(url).success)
@@ -24,6 +24,7 @@ export async function reachChainAt(
   )
   const { removed } = await compareWithStored(db, [...chains.values()])
   const chain = {
+    family: 'evm' as const,
     // No configured id can have a dot.
     id: `eip155.${chainId}`,
     name: `chain ${chainId}`,

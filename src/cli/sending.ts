@@ -4,7 +4,7 @@ import { openOperatorTransactions } from '../db/queries/money-out.ts'
 import { displayAddress } from '../gateways/evm/address.ts'
 import type { EvmClient } from '../gateways/evm/client.ts'
 import { RpcError } from '../gateways/rpc-error.ts'
-import type { Context } from '../services/kernel/context.ts'
+import type { AppContext } from '../services/rails/all.ts'
 import { drive, failureIn, type PollResult } from '../services/rails/evm/operator/drive.ts'
 import { passedOverIn } from '../services/rails/evm/operator/sweep-result.ts'
 import type { UnsignedView } from '../services/rails/evm/sweeps/plan.ts'
@@ -25,7 +25,7 @@ export type Sent = {
 
 /** Sends the operator's transactions and waits for their receipts. No server has to be running. */
 export async function sendAndWait(
-  context: Context,
+  context: AppContext,
   client: EvmClient,
   ids: readonly string[],
 ): Promise<Sent[]> {

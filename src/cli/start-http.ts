@@ -2,12 +2,12 @@ import type { Hono } from 'hono'
 import type { Addon } from '../checkout-ui/page.tsx'
 import type { SharedStore } from '../gateways/redis.ts'
 import { healthRoutes } from '../server/health.ts'
-import type { Context } from '../services/kernel/context.ts'
+import type { AppContext } from '../services/rails/all.ts'
 import { createApp } from './app.ts'
 import type { Config } from './config/schema.ts'
 
 /** More routes, and more content on the checkout page. Only the demo has one. */
-export type Extension = (context: Context) => { routes: Hono; addon: Addon }
+export type Extension = (context: AppContext) => { routes: Hono; addon: Addon }
 
 type Options = {
   hasApi: boolean
@@ -18,7 +18,11 @@ type Options = {
 }
 
 /** What a process serves: the probes, and with the API's role everything else. */
-export function routesOf(context: Context, { server, rateLimit }: Config, options: Options): Hono {
+export function routesOf(
+  context: AppContext,
+  { server, rateLimit }: Config,
+  options: Options,
+): Hono {
   const { hasApi, leaving, closing, store } = options
   const timeoutMs = server.readyTimeoutMs
   const health = healthRoutes(context, { leaving, timeoutMs, redis: store?.redis })

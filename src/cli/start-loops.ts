@@ -3,9 +3,9 @@ import { watcherLease } from '../db/queries/leases.ts'
 import { checkAlerts, RULE_GROUPS } from '../services/back-office/monitoring/check.ts'
 import { storeCounts } from '../services/back-office/monitoring/vitals.ts'
 import { purgeOldRows } from '../services/back-office/retention.ts'
-import type { Context } from '../services/kernel/context.ts'
 import { type Duty, startDuty } from '../services/kernel/lease.ts'
 import { startLoop } from '../services/kernel/loop.ts'
+import type { AppContext } from '../services/rails/all.ts'
 import { sweepIfEconomical } from '../services/rails/evm/sweeps/automatic.ts'
 import { reconcileWithStripe } from '../services/rails/stripe/inbox.ts'
 import { reportingOutages } from '../watcher/outages.ts'
@@ -23,7 +23,7 @@ export type Stoppable = { stop(): Promise<void> }
 
 /** Starts all that repeats in a process with these roles. */
 export function startLoops(
-  context: Context,
+  context: AppContext,
   config: Config,
   roles: readonly ServerRole[],
   leaving: AbortSignal,
@@ -40,17 +40,17 @@ export function startLoops(
   ]
 }
 
-function watcherDuties({ evmClients }: Context): Duty[] {
-  return [...evmClients.values()].map((client) => ({
-    name: watcherLease(client.chain.id),
-    chain: client.chain.id,
-    intervalMs: client.chain.pollIntervalMs,
-    begin: (held) => reportingOutages(held, client.chain.id, createWatcher(held, client).step),
+function watcherDuties({ chains }: AppContext): Duty<AppContext>[] {
+  return [...chains.values()].map((chain) => ({
+    name: watcherLease(chain.id),
+    chain: chain.id,
+    intervalMs: chain.pollIntervalMs,
+    begin: (held) => reportingOutages(held, chain.id, createWatcher(held, chain).step),
     failure: 'Cannot read the chain',
   }))
 }
 
-function workerDuties(context: Context, config: Config): Duty[] {
+function workerDuties(context: AppContext, config: Config): Duty<AppContext>[] {
   return [
     ...sweepDuties(context, config),
     {
@@ -68,7 +68,7 @@ function workerDuties(context: Context, config: Config): Duty[] {
   ]
 }
 
-function sweepDuties({ evmClients, operator }: Context, { sweeps }: Config): Duty[] {
+function sweepDuties({ evmClients, operator }: AppContext, { sweeps }: Config): Duty<AppContext>[] {
   if (!sweeps.automatic || !operator.wallet) return []
   return [...evmClients.values()].map((client) => ({
     name: `sweep ${client.chain.id}`,
@@ -79,7 +79,7 @@ function sweepDuties({ evmClients, operator }: Context, { sweeps }: Config): Dut
   }))
 }
 
-function startAlertChecks(context: Context, closing: AbortSignal): Stoppable[] {
+function startAlertChecks(context: AppContext, closing: AbortSignal): Stoppable[] {
   return RULE_GROUPS.map((rules) => {
     let isFirstStep = true
     return startLoop({
@@ -96,7 +96,7 @@ function startAlertChecks(context: Context, closing: AbortSignal): Stoppable[] {
   })
 }
 
-function startStoringCounts(context: Context): Stoppable {
+function startStoringCounts(context: AppContext): Stoppable {
   return startLoop({
     intervalMs: STORE_COUNTS_MS,
     step: () => storeCounts(context).then(() => false),

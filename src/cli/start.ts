@@ -8,8 +8,8 @@ import { startRelay } from '../jobs/relay.ts'
 import { createInProcessRunner } from '../jobs/runner.ts'
 import { reviewOpenInvoices } from '../services/back-office/ledger/review.ts'
 import { noticeRestore } from '../services/back-office/restore.ts'
-import type { Context } from '../services/kernel/context.ts'
 import { withTimeoutOr } from '../services/kernel/timeout.ts'
+import type { AppContext } from '../services/rails/all.ts'
 import { watchUnlistedHashes } from '../services/rails/evm/refunds/watch-abandoned.ts'
 import type { Config } from './config/schema.ts'
 import { type Install, type InstallOptions, openInstall } from './install.ts'
@@ -19,7 +19,7 @@ import { ROLES, type ServerRole, type Stoppable, startLoops } from './start-loop
 export type StartOptions = InstallOptions & { roles?: readonly ServerRole[]; extension?: Extension }
 
 export type Server = {
-  context: Context
+  context: AppContext
   /** Where the API listens, if this process has that role. */
   url: string | undefined
   /** Where `/healthz` and `/readyz` answer, if anywhere. */
@@ -79,19 +79,19 @@ export async function startServer(config: Config, options: StartOptions = {}): P
   }
 }
 
-async function startWorker(context: Context, redisUrl: string | undefined): Promise<Stoppable> {
+async function startWorker(context: AppContext, redisUrl: string | undefined): Promise<Stoppable> {
   if (!redisUrl) return startRelay(context, createInProcessRunner)
   const { createBullmqRunner } = await import('../jobs/bullmq.ts')
   const options = { url: redisUrl, queueName: await installId(context), log: context.log }
   return startRelay(context, (run) => createBullmqRunner(options, run))
 }
 
-async function openStore(context: Context, redisUrl: string): Promise<SharedStore> {
+async function openStore(context: AppContext, redisUrl: string): Promise<SharedStore> {
   const namespace = `tillwatch:${await installId(context)}`
   return { namespace, redis: await connectWithoutRetries(redisUrl, context.log) }
 }
 
 /** What is kept in Redis is named after the database, so that installs can share one Redis. */
-function installId({ db }: Context): Promise<string> {
+function installId({ db }: AppContext): Promise<string> {
   return db.transaction((tx) => settingOrDefault(tx, 'install_id', randomUUID()))
 }

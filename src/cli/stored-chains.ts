@@ -1,5 +1,6 @@
-import { type Chain, lowerHex } from '../core/chain.ts'
+import type { Chain } from '../core/chain.ts'
 import { SetupError } from '../core/errors.ts'
+import { lowerHex } from '../core/evm.ts'
 import type { Database } from '../db/database.ts'
 import { reopenChain } from '../db/queries/chains.ts'
 import { updateRow } from '../db/queries/rows.ts'

@@ -1,7 +1,7 @@
 import { Command, InvalidArgumentError, Option } from 'commander'
-import type { Hex } from '../core/chain.ts'
+import type { Address } from '../core/chain.ts'
 import { txHash } from '../server/schemas/chains.ts'
-import type { Context } from '../services/kernel/context.ts'
+import type { AppContext } from '../services/rails/all.ts'
 import { DEFAULT_CONFIG_FILE, loadConfig } from './config/load.ts'
 import { type InstallOptions, openInstall } from './install.ts'
 
@@ -20,7 +20,7 @@ export function upTo(max: number): (text: string) => number {
   }
 }
 
-export function parseHash(text: string): Hex {
+export function parseHash(text: string): Address {
   const { data, error } = txHash.safeParse(text)
   if (error) throw new InvalidArgumentError(`It ${error.issues[0]?.message}.`)
   return data
@@ -37,7 +37,7 @@ export function dataCommand(name: string, description: string): Command {
 /** Opens the install for the length of a task. */
 export async function withInstall<Result>(
   flags: InstallFlags,
-  task: (context: Context) => Promise<Result>,
+  task: (context: AppContext) => Promise<Result>,
   options?: InstallOptions,
 ): Promise<Result> {
   const install = await openInstall(loadConfig(flags.config), options)
@@ -50,7 +50,7 @@ export async function withInstall<Result>(
 
 export async function printFromInstall(
   flags: InstallFlags,
-  task: (context: Context) => Promise<Printable>,
+  task: (context: AppContext) => Promise<Printable>,
 ): Promise<void> {
   const result = await withInstall(flags, task)
   console.log(flags.json ? JSON.stringify(result) : aligned(result))

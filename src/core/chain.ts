@@ -1,11 +1,15 @@
-export type Hex = `0x${string}`
+/** In the one form that its family stores. Outside the family it is only compared and passed on. */
+export type Address = string
+
+/** Of a block or a transaction, and as opaque as an address. */
+export type Hash = string
 
 export type Asset = {
   symbol: string
   /** The name under which rate sources list it, such as USDT for USDT0. */
   rateSymbol: string
-  /** The token's contract in lower case, or null for the chain's native coin. */
-  address: Hex | null
+  /** The token's contract, or null for the chain's native coin. */
+  address: Address | null
   decimals: number
   /** The currency that one unit is worth at par. */
   peg?: string
@@ -15,55 +19,57 @@ export type Asset = {
   isRetired?: boolean
 }
 
-/** A Chainlink feed that gives a symbol's price in US dollars. */
-export type PriceFeed = { symbol: string; address: Hex; heartbeatSeconds: number }
-
-export type Chain = {
+/** What the chains of every family have. */
+type BaseChain = {
   /** The name used in the API and in stored data. */
   id: string
   /** Other ids that stored data has for this chain, from before a rename was refused. */
   formerIds?: readonly string[]
   /** The name shown to customers. */
   name: string
+  /** Tells one network from another in stored data. On an EVM chain it is the EIP-155 id. */
   chainId: number
   testnet: boolean
-  /** The coin that gas is paid in, whether or not invoices accept it. */
-  coinSymbol: string
   /** These can hold secrets, so they never reach a page. */
   rpcUrls: readonly string[]
-  /** The endpoint given to a browser wallet that does not know the chain. */
-  publicRpcUrl?: string
   /** The depth at which a transfer is final: a number of blocks, or a block tag. */
   confirmations: number | 'safe' | 'finalized'
   pollIntervalMs: number
   reconcileIntervalMs: number
+  /** The coin that fees are paid in, whether or not invoices accept it. */
+  coinSymbol: string
   explorerUrl?: string
   assets: readonly Asset[]
+}
+
+/** A Chainlink feed that gives a symbol's price in US dollars. */
+export type PriceFeed = { symbol: string; address: Address; heartbeatSeconds: number }
+
+export type EvmChain = BaseChain & {
+  family: 'evm'
+  /** The endpoint given to a browser wallet that does not know the chain. */
+  publicRpcUrl?: string
   priceFeeds: readonly PriceFeed[]
   /** On a rollup, the Chainlink feed that says whether its sequencer is up. */
-  sequencerFeed?: Hex
+  sequencerFeed?: Address
 }
 
-/** The parameter of `wallet_addEthereumChain` (EIP-3085). With no RPC URL, it cannot be added. */
-export type WalletChain = {
-  chainId: Hex
-  chainName: string
-  nativeCurrency: { name: string; symbol: string; decimals: number }
-  rpcUrls: string[]
-  blockExplorerUrls?: string[]
-}
+/** One member for each family. */
+export type Chain = EvmChain
 
-export type BlockRef = { number: number; hash: Hex; timeMs: number }
+export type BlockRef = { number: number; hash: Hash; timeMs: number }
 
-/** Money seen moving into or out of a deposit address. Hex strings are in lower case. */
+export type BlockHeader = BlockRef & { parentHash: Hash }
+
+/** Money seen moving into or out of a deposit address. */
 export type ChainTransfer = {
   direction: 'in' | 'out'
-  deposit: Hex
+  deposit: Address
   /** The other address, where the chain names it. */
-  counterparty: Hex | null
+  counterparty: Address | null
   asset: Asset
   amountBaseUnits: bigint
-  txHash: Hex
+  txHash: Hash
   /**
    * Tells apart one asset's moves in one direction at one address within a transaction. Unlike a
    * log index, it stays the same when the transaction is mined again.
@@ -73,22 +79,11 @@ export type ChainTransfer = {
 }
 
 /** What a deposit address held of the native coin at the end of a block. */
-export type CoinBalance = { deposit: Hex; asset: Asset; amountBaseUnits: bigint; block: BlockRef }
-
-/** What decides whether deposits on a chain can be moved to one treasury. */
-export type SweepCheck = {
-  factoryAvailable: boolean
-  treasuryIsContract: boolean
-  treasuryTakesNativeCoin: boolean
-  /** It has signed something here, so it has a key, and is the same person's on every chain. */
-  treasuryIsWallet: boolean
-}
-
-/** A check as it is stored. What was once learnt about the treasury is never forgotten. */
-export type StoredSweepCheck = SweepCheck & {
-  treasuryWasContract: boolean
-  /** The address and decimals of each token that answered as it was configured. */
-  tokens: [Hex | null, number][]
+export type CoinBalance = {
+  deposit: Address
+  asset: Asset
+  amountBaseUnits: bigint
+  block: BlockRef
 }
 
 export function idsOf({ id, formerIds = [] }: Chain): string[] {
@@ -99,33 +94,9 @@ export function nativeAsset({ assets }: Chain): Asset | undefined {
   return assets.find(({ address }) => address === null)
 }
 
-export function gasCoin(chain: Chain): Asset {
-  const symbol = chain.coinSymbol
-  return nativeAsset(chain) ?? { symbol, rateSymbol: symbol, address: null, decimals: 18 }
-}
-
-export function walletChain(chain: Chain): WalletChain {
-  const { symbol, decimals } = gasCoin(chain)
-  return {
-    chainId: `0x${chain.chainId.toString(16)}`,
-    chainName: chain.name,
-    nativeCurrency: { name: symbol, symbol, decimals },
-    rpcUrls: chain.publicRpcUrl ? [chain.publicRpcUrl] : [],
-    ...(chain.explorerUrl && { blockExplorerUrls: [chain.explorerUrl] }),
-  }
-}
-
-export function tokenAddresses({ assets }: Chain): Hex[] {
-  return assets.flatMap(({ address }) => address ?? [])
-}
-
 /** Names an asset by chain and contract, never by its symbol, which anyone can copy. */
-export function assetKey(chain: string, tokenAddress: Hex | null): string {
+export function assetKey(chain: string, tokenAddress: Address | null): string {
   return `${chain}:${tokenAddress ?? 'native'}`
-}
-
-export function lowerHex(hex: string): Hex {
-  return hex.toLowerCase() as Hex
 }
 
 /** What stays the same when a move is seen again or mined again. */

@@ -53,3 +53,7 @@ export function messageOf(error: unknown): string {
   if (!(error instanceof Error)) return String(error)
   return error.message || ('code' in error ? String(error.code) : error.name)
 }
+
+export function unknownChain(chains: ReadonlyMap<string, unknown>): Refusal {
+  return invalidField('chain', `must be one of: ${[...chains.keys()].join(', ')}`)
+}

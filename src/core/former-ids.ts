@@ -10,7 +10,7 @@ type Movement = Movements['transfers'][number] & {
 
 type Recorded<In, Out> = { transfers: readonly In[]; outflows: readonly Out[] }
 
-type Evidence = { chainTransfers: readonly ChainTransfer[]; balances: readonly CoinBalance[] }
+type Activity = { chainTransfers: readonly ChainTransfer[]; balances: readonly CoinBalance[] }
 
 /** Maps each movement that was recorded a second time to its first record. */
 export function copiesAmong<Item extends Movement>(
@@ -73,10 +73,10 @@ export function movementsOn<In extends Movement, Out extends Movement>(
 export function withoutFormer(
   chain: Chain,
   recorded: Recorded<Movement, Movement>,
-  evidence: Evidence,
-): Evidence {
+  activity: Activity,
+): Activity {
   const { formerIds = [] } = chain
-  if (formerIds.length === 0) return evidence
+  if (formerIds.length === 0) return activity
   const isRecorded = (seen: ChainTransfer): boolean =>
     (seen.direction === 'in' ? recorded.transfers : recorded.outflows).some(
       (movement) =>
@@ -88,8 +88,8 @@ export function withoutFormer(
     )
   const merged = movementsOn(chain, recorded)
   return {
-    chainTransfers: evidence.chainTransfers.filter((seen) => !isRecorded(seen)),
-    balances: evidence.balances.map((balance) => {
+    chainTransfers: activity.chainTransfers.filter((seen) => !isRecorded(seen)),
+    balances: activity.balances.map((balance) => {
       const at = { chain: chain.id, tokenAddress: null, blockNumber: balance.block.number }
       const former = recordedBalance(merged, at) - recordedBalance(recorded, at)
       return { ...balance, amountBaseUnits: balance.amountBaseUnits - former }

@@ -1,8 +1,8 @@
-import type { Hex } from './chain.ts'
+import type { Address } from './chain.ts'
 
 type Movement = {
   chain: string
-  tokenAddress: Hex | null
+  tokenAddress: Address | null
   blockNumber: number
   amountBaseUnits: bigint
   state?: string

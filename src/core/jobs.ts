@@ -1,4 +1,4 @@
-import type { Hex } from './chain.ts'
+import type { Address, Hash } from './chain.ts'
 
 /** A mail to an invoice's customer. */
 export type CustomerMail = { invoiceId: string } & (
@@ -26,8 +26,8 @@ export type JobPayloads = {
   'recovery.confirm': { recoveryId: string; undoneAt?: number }
   'refund.watch-abandoned': {
     refundId: string
-    txHash: Hex
-    destination: Hex
+    txHash: Hash
+    destination: Address
     /** A request found it mined. This job ends at full depth, so that such jobs do not pile up. */
     isPrompted?: boolean
   }

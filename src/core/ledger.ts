@@ -1,4 +1,4 @@
-import { assetKey, type Hex } from './chain.ts'
+import { type Address, assetKey } from './chain.ts'
 import { type Method, methodOf } from './method.ts'
 
 /** Each kind of posting debits one account and credits another, by the same amount. */
@@ -41,7 +41,11 @@ export type PostingKind = keyof typeof POSTINGS
 export type Account = (typeof POSTINGS)[PostingKind]['debit' | 'credit']
 
 /** What a ledger amount counts: an asset on a chain, or a currency. */
-export function unitOf(money: { chain: string; asset: string; tokenAddress: Hex | null }): string {
+export function unitOf(money: {
+  chain: string
+  asset: string
+  tokenAddress: Address | null
+}): string {
   return methodOf(money) === 'crypto'
     ? assetKey(money.chain, money.tokenAddress)
     : `fiat:${money.asset}`

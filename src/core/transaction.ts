@@ -34,3 +34,6 @@ export function isFunding({
 }): boolean {
   return purpose === 'funds' && (status === 'completed' || status === 'refunded')
 }
+
+/** A transaction's `method` for money that came or went by card. */
+export const BY_CARD = 'stripe'

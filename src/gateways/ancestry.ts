@@ -1,20 +1,25 @@
-import type { Header } from './evm/answers.ts'
-import type { Reader } from './evm/reader.ts'
+import type { BlockHeader, Hash } from '../core/chain.ts'
 import { CALLS_AT_ONCE, mapInParallel } from './parallel.ts'
 
 /** Further down than this, a block is taken by its number: nodes do not differ so far back. */
 export const MAX_WALK = 128
 
-export type HeaderSource = Pick<Reader, 'header'>
+export type HeaderSource<Header extends BlockHeader> = {
+  header(at: number | Hash): Promise<Header>
+}
 
 /** The block at some height on the branch that leads to one block. */
-export type Ancestry = (number: number) => Promise<Header>
+export type Ancestry<Header> = (number: number) => Promise<Header>
 
 /**
  * Follows parent hashes down from `top`, so that a node on another branch cannot mislead it.
  * It reads ahead, but no lower than `floor`.
  */
-export function ancestryOf(source: HeaderSource, top: Header, floor = top.number): Ancestry {
+export function ancestryOf<Header extends BlockHeader>(
+  source: HeaderSource<Header>,
+  top: Header,
+  floor = top.number,
+): Ancestry<Header> {
   const linked = new Map([[top.number, top]])
   let lowest = top
 
@@ -33,9 +38,13 @@ export function ancestryOf(source: HeaderSource, top: Header, floor = top.number
   }
 }
 
-type Place = Pick<Header, 'number' | 'hash'>
+type Place = Pick<BlockHeader, 'number' | 'hash'>
 
-export async function areOnOneBranch(source: HeaderSource, a: Place, b: Place): Promise<boolean> {
+export async function areOnOneBranch(
+  source: HeaderSource<BlockHeader>,
+  a: Place,
+  b: Place,
+): Promise<boolean> {
   const [low, high] = a.number <= b.number ? [a, b] : [b, a]
   if (low.number === high.number) return low.hash === high.hash
   const top = await source.header(high.hash)

@@ -3,11 +3,11 @@ import { closeChain } from '../services/back-office/chains/close.ts'
 import { sendMail } from '../services/back-office/mail/send.ts'
 import { deliverAlert } from '../services/back-office/monitoring/deliver-alert.ts'
 import { deliverWebhook } from '../services/back-office/webhooks/deliver.ts'
-import type { Context } from '../services/kernel/context.ts'
 import { acceptAutomatically } from '../services/payments/exceptions/accept.ts'
 import { timeOutInvoice } from '../services/payments/invoices/expiry.ts'
 import { priceWaitingTransfers } from '../services/payments/settlement/pricing.ts'
 import { settleReplacement } from '../services/payments/settlement/settle.ts'
+import type { AppContext } from '../services/rails/all.ts'
 import { driveUntilFinal } from '../services/rails/evm/operator/drive.ts'
 import { confirmRecovery } from '../services/rails/evm/recoveries/confirm.ts'
 import { confirmRefund } from '../services/rails/evm/refunds/confirm.ts'
@@ -23,7 +23,7 @@ import { rescanBlocks } from '../watcher/rescan.ts'
 /** A handler can be run twice for one job, after a crash, and must come to the same result. */
 export type Handlers = {
   [Type in JobType]: (
-    context: Context,
+    context: AppContext,
     payload: JobPayloads[Type],
   ) => Promise<Again<Type> | undefined>
 }

@@ -6,7 +6,7 @@ import {
   leaseJobs,
   type Ticket,
 } from '../db/queries/outbox.ts'
-import type { Context } from '../services/kernel/context.ts'
+import type { AppContext } from '../services/rails/all.ts'
 
 /** A job that a dead process or an emptied Redis had is run again after this long. */
 export const LEASE_MS = 10_000
@@ -16,7 +16,7 @@ const SLOTS_IN_ALL = 1_024
 const BATCH = 256
 
 /** Leases as many due outbox rows as there are free slots for. */
-export async function leaseDueJobs({ db, clock }: Context): Promise<Ticket[]> {
+export async function leaseDueJobs({ db, clock }: AppContext): Promise<Ticket[]> {
   const now = clock()
   const leased = await leasedJobs(db)
   const running = leased.filter(({ leaseEndsAt }) => (leaseEndsAt ?? 0) > now)

@@ -1,5 +1,5 @@
-import type { Context } from '../services/kernel/context.ts'
 import { startLoop } from '../services/kernel/loop.ts'
+import type { AppContext } from '../services/rails/all.ts'
 import { leaseDueJobs } from './lease.ts'
 import { runJob } from './run-job.ts'
 import type { Runner, RunTicket } from './runner.ts'
@@ -9,7 +9,7 @@ const POLL_MS = 100
 
 /** Hands due outbox rows to a runner until it is stopped. */
 export function startRelay(
-  context: Context,
+  context: AppContext,
   createRunner: (run: RunTicket) => Runner,
 ): { stop(): Promise<void> } {
   const { log, signals } = context

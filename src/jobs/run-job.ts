@@ -4,7 +4,7 @@ import type { Again, JobPayloads, JobType } from '../core/jobs.ts'
 import { claimJob, deleteHeldJob, type Ticket, updateHeldJob } from '../db/queries/outbox.ts'
 import type { Row } from '../db/schema/tables.ts'
 import { redact } from '../gateways/log.ts'
-import type { Context } from '../services/kernel/context.ts'
+import type { AppContext } from '../services/rails/all.ts'
 import { handlers } from './handlers.ts'
 import { LEASE_MS } from './lease.ts'
 
@@ -13,7 +13,7 @@ const LONGEST_RETRY_MS = 10 * 60_000
 const RELEASED = { lease: null, leaseEndsAt: null }
 
 /** Runs a leased job and records the result. A job that throws is tried again, however often. */
-export async function runJob(context: Context, ticket: Ticket): Promise<void> {
+export async function runJob(context: AppContext, ticket: Ticket): Promise<void> {
   const { db, clock, log } = context
   // A ticket may have waited in Redis for most of its lease, and a reconnection can send it twice.
   const held = { id: ticket.id, lease: randomUUID() }
@@ -36,7 +36,7 @@ export async function runJob(context: Context, ticket: Ticket): Promise<void> {
 
 /** Gives the changes that put the job off, or nothing if it has finished. */
 async function attempt(
-  context: Context,
+  context: AppContext,
   job: Row<'outbox'>,
 ): Promise<Partial<Row<'outbox'>> | undefined> {
   try {
@@ -51,7 +51,7 @@ async function attempt(
 }
 
 function handle<Type extends JobType>(
-  context: Context,
+  context: AppContext,
   type: Type,
   payload: JobPayloads[Type],
 ): Promise<Again<Type> | undefined> {

@@ -1,7 +1,7 @@
 import { Hono } from 'hono'
 import type { Redis } from 'ioredis'
 import { checkReadiness, type Readiness } from '../services/back-office/readiness.ts'
-import type { Context } from '../services/kernel/context.ts'
+import type { AppContext } from '../services/rails/all.ts'
 
 /** Anyone may ask and each check writes, so one answer serves for this long. */
 const REUSE_MS = 250
@@ -17,7 +17,10 @@ export type HealthOptions = {
 type Findings = Readiness & { redis?: 'up' | 'down' }
 
 /** Chains and Redis are only details: their outages hit every host alike, and the API works on. */
-export function healthRoutes(context: Context, { leaving, timeoutMs, redis }: HealthOptions): Hono {
+export function healthRoutes(
+  context: AppContext,
+  { leaving, timeoutMs, redis }: HealthOptions,
+): Hono {
   let latest: Promise<Findings> | undefined
 
   async function check(): Promise<Findings> {

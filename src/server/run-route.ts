@@ -5,7 +5,7 @@ import { invalidField, invalidFields, notFound, Refusal } from '../core/errors.t
 import { isId } from '../core/ids.ts'
 import { DatabaseBusy } from '../db/write-lock.ts'
 import { type AuditEntry, audit } from '../services/kernel/audit.ts'
-import { type Context, inTransaction } from '../services/kernel/context.ts'
+import { inTransaction } from '../services/kernel/context.ts'
 import {
   type Answer,
   earlierAnswer,
@@ -14,6 +14,7 @@ import {
   keepAnswer,
 } from '../services/kernel/idempotency.ts'
 import { fieldProblems, WORDING } from '../services/kernel/validation.ts'
+import type { AppContext } from '../services/rails/all.ts'
 import { authorize, type Dependencies } from './http/auth.ts'
 import { readJson } from './http/body.ts'
 import { problemAnswer, toResponse } from './http/problem.ts'
@@ -55,7 +56,7 @@ export function apiHandler(deps: Dependencies, route: Route): Handler {
 
 /** Takes a request through idempotency and validation to its route, and audits an admin's change. */
 export async function runRoute(
-  context: Context,
+  context: AppContext,
   route: Route,
   request: RouteRequest,
 ): Promise<RouteAnswer> {
@@ -102,7 +103,7 @@ export function checkedId(id = ''): string {
  * kept, so that its repeat cannot succeed later. Other refusals leave the key free for a correction.
  */
 async function answerRefusal(
-  context: Context,
+  context: AppContext,
   keyed: KeyedRequest,
   refusal: Answer,
 ): Promise<RouteAnswer> {
@@ -146,7 +147,7 @@ export function parse<Output>(schema: z.ZodType<Output>, input: unknown, name: s
   return result.data
 }
 
-function answerIfBusy({ log }: Context, err: unknown): RouteAnswer {
+function answerIfBusy({ log }: AppContext, err: unknown): RouteAnswer {
   if (!(err instanceof DatabaseBusy)) throw err
   log.warn({ err }, 'Request turned away')
   return problemAnswer({ code: 'database_busy', message: `${err.message} Try again.`, fields: [] })

@@ -1,16 +1,18 @@
 import type { BlockRef, Chain } from '../core/chain.ts'
 import { SetupError } from '../core/errors.ts'
+import { HOUR_MS } from '../core/time.ts'
 import type { Session } from '../db/database.ts'
 import { findCheckpoint } from '../db/queries/chains.ts'
 import { firstOfferTime } from '../db/queries/invoices.ts'
-import type { Header } from '../gateways/evm/answers.ts'
-import type { Reader } from '../gateways/evm/reader.ts'
-import { CLOCK_SKEW_MS } from './evm/reconcile.ts'
+import type { BlockReader } from './source.ts'
 
-type Search = { db: Session; reader: Reader; chain: Chain }
+/** How far our clock may have been ahead of the chain's when an invoice was made. */
+export const CLOCK_SKEW_MS = HOUR_MS
+
+export type Search = { db: Session; reader: BlockReader; chain: Chain }
 
 /** The head, or if there are invoices already, a block from before the first of them. */
-export async function findStart({ db, reader, chain }: Search, head: Header): Promise<Header> {
+export async function findStart({ db, reader, chain }: Search, head: BlockRef): Promise<BlockRef> {
   const firstOffer = await firstOfferTime(db, chain.id)
   if (firstOffer === undefined) return head
 

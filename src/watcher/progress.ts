@@ -1,10 +1,11 @@
-import type { BlockRef, Chain, ChainTransfer, CoinBalance } from '../core/chain.ts'
+import type { BlockHeader, BlockRef, Chain, ChainTransfer, CoinBalance } from '../core/chain.ts'
 import { withoutFormer } from '../core/former-ids.ts'
 import { groupBy } from '../core/group-by.ts'
 import { NO_RATES, type Rates } from '../core/rates.ts'
 import {
   type Anchor,
   deleteCheckpointsAbove,
+  findCheckpoint,
   holdAnchor,
   insertCursorIfMissing,
   moveCursor,
@@ -12,28 +13,32 @@ import {
 } from '../db/queries/chains.ts'
 import { invoiceIdsAt, invoicesAffectedBy } from '../db/queries/invoices.ts'
 import { finishedAfterBlock } from '../db/queries/money-out.ts'
-import { insertRow } from '../db/queries/rows.ts'
+import { findRow, insertRow } from '../db/queries/rows.ts'
 import type { Row } from '../db/schema/tables.ts'
+import { areOnOneBranch, type HeaderSource } from '../gateways/ancestry.ts'
+import { branchesDiffer } from '../gateways/rpc-error.ts'
 import { type Context, inTransaction, type Work } from '../services/kernel/context.ts'
 import { enqueue } from '../services/kernel/outbox.ts'
-import { admitArrivals } from '../services/payments/invoices/stored-assets.ts'
+import { storeAssets, storedAssetOf } from '../services/payments/invoices/stored-assets.ts'
 import { lockRecords } from '../services/payments/records/invoice.ts'
 import { applyChainUpdate } from '../services/payments/settlement/transfers.ts'
-import { scheduleDrive } from '../services/rails/evm/operator-queue.ts'
+import type { BlockRange, Source } from './source.ts'
 
 /** Every checkpoint in the last this many blocks is kept, and one per this many before that. */
 const CHECKPOINT_SPACING = 1_000
 
-export type Evidence = {
+type AssetSource = Pick<Source, 'chain' | 'verifyAsset'>
+
+export type Activity = {
   chainTransfers: readonly ChainTransfer[]
   balances: readonly CoinBalance[]
 }
 
-/** A stretch of chain that has been read in full. */
-export type Progress = Evidence & {
+/** Blocks that have been read in full. */
+export type Progress = Activity & {
   /** Where the cursor stood when the reading began. */
   cursor: BlockRef
-  /** After a reorg, the last block that both branches share. The stretch starts after it. */
+  /** After a reorg, the last block that both branches share. The new blocks start after it. */
   forkNumber?: number
   tip: BlockRef
   confirmedThrough: number
@@ -46,12 +51,13 @@ export type Progress = Evidence & {
  */
 export async function recordProgress(
   context: Context,
-  chain: Chain,
+  source: AssetSource,
   progress: Progress,
 ): Promise<void> {
+  const { chain } = source
   const { cursor, forkNumber, tip, confirmedThrough } = progress
-  const evidence = await admit(context, chain, progress)
-  const rates = await ratesFor(context, evidence)
+  const activity = await admit(context, source, progress)
+  const rates = await ratesFor(context, activity)
 
   await inTransaction(context, async (work) => {
     const { tx } = work
@@ -65,7 +71,7 @@ export async function recordProgress(
       const below = tip.number - CHECKPOINT_SPACING
       await thinCheckpoints(tx, { chain: chain.id, below, spacing: CHECKPOINT_SPACING })
     }
-    await updateInvoices(work, chain, { ...progress, ...evidence }, rates)
+    await updateInvoices(work, chain, { ...progress, ...activity }, rates)
   })
 }
 
@@ -75,23 +81,34 @@ export async function recordProgress(
  */
 export async function recordRepair(
   context: Context,
-  chain: Chain,
+  source: AssetSource,
   anchor: Anchor,
-  found: Evidence,
+  found: Activity,
 ): Promise<boolean> {
-  const evidence = await admit(context, chain, found)
-  const rates = await ratesFor(context, evidence)
+  const activity = await admit(context, source, found)
+  const rates = await ratesFor(context, activity)
   return inTransaction(context, async (work) => {
     const cursor = await holdAnchor(work.tx, anchor)
     if (!cursor) return false
-    await updateInvoices(
-      work,
-      chain,
-      { ...evidence, confirmedThrough: cursor.confirmedThrough },
-      rates,
-    )
+    const { confirmedThrough } = cursor
+    await updateInvoices(work, source.chain, { ...activity, confirmedThrough }, rates)
     return true
   })
+}
+
+/** Records blocks that were read again. It throws unless they are on the cursor's branch. */
+export async function recordRescan(
+  context: Context,
+  source: AssetSource,
+  reader: HeaderSource<BlockHeader>,
+  { tip, chainTransfers }: BlockRange,
+): Promise<void> {
+  const anchor = await findCheckpoint(context.db, source.chain.id, { atOrAbove: tip.number })
+  const isRecorded =
+    anchor &&
+    (await areOnOneBranch(reader, tip, anchor)) &&
+    (await recordRepair(context, source, anchor, { chainTransfers, balances: [] }))
+  if (!isRecorded) throw branchesDiffer(tip.number)
 }
 
 export function placeCursor(context: Context, chain: Chain, block: BlockRef): Promise<void> {
@@ -101,7 +118,7 @@ export function placeCursor(context: Context, chain: Chain, block: BlockRef): Pr
   })
 }
 
-type Update = Evidence & Pick<Progress, 'forkNumber' | 'confirmedThrough'>
+type Update = Activity & Pick<Progress, 'forkNumber' | 'confirmedThrough'>
 
 async function updateInvoices(
   work: Work,
@@ -138,8 +155,9 @@ async function updateInvoices(
 
 /** Has jobs look again at what was sent and taken for final in the blocks after a fork. */
 async function recheckSent(work: Work, fork: { chain: string; number: number }): Promise<void> {
-  for (const { id } of await finishedAfterBlock(work.tx, 'operatorTransactions', fork))
-    await scheduleDrive(work, id)
+  for (const { id } of await finishedAfterBlock(work.tx, 'operatorTransactions', fork)) {
+    await enqueue(work, { type: 'operator.drive', payload: { transactionId: id }, runAt: work.now })
+  }
   for (const { id: refundId } of await finishedAfterBlock(work.tx, 'refunds', fork)) {
     await enqueue(work, { type: 'refund.confirm', payload: { refundId }, runAt: work.now })
   }
@@ -148,16 +166,29 @@ async function recheckSent(work: Work, fork: { chain: string; number: number }):
   }
 }
 
-async function admit(context: Context, chain: Chain, found: Evidence): Promise<Evidence> {
+/**
+ * Stores the assets that have arrived, and leaves out the money that cannot be valued. An asset that
+ * no invoice has offered must be verified first. Until then, reconciliation keeps finding it.
+ */
+async function admit({ db }: Context, source: AssetSource, found: Activity): Promise<Activity> {
+  const { chain } = source
+  for (const arrivals of [found.chainTransfers, found.balances]) {
+    for (const asset of new Set(arrivals.map(({ asset }) => asset))) {
+      if (asset.isStored) continue
+      const isStoredSince = await findRow(db, 'storedAssets', storedAssetOf(chain, asset).id)
+      if (isStoredSince || (await source.verifyAsset(asset)))
+        await storeAssets(db, [{ chain, asset }])
+    }
+  }
   return {
-    chainTransfers: await admitArrivals(context, chain, found.chainTransfers),
-    balances: await admitArrivals(context, chain, found.balances),
+    chainTransfers: found.chainTransfers.filter(({ asset }) => asset.isStored),
+    balances: found.balances.filter(({ asset }) => asset.isStored),
   }
 }
 
 async function ratesFor(
   { rates }: Context,
-  { chainTransfers, balances }: Evidence,
+  { chainTransfers, balances }: Activity,
 ): Promise<Rates> {
   return chainTransfers.length + balances.length > 0 ? rates.current() : NO_RATES
 }

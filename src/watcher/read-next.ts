@@ -1,32 +1,38 @@
-import { type BlockRef, type CoinBalance, nativeAsset } from '../core/chain.ts'
-import type { Session } from '../db/database.ts'
+import { type BlockHeader, type BlockRef } from '../core/chain.ts'
 import { findCheckpoint } from '../db/queries/chains.ts'
-import { findInvoices, invoicesPaidAfterBlock } from '../db/queries/invoices.ts'
+import { invoicesPaidAfterBlock } from '../db/queries/invoices.ts'
 import type { Row } from '../db/schema/tables.ts'
 import { ancestryOf, areOnOneBranch } from '../gateways/ancestry.ts'
-import type { Header } from '../gateways/evm/answers.ts'
-import { readBalances } from '../gateways/evm/balances.ts'
-import { verifyChainId } from '../gateways/evm/inspect.ts'
-import { branchesDiffer, isFault } from '../gateways/rpc-error.ts'
-import { type BlockRange, readBlockRange, type Scanner } from './evm/block-range.ts'
-import { findFork } from './find-fork.ts'
+import { branchesDiffer } from '../gateways/rpc-error.ts'
+import { findFork, type Search } from './find-fork.ts'
 import type { Progress } from './progress.ts'
+import type { BlockRange } from './source.ts'
 
 /** After a reorg, how far past the old tip to look for its payments before giving them up. */
 const REORG_MARGIN_BLOCKS = 128
 
-export type Reading = Scanner & { db: Session; cursor: Row<'cursors'>; head: Header }
+type Reading = Search & { cursor: Row<'cursors'>; head: BlockHeader }
 
-export type Advance = Progress & { isFullyTraced: boolean }
+type Advance = Progress & { isComplete: boolean }
 
 type Branch = BlockRange & { forkNumber: number }
 type PaidAfterFork = Awaited<ReturnType<typeof invoicesPaidAfterBlock>>
 
-/** Reads on from the cursor. If the chain has left the cursor's branch, it reads the new one. */
-export async function readNext(reading: Reading): Promise<Advance> {
-  const { cursor, head } = reading
-  const next =
-    head.number > cursor.number && (await readBlockRange(reading, cursor.number + 1, head))
+/**
+ * Reads on from the cursor, or gives nothing if there is no news. If the chain has left the
+ * cursor's branch, it reads the new one.
+ */
+export async function readNext(reading: Reading): Promise<Advance | undefined> {
+  const { reader, cursor, head } = reading
+  if (head.hash === cursor.hash) {
+    // `safe` and `finalized` can move while the head does not.
+    const confirmedThrough = await finalDepth(reading, cursor)
+    if (confirmedThrough <= cursor.confirmedThrough) return undefined
+    const nothing = { chainTransfers: [], balances: [], isComplete: true }
+    return { ...nothing, cursor, tip: cursor, confirmedThrough }
+  }
+
+  const next = head.number > cursor.number && (await reader.readRange(cursor.number + 1, head))
   if (next && next.parentHash === cursor.hash) {
     return { ...next, cursor, balances: [], confirmedThrough: await finalDepth(reading, next.tip) }
   }
@@ -37,13 +43,14 @@ export async function readNext(reading: Reading): Promise<Advance> {
     number: branch.forkNumber,
   })
   const forkNumber = await narrowFork(reading, branch, paid)
-  const balances = await coinAfterReorg(reading, branch.tip, paid)
+  const paidInCoin = paid.filter(({ tokenAddress }) => tokenAddress === null).map(({ id }) => id)
+  const balances = paidInCoin.length > 0 ? await reader.coinBalances(branch.tip, paidInCoin) : []
   const confirmedThrough = await finalDepth(reading, branch.tip, forkNumber)
   return { ...branch, forkNumber, balances, cursor, confirmedThrough }
 }
 
 /** The last block whose transfers are final, once the cursor is at `tip`. */
-export async function finalDepth(
+async function finalDepth(
   { db, reader, chain, cursor }: Reading,
   tip: BlockRef,
   forkNumber = cursor.number,
@@ -61,28 +68,28 @@ export async function finalDepth(
 }
 
 async function readNewBranch(reading: Reading): Promise<Branch> {
-  const { reader, chain, cursor, head } = reading
+  const { reader, cursor, head } = reading
   // Another chain behind the same URL would look like a very deep reorg.
-  await verifyChainId(reader, chain)
+  await reader.verifyChain()
   const last = Math.min(head.number, cursor.number + REORG_MARGIN_BLOCKS)
   const limit = last === head.number ? head : await reader.header(last)
 
   // A node that is still on the old branch can vouch for a checkpoint that has gone. The new
   // branch's own parent hash shows that, and the search goes on below it.
   let fork = await findFork(reading, cursor.number)
-  let branch = await readBlockRange(reading, fork.number + 1, limit)
+  let branch = await reader.readRange(fork.number + 1, limit)
   while (branch.parentHash !== fork.hash) {
     fork = await findFork(reading, fork.number)
-    branch = await readBlockRange(reading, fork.number + 1, limit)
+    branch = await reader.readRange(fork.number + 1, limit)
   }
 
   while (branch.tip.number < last) {
-    const more = await readBlockRange(reading, branch.tip.number + 1, limit)
+    const more = await reader.readRange(branch.tip.number + 1, limit)
     if (more.parentHash !== branch.tip.hash) throw branchesDiffer(branch.tip.number)
     branch = {
       ...more,
       chainTransfers: [...branch.chainTransfers, ...more.chainTransfers],
-      isFullyTraced: branch.isFullyTraced && more.isFullyTraced,
+      isComplete: branch.isComplete && more.isComplete,
     }
   }
   return { ...branch, forkNumber: fork.number }
@@ -104,39 +111,4 @@ async function narrowFork(
     if ((await ancestor(blockNumber)).hash === blockHash) forkNumber = blockNumber
   }
   return forkNumber
-}
-
-/** Without traces, only a balance finds again the coin that a contract sent. */
-async function coinAfterReorg(
-  { db, reader, chain }: Reading,
-  tip: Header,
-  paid: PaidAfterFork,
-): Promise<CoinBalance[]> {
-  const asset = nativeAsset(chain)
-  const coin = paid.filter(({ tokenAddress }) => tokenAddress === null)
-  if (!asset || coin.length === 0) return []
-
-  const invoices = await findInvoices(
-    db,
-    coin.map(({ id }) => id),
-  )
-  try {
-    const held = await readBalances(
-      reader,
-      tip.hash,
-      invoices.map(({ address }) => address),
-      [asset],
-    )
-    // When the coin came is not known, and the doubt must not make it late.
-    return invoices.map(({ address: deposit, createdAt }) => ({
-      deposit,
-      asset,
-      amountBaseUnits: held(deposit, asset),
-      block: { ...tip, timeMs: createdAt },
-    }))
-  } catch (error) {
-    // The node may not keep that block's state. Reconciliation then finds the coin again.
-    if (isFault(error, 'refused', 'doubtful')) return []
-    throw error
-  }
 }

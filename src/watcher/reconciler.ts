@@ -5,26 +5,23 @@ import { allCursors, findCheckpoint } from '../db/queries/chains.ts'
 import { type InvoiceGroup, nextInvoiceIds } from '../db/queries/holdings.ts'
 import { invoicesOvertakenBy } from '../db/queries/invoices.ts'
 import type { Row } from '../db/schema/tables.ts'
-import { BALANCES_PER_CALL } from '../gateways/evm/balances.ts'
-import type { EvmClient } from '../gateways/evm/client.ts'
 import type { Context } from '../services/kernel/context.ts'
 import { clearForExpiry } from '../services/payments/invoices/expiry.ts'
-import { reconcile } from './evm/reconcile.ts'
+import type { Source } from './source.ts'
 
 const RECENT_MS = 7 * DAY_MS
 
 /** Checks the watcher's records against balances, whenever the watcher has caught up. */
 export type Reconciler = {
-  /** Some block could not be traced, so the next audit should not wait for its interval. */
+  /** Some block may hide a payment, so the next run should not wait for its interval. */
   reconcileSoon(): void
   /** Says whether more is waiting. A failure is logged, and does not hold up the reading of blocks. */
-  audit(options: { isIdle: boolean }): Promise<boolean>
+  run(options: { isIdle: boolean }): Promise<boolean>
 }
 
-export function createReconciler(context: Context, client: EvmClient): Reconciler {
+export function createReconciler(context: Context, source: Source): Reconciler {
   const { db, clock, log } = context
-  const { chain } = client
-  const addressesPerCall = Math.max(10, Math.floor(BALANCES_PER_CALL / chain.assets.length))
+  const { chain, reconcileBatch } = source
   const lastIds = { open: '', recent: '', old: '' }
   let lastRoundAt: number | undefined
 
@@ -36,21 +33,21 @@ export function createReconciler(context: Context, client: EvmClient): Reconcile
     // Until a block past the deadline is final, a reorg can still bring a payment made in time.
     const { timeMs } = isIdle ? cursor : await lastFinalBlock(cursor)
     const final = { chain: chain.id, timeMs }
-    const overdue = await invoicesOvertakenBy(db, { ...final, limit: addressesPerCall })
+    const overdue = await invoicesOvertakenBy(db, { ...final, limit: reconcileBatch })
     const invoiceIds = overdue.map(({ id }) => id)
     if (invoiceIds.length === 0) return false
-    const withSurplus = await reconcile(context, client, invoiceIds)
+    const withSurplus = await source.reconcile(invoiceIds)
     await clearForExpiry(context, { ...final, invoiceIds, withSurplus })
-    return invoiceIds.length === addressesPerCall
+    return invoiceIds.length === reconcileBatch
   }
 
   async function lastFinalBlock({ confirmedThrough }: Row<'cursors'>): Promise<BlockRef> {
     const number = Math.max(0, confirmedThrough)
     const checkpoint = await findCheckpoint(db, chain.id, { atOrBelow: number })
-    return checkpoint?.number === number ? checkpoint : client.withReader((r) => r.header(number))
+    return checkpoint?.number === number ? checkpoint : source.withReader((r) => r.header(number))
   }
 
-  /** One call's worth of addresses. Each group is gone through in turn, the open ones fastest. */
+  /** One batch of addresses. Each group is gone through in turn, the open ones fastest. */
   async function reconcileRound(): Promise<void> {
     const boundary = firstIdAt('inv', clock() - RECENT_MS)
     const groups: [keyof typeof lastIds, InvoiceGroup, number][] = [
@@ -60,12 +57,12 @@ export function createReconciler(context: Context, client: EvmClient): Reconcile
     ]
     const ids: string[] = []
     for (const [name, group, share] of groups) {
-      const limit = Math.floor(addressesPerCall * share)
+      const limit = Math.floor(reconcileBatch * share)
       const page = await nextInvoiceIds(db, group, { afterId: lastIds[name], limit })
       lastIds[name] = page.length < limit ? '' : (page.at(-1) ?? '')
       ids.push(...page)
     }
-    await reconcile(context, client, [...new Set(ids)])
+    await source.reconcile([...new Set(ids)])
   }
 
   return {
@@ -73,7 +70,7 @@ export function createReconciler(context: Context, client: EvmClient): Reconcile
       lastRoundAt = undefined
     },
 
-    async audit({ isIdle }) {
+    async run({ isIdle }) {
       try {
         if (
           lastRoundAt === undefined ||

@@ -1,16 +1,15 @@
-import type { Chain, Hex } from '../core/chain.ts'
+import type { BlockRef, Chain, Hash } from '../core/chain.ts'
 import { SetupError } from '../core/errors.ts'
 import { MINUTE_MS } from '../core/time.ts'
 import { allCursors } from '../db/queries/chains.ts'
 import type { Row } from '../db/schema/tables.ts'
-import type { Header } from '../gateways/evm/answers.ts'
-import type { EvmClient } from '../gateways/evm/client.ts'
 import type { Context } from '../services/kernel/context.ts'
+import type { AppContext } from '../services/rails/all.ts'
 import { createCatchUpLog } from './catch-up.ts'
-import { openAddressBook } from './evm/address-book.ts'
+import { sourceOf } from './families.ts'
 import { findStart } from './find-fork.ts'
 import { placeCursor, recordProgress } from './progress.ts'
-import { type Advance, finalDepth, type Reading, readNext } from './read-next.ts'
+import { readNext } from './read-next.ts'
 import { createReconciler } from './reconciler.ts'
 
 /** An endpoint that is stuck or far behind answers like any other, so it is left after a while. */
@@ -20,51 +19,33 @@ const OLD_HEAD_MS = 2 * MINUTE_MS
 const IDLE_POLLS = 30
 
 export type Watcher = {
-  /** Reads the next stretch of the chain, and says whether there is more to read right now. */
+  /** Reads the next blocks, and says whether there is more to read right now. */
   step(): Promise<boolean>
 }
 
-export function createWatcher(context: Context, client: EvmClient): Watcher {
+/** Follows one chain, of any family: reads on from its cursor, records that, and reconciles. */
+export function createWatcher(context: AppContext, chain: Chain): Watcher {
   const { db, clock } = context
-  const { chain } = client
+  const source = sourceOf(context, chain)
   const log = context.log.child({ chain: chain.id })
-  const reconciler = createReconciler(context, client)
+  const reconciler = createReconciler(context, source)
   const logCatchUp = createCatchUpLog(log, clock)
-  let abandoned: Hex | undefined
+  let abandoned: Hash | undefined
   let pollsWithoutProgress = 0
   let idlePolls = 0
 
-  async function read(reading: Reading): Promise<Advance | undefined> {
-    const { cursor, head } = reading
-    // A lower head is a node that lags, not a reorg. So is the tip of a branch that we have left.
-    if (head.number < cursor.number || head.hash === abandoned) return undefined
-    if (head.hash !== cursor.hash) return readNext(reading)
-
-    // `safe` and `finalized` can move while the head does not.
-    const confirmedThrough = await finalDepth(reading, cursor)
-    if (confirmedThrough <= cursor.confirmedThrough) return undefined
-    return {
-      cursor,
-      tip: cursor,
-      confirmedThrough,
-      chainTransfers: [],
-      balances: [],
-      isFullyTraced: true,
-    }
-  }
-
-  function noteHead(cursor: Row<'cursors'>, head: Header): void {
+  function noteHead(cursor: Row<'cursors'>, head: BlockRef): void {
     idlePolls = head.hash === cursor.hash ? idlePolls + 1 : 0
     const isStalled = head.number <= cursor.number || head.timeMs < clock() - OLD_HEAD_MS
     pollsWithoutProgress = isStalled ? pollsWithoutProgress + 1 : 0
-    if (isStalled && pollsWithoutProgress % POLLS_PER_ENDPOINT === 0) client.preferNext()
+    if (isStalled && pollsWithoutProgress % POLLS_PER_ENDPOINT === 0) source.preferNext()
   }
 
   return {
     async step() {
       const cursor = await cursorOf(context, chain)
       if (!cursor) {
-        const start = await client.withReader(async (reader) =>
+        const start = await source.withReader(async (reader) =>
           findStart({ db, reader, chain }, await reader.header('latest')),
         )
         await placeCursor(context, chain, start)
@@ -72,21 +53,23 @@ export function createWatcher(context: Context, client: EvmClient): Watcher {
         return true
       }
 
-      const { head, advance } = await client.withReader(async (reader) => {
-        const [head, book] = await Promise.all([reader.header('latest'), openAddressBook(db)])
-        return { head, advance: await read({ db, reader, chain, book, cursor, head }) }
+      const { head, advance } = await source.withReader(async (reader) => {
+        const head = await reader.header('latest')
+        // A lower head is a node that lags, not a reorg. So is the tip of a branch that we have left.
+        if (head.number < cursor.number || head.hash === abandoned) return { head }
+        return { head, advance: await readNext({ db, reader, chain, cursor, head }) }
       })
-      if (advance) await recordProgress(context, chain, advance)
+      if (advance) await recordProgress(context, source, advance)
       if (advance?.forkNumber !== undefined) {
         abandoned = cursor.hash
         log.warn({ from: cursor.number, to: advance.forkNumber }, 'Reorg')
       }
-      if (advance?.isFullyTraced === false) reconciler.reconcileSoon()
+      if (advance?.isComplete === false) reconciler.reconcileSoon()
       noteHead(cursor, head)
 
       const reached = advance?.tip.number ?? cursor.number
       logCatchUp({ reached, head: head.number })
-      return reached < head.number || reconciler.audit({ isIdle: idlePolls >= IDLE_POLLS })
+      return reached < head.number || reconciler.run({ isIdle: idlePolls >= IDLE_POLLS })
     },
   }
 }

@@ -129,10 +129,7 @@ export async function startServer(world, machine) {
       }
       server.context = { ...server.reliable, db: mortal(machine.db) }
       watchers = new Map(
-        [...server.context.evmClients].map(([id, client]) => [
-          id,
-          createWatcher(server.context, client),
-        ]),
+        [...server.context.chains].map(([id, chain]) => [id, createWatcher(server.context, chain)]),
       )
     },
 

@@ -79,7 +79,7 @@ export async function startTillwatch({
       server = await startServer(config, { roles, operatorKey, clock: tw.now, log })
       Object.assign(tw, { context: server.context, url: server.url, config })
       watchers = new Map(
-        [...tw.context.evmClients].map(([id, client]) => [id, createWatcher(tw.context, client)]),
+        [...tw.context.chains].map(([id, chain]) => [id, createWatcher(tw.context, chain)]),
       )
     },
 

@@ -29,7 +29,7 @@ export async function populate({ context, chain, simulator, receiverUrl, pass })
   const [merchant, admin] = Object.values(keys).map((key) => apiClient(context.publicUrl, key))
   const account = simulator.createAccount()
   const client = context.evmClients.get('local')
-  const { step } = createWatcher(context, client)
+  const { step } = createWatcher(context, client.chain)
 
   async function catchUp() {
     await pass(1_000)

@@ -44,7 +44,7 @@ describe.each(DATABASES)('on %s', (database) => {
 test('a watcher that is behind logs its progress and the time left', async () => {
   const { tw } = await startProxied(chain)
   await chain.mine(110)
-  const watcher = createWatcher(tw.context, tw.context.evmClients.get('local'))
+  const watcher = createWatcher(tw.context, tw.context.chains.get('local'))
   while (await watcher.step()) await tw.advance(60 * MINUTE_MS)
 
   const lines = tw.logs.filter(({ msg }) => /^(Catching|Caught) up$/.test(msg))

@@ -1,6 +1,6 @@
 import { type Provider, watchWallets } from '../../checkout-ui/browser/wallet/discover.ts'
 import type { WalletFailure } from '../../checkout-ui/browser/wallet/failure.ts'
-import type { WalletChain } from '../../core/chain.ts'
+import type { WalletChain } from '../../core/evm.ts'
 
 export const FAILURES: Record<WalletFailure, string> = {
   rejected: 'The request was turned down in the wallet.',

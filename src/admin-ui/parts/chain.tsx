@@ -1,5 +1,6 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import { type Chain, walletChain } from '../../core/chain.ts'
+import type { Chain } from '../../core/chain.ts'
+import { walletChain } from '../../core/evm.ts'
 import { usePage } from './page-context.ts'
 import { Short, words } from './values.tsx'
 

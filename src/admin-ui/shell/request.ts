@@ -5,7 +5,7 @@ import type { PageRequest } from '../../db/queries/paging.ts'
 import { checkRole } from '../../server/http/auth.ts'
 import { routesByTag } from '../../server/routes/all.ts'
 import { checkedId, runRoute } from '../../server/run-route.ts'
-import type { Context } from '../../services/kernel/context.ts'
+import type { AppContext } from '../../services/rails/all.ts'
 
 const PAGE_SIZE = 25
 const ROUTES = new Map(
@@ -18,7 +18,7 @@ type Input = { id?: string; query?: Record<string, string | undefined>; body?: o
 
 /** One request from someone who is signed in. */
 export type DashboardRequest = {
-  context: Context
+  context: AppContext
   principal: Principal
   /** Whose data to show: a merchant's own, or that of the one whom an admin has chosen. */
   merchantId: string | undefined

@@ -1,5 +1,5 @@
 // What the server writes into the page for the script that pays from a wallet.
-import type { WalletChain } from '../../core/chain.ts'
+import type { WalletChain } from '../../core/evm.ts'
 
 export type Problem =
   'rejected' | 'pending' | 'low-balance' | 'no-gas' | 'unknown-chain' | 'reverted' | 'other'

@@ -1,12 +1,12 @@
 import { InvalidArgumentError, Option } from 'commander'
-import { type Hex, lowerHex } from '../../core/chain.ts'
-import { SetupError } from '../../core/errors.ts'
+import type { Address, Hash } from '../../core/chain.ts'
+import { SetupError, unknownChain } from '../../core/errors.ts'
+import { lowerHex } from '../../core/evm.ts'
 import { formatTrimmed } from '../../core/money.ts'
 import { addressProblem, displayAddress } from '../../gateways/evm/address.ts'
 import type { EvmClient } from '../../gateways/evm/client.ts'
 import { RpcError } from '../../gateways/rpc-error.ts'
-import type { Context } from '../../services/kernel/context.ts'
-import { unknownChain } from '../../services/rails/evm/context.ts'
+import type { AppContext } from '../../services/rails/all.ts'
 import { findRecovery } from '../../services/rails/evm/recoveries/book.ts'
 import { planRecovery, queueRecovery } from '../../services/rails/evm/recoveries/plan.ts'
 import { presentUnsigned } from '../../services/rails/evm/sweeps/plan.ts'
@@ -19,9 +19,9 @@ type Flags = InstallFlags & {
   invoice: string
   chain?: string
   rpcUrl?: string
-  token?: Hex
+  token?: Address
   force?: boolean
-  tx?: Hex
+  tx?: Address
   reason?: string
 }
 
@@ -52,7 +52,7 @@ export const recoverCommand = dataCommand(
     console.log(flags.json ? JSON.stringify(json) : text)
   })
 
-async function accessFor(context: Context, { chain, rpcUrl }: Flags): Promise<EvmClient> {
+async function accessFor(context: AppContext, { chain, rpcUrl }: Flags): Promise<EvmClient> {
   if (rpcUrl) return reachChainAt(context, rpcUrl)
   if (!chain) throw new SetupError('Say where the money is, with --chain <id> or --rpc-url <url>.')
   const client = context.evmClients.get(chain)
@@ -60,7 +60,7 @@ async function accessFor(context: Context, { chain, rpcUrl }: Flags): Promise<Ev
   return client
 }
 
-async function recover(context: Context, client: EvmClient, flags: Flags): Promise<Output> {
+async function recover(context: AppContext, client: EvmClient, flags: Flags): Promise<Output> {
   const { invoice: invoiceId, token: tokenAddress = null, force = false, reason } = flags
   const plan = await planRecovery(context, client, { invoiceId, tokenAddress, force })
   const { asset, amountBaseUnits, treasury, requests } = plan
@@ -94,10 +94,10 @@ async function recover(context: Context, client: EvmClient, flags: Flags): Promi
 }
 
 async function bookSent(
-  context: Context,
+  context: AppContext,
   client: EvmClient,
   flags: Flags,
-  txHash: Hex,
+  txHash: Hash,
 ): Promise<Output> {
   const { invoice: invoiceId, token: tokenAddress = null, reason } = flags
   const { chain } = client
@@ -113,7 +113,7 @@ async function bookSent(
   return { json: details, text }
 }
 
-function parseToken(text: string): Hex {
+function parseToken(text: string): Address {
   const problem = addressProblem(text)
   if (problem) throw new InvalidArgumentError(`It ${problem}.`)
   return lowerHex(text)

@@ -1,11 +1,18 @@
 import { Option } from 'commander'
-import type { Hex } from '../../core/chain.ts'
+import type { Address } from '../../core/chain.ts'
 import { SetupError } from '../../core/errors.ts'
-import { checkTransaction, requestRescan } from '../../watcher/rescan.ts'
+import { checkTransaction } from '../../watcher/evm/check-transaction.ts'
+import { requestRescan } from '../../watcher/rescan.ts'
 import { audited, reasonOption } from '../audit.ts'
 import { dataCommand, type InstallFlags, parseHash, printFromInstall, upTo } from '../terminal.ts'
 
-type Flags = InstallFlags & { chain: string; from?: number; to?: number; tx?: Hex; reason?: string }
+type Flags = InstallFlags & {
+  chain: string
+  from?: number
+  to?: number
+  tx?: Address
+  reason?: string
+}
 
 const blockNumber = upTo(Number.MAX_SAFE_INTEGER)
 

@@ -1,6 +1,6 @@
-import { messageOf, Refusal } from '../../core/errors.ts'
-import type { Context } from '../../services/kernel/context.ts'
-import { unknownChain, usingChain } from '../../services/rails/evm/context.ts'
+import { messageOf, Refusal, unknownChain } from '../../core/errors.ts'
+import type { AppContext } from '../../services/rails/all.ts'
+import { usingChain } from '../../services/rails/evm/context.ts'
 import {
   planSweep,
   presentPlan,
@@ -37,7 +37,7 @@ export const sweepCommand = dataCommand(
     if (problems.length > 0 || sent.some(isTrouble)) process.exitCode = 1
   })
 
-async function sweepAll(context: Context, { chain: only, reason }: Flags): Promise<Report> {
+async function sweepAll(context: AppContext, { chain: only, reason }: Flags): Promise<Report> {
   if (only !== undefined && !context.chains.has(only)) throw unknownChain(context.chains)
   const report: Report = { sent: [], unsigned: [], problems: [] }
 

@@ -1,6 +1,7 @@
 import { z } from 'zod'
-import { type Asset, type Chain, lowerHex } from '../../core/chain.ts'
+import type { Asset, Chain } from '../../core/chain.ts'
 import { isCurrency } from '../../core/currencies.ts'
+import { lowerHex } from '../../core/evm.ts'
 import { addressProblem } from '../../gateways/evm/address.ts'
 import { PRESETS } from './presets.ts'
 
@@ -94,6 +95,7 @@ const chain = z
   .transform(
     (chain): Chain => ({
       ...chain,
+      family: 'evm',
       name: chain.name ?? chain.id,
       coinSymbol: chain.assets.find(({ address }) => !address)?.symbol ?? chain.coinSymbol ?? 'ETH',
       testnet: chain.testnet ?? TESTNET_IDS.includes(chain.chainId),

@@ -17,7 +17,7 @@ import {
   NO_MERCHANT,
 } from '../../services/back-office/doctor/records.ts'
 import { checkStripeKeys } from '../../services/back-office/doctor/stripe.ts'
-import type { Context } from '../../services/kernel/context.ts'
+import type { AppContext } from '../../services/rails/all.ts'
 import { createSweepability } from '../../services/rails/evm/sweepability.ts'
 import type { Config } from '../config/schema.ts'
 import { openSecrets } from '../secret-key.ts'
@@ -76,7 +76,7 @@ async function checkContents(db: Database, config: Config, tools: Tools): Promis
 
 /** The secret key, and the Stripe keys that only it can open. */
 async function checkSecrets(db: Database, config: Config, run: RunCheck): Promise<Finding[]> {
-  let secrets: Context['secrets'] | undefined
+  let secrets: AppContext['secrets'] | undefined
   const opening = await run('secret key', 'The server cannot start like this.', async () => {
     secrets = await openSecrets(db, config.directory)
     return ok('It matches the database')

@@ -1,6 +1,6 @@
 import type { z } from 'zod'
-import { lowerHex } from '../../core/chain.ts'
 import { SetupError } from '../../core/errors.ts'
+import { lowerHex } from '../../core/evm.ts'
 import { ADDRESS_FAULTS, recipientFault } from '../../gateways/evm/address.ts'
 import { PROVIDER_NAMES } from '../../gateways/rates/providers.ts'
 import { accountName } from '../../server/schemas/accounts.ts'

@@ -1,6 +1,7 @@
-import type { Hex } from '../chain.ts'
+import type { Address } from '../chain.ts'
 import type { Method } from '../method.ts'
-import type { Ratio } from '../ratio.ts'
+import { worth } from '../money.ts'
+import { Ratio } from '../ratio.ts'
 import type { RefundStatus } from '../refund.ts'
 import type { InvoiceStatus } from './machine.ts'
 
@@ -37,7 +38,7 @@ export type Terms = {
 export type Money = {
   chain: string
   asset: string
-  tokenAddress: Hex | null
+  tokenAddress: Address | null
   decimals: number
   amountBaseUnits: bigint
   /** Of one whole unit. Null while no rate is to be had. */
@@ -95,4 +96,22 @@ export type Kept = { transferId: string; amountBaseUnits: bigint; isExcess: bool
 
 export function hasGone({ status, isExternal }: Payout): boolean {
   return status === 'completed' || (status === 'sending' && isExternal)
+}
+
+export function isSameAsset(a: Pick<Money, 'chain' | 'tokenAddress'>, b: typeof a): boolean {
+  return a.chain === b.chain && a.tokenAddress === b.tokenAddress
+}
+
+export function total(amounts: readonly { amountBaseUnits: bigint }[]): bigint {
+  return amounts.reduce((sum, { amountBaseUnits }) => sum + amountBaseUnits, 0n)
+}
+
+export function worthOfAll(
+  amounts: readonly Pick<Money, 'amountBaseUnits' | 'decimals' | 'price'>[],
+): Ratio {
+  return Ratio.sum(
+    amounts.map(({ amountBaseUnits, decimals, price }) =>
+      worth(amountBaseUnits, decimals, price ?? Ratio.ZERO),
+    ),
+  )
 }

@@ -1,8 +1,13 @@
 import { currencyPlaces } from '../currencies.ts'
 import { larger, smaller } from '../money.ts'
 import { Ratio } from '../ratio.ts'
-import { total as sumOfUnits } from '../refund/amounts.ts'
-import { type Cashflows, hasGone, type Payout, type Treatment } from './cashflows.ts'
+import {
+  type Cashflows,
+  hasGone,
+  type Payout,
+  total as sumOfUnits,
+  type Treatment,
+} from './cashflows.ts'
 import {
   assetOf,
   averageQuotes,

@@ -1,4 +1,4 @@
-import { assetKey, type Hex } from '../chain.ts'
+import { type Address, assetKey } from '../chain.ts'
 import { Ratio } from '../ratio.ts'
 import { MINUTE_MS } from '../time.ts'
 
@@ -14,7 +14,7 @@ export type Offer = {
   chain: string
   chainId: number
   asset: string
-  tokenAddress: Hex | null
+  tokenAddress: Address | null
   decimals: number
 }
 
@@ -27,7 +27,11 @@ export function newQuote(prices: Quote['prices'], nowMs: number, windowMs: numbe
   return { endsAt: nowMs + Math.min(windowMs, LONGEST_QUOTE_MS), prices }
 }
 
-export function findOffer(invoice: Quoted, chain: string, token: Hex | null): Offer | undefined {
+export function findOffer(
+  invoice: Quoted,
+  chain: string,
+  token: Address | null,
+): Offer | undefined {
   return invoice.offers.find((offer) => offer.chain === chain && offer.tokenAddress === token)
 }
 

@@ -1,5 +1,5 @@
 import { and, eq, isNull } from 'drizzle-orm'
-import type { Hex } from '../../core/chain.ts'
+import type { Address } from '../../core/chain.ts'
 import type { Session, Transaction } from '../database.ts'
 import type { Row } from '../schema/tables.ts'
 import { prepared, type Slots } from './prepared.ts'
@@ -19,7 +19,7 @@ export async function findActiveKey(
   return (await activeKeys(session, { hash }))[0]
 }
 
-export async function addTreasury({ sql, tables }: Transaction, address: Hex): Promise<void> {
+export async function addTreasury({ sql, tables }: Transaction, address: Address): Promise<void> {
   await sql.insert(tables.treasuries).values({ address }).onConflictDoNothing()
 }
 

@@ -1,5 +1,6 @@
 import { and, asc, desc, eq, gt, gte, lt, lte, sql as raw } from 'drizzle-orm'
-import type { Hex } from '../../core/chain.ts'
+import type { Address } from '../../core/chain.ts'
+import { Refusal } from '../../core/errors.ts'
 import type { Session, Transaction } from '../database.ts'
 import type { Row } from '../schema/tables.ts'
 import { prepared } from './prepared.ts'
@@ -100,7 +101,7 @@ export async function findSweepCheck(
 
 export async function sweepChecksOf(
   { sql, tables: { sweepChecks } }: Session,
-  treasury: Hex,
+  treasury: Address,
 ): Promise<Row<'sweepChecks'>[]> {
   return sql.select().from(sweepChecks).where(eq(sweepChecks.treasury, treasury))
 }
@@ -142,4 +143,10 @@ export async function holdAnchor(
   const cursor = await lockCursor(tx, anchor.chain)
   const checkpoint = await findCheckpoint(tx, anchor.chain, { atOrBelow: anchor.number })
   return checkpoint?.hash === anchor.hash ? cursor : undefined
+}
+
+export async function cursorNumber(session: Session, chain: string): Promise<number> {
+  const cursor = (await allCursors(session)).get(chain)
+  if (!cursor) throw new Refusal('conflict', `No block of ${chain} has been read yet.`)
+  return cursor.number
 }

@@ -1,6 +1,6 @@
 import { and, type Column, eq, getTableColumns, inArray } from 'drizzle-orm'
 import type { PgTable } from 'drizzle-orm/pg-core'
-import type { Hex } from '../../core/chain.ts'
+import type { Hash } from '../../core/chain.ts'
 import type { Session } from '../database.ts'
 import type { Row } from '../schema/tables.ts'
 import { isOfMerchant } from './dashboard.ts'
@@ -11,7 +11,7 @@ export type Scope = { merchantId: string | undefined; limit: number }
 
 export async function invoiceIdsPaidBy(
   session: Session,
-  txHash: Hex,
+  txHash: Hash,
   { merchantId, limit }: Scope,
 ): Promise<string[]> {
   const { transfers } = session.tables

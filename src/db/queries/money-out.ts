@@ -1,5 +1,5 @@
 import { and, asc, desc, eq, gt, inArray, isNotNull, isNull, like, max } from 'drizzle-orm'
-import type { Hex } from '../../core/chain.ts'
+import type { Address, Hash } from '../../core/chain.ts'
 import type { ExceptionKind } from '../../core/invoice/exceptions.ts'
 import type { RefundStatus } from '../../core/refund.ts'
 import type { Session } from '../database.ts'
@@ -91,7 +91,7 @@ export async function openOperatorTransactions(
 export async function highestNonce(
   { sql, tables: { operatorTransactions: table } }: Session,
   chain: string,
-  sender: Hex,
+  sender: Address,
 ): Promise<number | undefined> {
   const [row] = await sql
     .select({ nonce: max(table.nonce) })
@@ -102,7 +102,7 @@ export async function highestNonce(
 
 export async function isOperatorsTransaction(
   { sql, tables: { operatorTransactions: table } }: Session,
-  txHash: Hex,
+  txHash: Hash,
 ): Promise<boolean> {
   const rows = await sql
     .select({ id: table.id })

@@ -1,5 +1,5 @@
 import { and, eq, gte, isNotNull, ne, sql as raw } from 'drizzle-orm'
-import type { Hex } from '../../core/chain.ts'
+import type { Address } from '../../core/chain.ts'
 import type { Session, Transaction } from '../database.ts'
 
 /** Set in a copy until a server starts on it. Its value is when the copy was made, if that is known. */
@@ -29,7 +29,7 @@ export async function wasLoadedFromDump({ sql, tables }: Transaction): Promise<b
 /** The nonces, from one on, that the records show to be used by a transaction of their own. */
 export async function ownNonces(
   { sql, tables: { operatorTransactions: table } }: Session,
-  { chain, sender, from }: { chain: string; sender: Hex; from: number },
+  { chain, sender, from }: { chain: string; sender: Address; from: number },
 ): Promise<Set<number | null>> {
   const isSenders = and(eq(table.chain, chain), eq(table.sender, sender))
   const rows = await sql

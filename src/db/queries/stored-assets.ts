@@ -1,5 +1,5 @@
 import { and, asc, eq, gt, inArray, like, min, notInArray, type SQL } from 'drizzle-orm'
-import type { Hex } from '../../core/chain.ts'
+import type { Address } from '../../core/chain.ts'
 import type { Offer } from '../../core/invoice/quotes.ts'
 import { OFF_CHAIN } from '../../core/method.ts'
 import type { Session } from '../database.ts'
@@ -15,7 +15,7 @@ export const allStoredAssets = prepared(({ sql, tables: { storedAssets } }) =>
 export async function distinctOffers({
   sql,
   tables: { invoices },
-}: Session): Promise<{ offers: Offer[]; treasury: Hex }[]> {
+}: Session): Promise<{ offers: Offer[]; treasury: Address }[]> {
   return sql.selectDistinct({ offers: invoices.offers, treasury: invoices.treasury }).from(invoices)
 }
 

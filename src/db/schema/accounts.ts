@@ -1,5 +1,4 @@
 import type { Principal } from '../../core/actor.ts'
-import type { Hex } from '../../core/chain.ts'
 import { type Kit, textColumns } from './kit.ts'
 
 export function accountTables(kit: Kit) {
@@ -9,7 +8,7 @@ export function accountTables(kit: Kit) {
   const merchants = table('merchants', {
     id: text().primaryKey(),
     name: text().notNull(),
-    treasury: text().$type<Hex>().notNull(),
+    treasury: text().notNull(),
     toleranceBps: integer().notNull(),
     acceptLatePaymentsForSeconds: integer().notNull().default(0),
     color: text(),
@@ -24,7 +23,7 @@ export function accountTables(kit: Kit) {
   })
 
   /** Every address that is or was a treasury. Old invoices are still swept to old ones. */
-  const treasuries = table('treasuries', { address: text().$type<Hex>().primaryKey() })
+  const treasuries = table('treasuries', { address: text().primaryKey() })
 
   const admins = table('admins', {
     id: text().primaryKey(),

@@ -1,4 +1,4 @@
-import type { Hex, StoredSweepCheck } from '../../core/chain.ts'
+import type { StoredSweepCheck } from '../../core/evm.ts'
 import type { TransferState } from '../../core/invoice/cashflows.ts'
 import type { InvoiceTables } from './invoices.ts'
 import { type Kit, textColumns } from './kit.ts'
@@ -12,7 +12,7 @@ export function chainTables(kit: Kit, { invoices }: InvoiceTables) {
     chain: text().primaryKey(),
     chainId: integer().notNull(),
     number: integer().notNull(),
-    hash: text().$type<Hex>().notNull(),
+    hash: text().notNull(),
     timeMs: integer().notNull(),
     /** Transfers in this block and before are final. */
     confirmedThrough: integer().notNull(),
@@ -25,7 +25,7 @@ export function chainTables(kit: Kit, { invoices }: InvoiceTables) {
     {
       chain: text().notNull(),
       number: integer().notNull(),
-      hash: text().$type<Hex>().notNull(),
+      hash: text().notNull(),
       timeMs: integer().notNull(),
     },
     (t) => [primaryKey({ name: 'checkpoints_pk', columns: [t.chain, t.number] })],
@@ -36,7 +36,7 @@ export function chainTables(kit: Kit, { invoices }: InvoiceTables) {
     subject: text().primaryKey(),
     /** Both are null up to format 2, whose subject is a hash of them and of the chain's assets. */
     chainId: integer(),
-    treasury: text().$type<Hex>(),
+    treasury: text(),
     result: json<StoredSweepCheck>().notNull(),
     /** Zero if the chain was offered for this treasury, but the answer cannot be found. */
     checkedAt: integer().notNull(),
@@ -47,7 +47,7 @@ export function chainTables(kit: Kit, { invoices }: InvoiceTables) {
     id: text().primaryKey(),
     chain: text().notNull(),
     chainId: integer().notNull(),
-    address: text().$type<Hex>(),
+    address: text(),
     symbol: text().notNull(),
     rateSymbol: text().notNull(),
     decimals: integer().notNull(),
@@ -61,7 +61,7 @@ export function chainTables(kit: Kit, { invoices }: InvoiceTables) {
       .references(() => invoices.id),
     chain: text().notNull(),
     asset: text().notNull(),
-    tokenAddress: text().$type<Hex>(),
+    tokenAddress: text(),
     blockNumber: integer().notNull(),
   })
 
@@ -70,12 +70,12 @@ export function chainTables(kit: Kit, { invoices }: InvoiceTables) {
     'outflows',
     {
       ...holding(),
-      txHash: text().$type<Hex>().notNull(),
+      txHash: text().notNull(),
       identity: text().notNull(),
       decimals: integer().notNull(),
       amountBaseUnits: amount().notNull(),
       /** Null for native coin, which can go nowhere but to the treasury. */
-      recipient: text().$type<Hex>(),
+      recipient: text(),
       state: text().$type<TransferState>().notNull(),
     },
     (t) => [

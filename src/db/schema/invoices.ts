@@ -1,5 +1,5 @@
 import { type Column, isNotNull, isNull, type SQL, sql } from 'drizzle-orm'
-import type { Hex } from '../../core/chain.ts'
+import type { Hex } from '../../core/evm.ts'
 import type { TransferState, Treatment } from '../../core/invoice/cashflows.ts'
 import type { ExceptionKind, Resolution } from '../../core/invoice/exceptions.ts'
 import type { InvoiceStatus } from '../../core/invoice/machine.ts'
@@ -49,9 +49,9 @@ export function invoiceTables(kit: Kit, { merchants }: AccountTables) {
 
       // These three give the address, and are all that is needed to empty it.
       factoryVersion: integer().notNull(),
-      treasury: text().$type<Hex>().notNull(),
+      treasury: text().notNull(),
       salt: text().$type<Hex>().notNull(),
-      address: text().$type<Hex>().notNull().unique('invoices_address'),
+      address: text().notNull().unique('invoices_address'),
       offers: json<Offer[]>().notNull(),
       quotes: json<Quote[]>().notNull(),
 
@@ -94,11 +94,11 @@ export function invoiceTables(kit: Kit, { merchants }: AccountTables) {
       position: integer().notNull(),
       chain: text().notNull(),
       asset: text().notNull(),
-      tokenAddress: text().$type<Hex>(),
+      tokenAddress: text(),
       decimals: integer().notNull(),
       /** Both are null for native coin that is known only from the address's balance. */
-      sender: text().$type<Hex>(),
-      txHash: text().$type<Hex>(),
+      sender: text(),
+      txHash: text(),
       /** What stays the same when the transfer is seen again or mined again. */
       identity: text().notNull(),
       amountBaseUnits: amount().notNull(),
@@ -111,7 +111,7 @@ export function invoiceTables(kit: Kit, { merchants }: AccountTables) {
       /** The invoice that counts it although it was late or not offered: its own, or a replacement. */
       acceptedBy: text(),
       blockNumber: integer().notNull(),
-      blockHash: text().$type<Hex>().notNull(),
+      blockHash: text().notNull(),
       blockTimeMs: integer().notNull(),
       state: text().$type<TransferState>().notNull(),
       treatment: text().$type<Treatment>().notNull(),

@@ -1,5 +1,6 @@
 import { isNotNull, isNull } from 'drizzle-orm'
-import type { Hex } from '../../core/chain.ts'
+import type { Address, Hash } from '../../core/chain.ts'
+import type { Hex } from '../../core/evm.ts'
 import type { Account, PostingKind } from '../../core/ledger.ts'
 import type { Method } from '../../core/method.ts'
 import type { RefundStatus } from '../../core/refund.ts'
@@ -8,7 +9,7 @@ import { type Kit, textColumns } from './kit.ts'
 
 /** One signed form of a transaction. All of them have the same nonce, so only one can be mined. */
 export type SignedAttempt = {
-  hash: Hex
+  hash: Hash
   raw: Hex
   maxFee: string
   tip: string | null
@@ -19,8 +20,8 @@ export type SignedAttempt = {
 
 /** A transaction that was to pay a refund, the address it was to pay, and when it was given up on. */
 export type AbandonedHash = {
-  txHash: Hex
-  destination: Hex
+  txHash: Hash
+  destination: Address
   at: number
   operatorTransactionId?: string
 }
@@ -52,7 +53,7 @@ export function moneyOutTables(kit: Kit, { invoices, transfers, exceptions }: In
       customerId: text(),
       /** The transfer, outflow, refund or operator transaction. */
       sourceId: text().notNull(),
-      txHash: text().$type<Hex>(),
+      txHash: text(),
       at: integer().notNull(),
     },
     (t) => [
@@ -71,13 +72,13 @@ export function moneyOutTables(kit: Kit, { invoices, transfers, exceptions }: In
       merchantId: text(),
       /** The invoices that it sweeps, or the refund that it pays. */
       subjectIds: json<string[]>().notNull(),
-      tokenAddress: text().$type<Hex>(),
-      to: text().$type<Hex>().notNull(),
+      tokenAddress: text(),
+      to: text().notNull(),
       data: text().$type<Hex>().notNull(),
       value: amount().notNull(),
 
       state: text().$type<'queued' | 'signed' | 'succeeded' | 'failed'>().notNull(),
-      sender: text().$type<Hex>(),
+      sender: text(),
       nonce: integer(),
       gasLimit: amount(),
       attempts: json<SignedAttempt[]>().notNull(),
@@ -91,9 +92,9 @@ export function moneyOutTables(kit: Kit, { invoices, transfers, exceptions }: In
       abandonedFor: text(),
 
       /** Where its nonce was finally used: by one of its attempts, or with no fee by a stranger. */
-      txHash: text().$type<Hex>(),
+      txHash: text(),
       blockNumber: integer(),
-      blockHash: text().$type<Hex>(),
+      blockHash: text(),
       fee: amount(),
       createdAt: integer().notNull(),
       finishedAt: integer(),
@@ -122,7 +123,7 @@ export function moneyOutTables(kit: Kit, { invoices, transfers, exceptions }: In
 
       chain: text().notNull(),
       asset: text().notNull(),
-      tokenAddress: text().$type<Hex>(),
+      tokenAddress: text(),
       decimals: integer().notNull(),
       amountBaseUnits: amount().notNull(),
       price: ratio(),
@@ -130,7 +131,7 @@ export function moneyOutTables(kit: Kit, { invoices, transfers, exceptions }: In
       priceReturned: ratio(),
       /** How it goes back: as it came, unless an exception's money is credited to a balance. */
       method: text().$type<Method>().notNull(),
-      destination: text().$type<Hex>(),
+      destination: text(),
       /** The balance that it adds to, or for a top-up takes from, and by how much. */
       customerId: text(),
       balanceMinorUnits: amount().notNull(),
@@ -140,14 +141,14 @@ export function moneyOutTables(kit: Kit, { invoices, transfers, exceptions }: In
       holdKey: text(),
       sentBy: text(),
       operatorTransactionId: text().references(() => operatorTransactions.id),
-      txHash: text().$type<Hex>(),
+      txHash: text(),
       abandonedHashes: json<AbandonedHash[]>(),
       /** The first block that can hold its payment. A reorg that delays the money does not raise it. */
       earliestBlock: integer(),
       /** The identity of the transfer that pays it, which can therefore pay no other; or its id at Stripe. */
       proof: text(),
       blockNumber: integer(),
-      blockHash: text().$type<Hex>(),
+      blockHash: text(),
       error: text(),
       createdAt: integer().notNull(),
     },
@@ -171,11 +172,11 @@ export function moneyOutTables(kit: Kit, { invoices, transfers, exceptions }: In
         .notNull()
         .references(() => invoices.id),
       chain: text().notNull(),
-      tokenAddress: text().$type<Hex>(),
-      txHash: text().$type<Hex>().notNull(),
+      tokenAddress: text(),
+      txHash: text().notNull(),
       /** Null while a reorg has undone it. */
       blockNumber: integer(),
-      blockHash: text().$type<Hex>(),
+      blockHash: text(),
     },
     (t) => [index('recoveries_block').on(t.chain, t.blockNumber)],
   )

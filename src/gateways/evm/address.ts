@@ -1,4 +1,5 @@
-import type { Hex } from '../../core/chain.ts'
+import type { Address } from '../../core/chain.ts'
+import type { Hex } from '../../core/evm.ts'
 import { DETERMINISTIC_DEPLOYER, FACTORY_ADDRESS } from './factory.ts'
 import { keccakOf } from './keccak.ts'
 
@@ -13,7 +14,7 @@ export const ADDRESS_FAULTS = {
 }
 
 const MAX_DISPLAYED = 1_000
-const displayed = new Map<Hex, string>()
+const displayed = new Map<Address, string>()
 
 type Fault = keyof typeof ADDRESS_FAULTS
 
@@ -38,7 +39,10 @@ export function addressProblem(text: string): string | undefined {
 }
 
 /** Why money sent to an address would be gone for good. */
-export function recipientFault(text: string, tokens: readonly (Hex | null)[]): Fault | undefined {
+export function recipientFault(
+  text: string,
+  tokens: readonly (Address | null)[],
+): Fault | undefined {
   const fault = formFault(text)
   if (fault) return fault
   if (BigInt(text) < FIRST_ORDINARY_ADDRESS) return 'unspendable'
@@ -47,7 +51,7 @@ export function recipientFault(text: string, tokens: readonly (Hex | null)[]): F
 }
 
 /** One invoice shows its addresses many times. */
-export function displayAddress(address: Hex): string {
+export function displayAddress(address: Address): string {
   const known = displayed.get(address)
   if (known) return known
   if (displayed.size >= MAX_DISPLAYED) displayed.clear()
@@ -56,7 +60,7 @@ export function displayAddress(address: Hex): string {
   return text
 }
 
-type Request = { chainId: number; token: Hex | null; to: Hex; amountBaseUnits: bigint }
+type Request = { chainId: number; token: Address | null; to: Address; amountBaseUnits: bigint }
 
 /** An EIP-681 link, which opens a wallet with the payment filled in. */
 export function paymentUri({ chainId, token, to, amountBaseUnits }: Request): string {

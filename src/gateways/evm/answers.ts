@@ -1,5 +1,6 @@
 import { z } from 'zod'
-import { type BlockRef, type Hex, lowerHex } from '../../core/chain.ts'
+import type { BlockHeader } from '../../core/chain.ts'
+import { type Hex, lowerHex } from '../../core/evm.ts'
 import { badAnswer } from '../rpc-error.ts'
 
 const hex = (pattern: RegExp): z.ZodType<Hex, string> =>
@@ -44,7 +45,7 @@ export const log = z.object({
 
 export type Log = z.output<typeof log>
 
-export type Header = BlockRef & { parentHash: Hex; logsBloom: Hex; txHashes: readonly Hex[] }
+export type Header = BlockHeader & { logsBloom: Hex; txHashes: readonly Hex[] }
 
 const transaction = z.object({
   hash,

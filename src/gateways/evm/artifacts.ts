@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs'
-import type { Hex } from '../../core/chain.ts'
+import type { Hex } from '../../core/evm.ts'
 
 /** The creation code of a contract in `contracts/artifacts`. */
 export function bytecodeOf(artifact: string, contract: string): Hex {

@@ -1,5 +1,6 @@
 import { concat, encodeAbiParameters, parseAbiParameters, zeroAddress } from 'viem'
-import type { Asset, Hex } from '../../core/chain.ts'
+import type { Address, Asset, Hash } from '../../core/chain.ts'
+import { asHex } from '../../core/evm.ts'
 import { badAnswer } from '../rpc-error.ts'
 import { data } from './answers.ts'
 import { bytecodeOf } from './artifacts.ts'
@@ -14,21 +15,23 @@ const parameters = parseAbiParameters('address[], address[]')
 
 const COIN: Asset = { symbol: '', rateSymbol: '', address: null, decimals: 18 }
 
-export type BalanceSheet = (holder: Hex, asset: Asset) => bigint
+export type BalanceSheet = (holder: Address, asset: Asset) => bigint
 
 /** Balances at the end of one block. Naming it by hash keeps another branch from answering. */
 export async function readBalances(
   reader: Reader,
-  blockHash: Hex,
-  holders: readonly Hex[],
+  blockHash: Hash,
+  holders: readonly Address[],
   assets: readonly Asset[],
 ): Promise<BalanceSheet> {
-  const tokens = assets.map(({ address }) => address ?? zeroAddress)
+  const tokens = assets.map(({ address }) => asHex(address ?? zeroAddress))
   const holdersPerCall = Math.floor(BALANCES_PER_CALL / tokens.length)
   const words: string[] = []
   for (let start = 0; start < holders.length; start += holdersPerCall) {
     const batch = holders.slice(start, start + holdersPerCall)
-    const call = { data: concat([bytecode, encodeAbiParameters(parameters, [batch, tokens])]) }
+    const call = {
+      data: concat([bytecode, encodeAbiParameters(parameters, [batch.map(asHex), tokens])]),
+    }
     const answer = await reader.ask(data, 'eth_call', call, { blockHash })
     if (answer.length !== 2 + 64 * batch.length * tokens.length) {
       throw badAnswer(`${reader.name} did not return the balances asked for`)
@@ -46,8 +49,8 @@ export type SomeBalances = { held: BalanceSheet; unreadable: Asset[] }
 /** Like `readBalances`, but a token that reverts or has no code spoils only its own balances. */
 export async function readSomeBalances(
   reader: Reader,
-  blockHash: Hex,
-  holders: readonly Hex[],
+  blockHash: Hash,
+  holders: readonly Address[],
   assets: readonly Asset[],
 ): Promise<SomeBalances> {
   const attempt = (some: readonly Asset[]): Promise<BalanceSheet | undefined> =>

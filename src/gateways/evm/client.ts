@@ -1,7 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises'
-import type { Chain } from '../../core/chain.ts'
+import type { Asset, EvmChain } from '../../core/chain.ts'
 import type { Log } from '../log.ts'
-import { verifyEndpoint } from './inspect.ts'
+import { tokenFault, verifyEndpoint } from './inspect.ts'
 import { createRangeLimit, type Prefetching, prefetching, type RangeLimit } from './log-queries.ts'
 import { createReader, type Reader, type Sleep } from './reader.ts'
 import type { Rpc } from './rpc.ts'
@@ -11,7 +11,7 @@ import { createTracer, type Tracer } from './traces.ts'
 export type Endpoint = Reader & Prefetching & { range: RangeLimit; trace: Tracer }
 
 export type EvmClient = {
-  chain: Chain
+  chain: EvmChain
   /**
    * Runs a task against one endpoint, and if it fails, against each of the others in turn. The one
    * that works is tried first next time. An endpoint is verified before its first use.
@@ -19,12 +19,14 @@ export type EvmClient = {
   withReader<Result>(task: (reader: Endpoint) => Promise<Result>): Promise<Result>
   /** Moves on from an endpoint that answers, but has no news. */
   preferNext(): void
+  /** Whether a token answers with the decimals that it was configured with. */
+  verifyAsset(asset: Asset): Promise<boolean>
 }
 
 export type ClientOptions = { log?: Log; sleep?: Sleep }
 
 export function createEvmClient(
-  chain: Chain,
+  chain: EvmChain,
   rpcs: readonly Rpc[],
   { log, sleep = delay }: ClientOptions = {},
 ): EvmClient {
@@ -40,7 +42,7 @@ export function createEvmClient(
   const verified = new Set<Endpoint>()
   let preferred = 0
 
-  return {
+  const client: EvmClient = {
     chain,
 
     async withReader(task) {
@@ -66,5 +68,8 @@ export function createEvmClient(
     preferNext() {
       preferred = (preferred + 1) % endpoints.length
     },
+
+    verifyAsset: async (asset) => !(await client.withReader((reader) => tokenFault(reader, asset))),
   }
+  return client
 }

@@ -1,5 +1,6 @@
 import { concat, getContractAddress, keccak256, pad, parseAbi, zeroHash } from 'viem'
-import { type Hex, lowerHex } from '../../core/chain.ts'
+import type { Address } from '../../core/chain.ts'
+import { asHex, type Hex, lowerHex } from '../../core/evm.ts'
 import { bytecodeOf } from './artifacts.ts'
 import { keccakOf } from './keccak.ts'
 
@@ -31,8 +32,8 @@ const proxyCodeHash = keccak256(
 )
 
 /** What the factory's `addressOf` answers, worked out offline. It is the same on every chain. */
-export function depositAddress(treasury: Hex, salt: Hex): Hex {
-  const boundSalt = hashJoined(pad(treasury), salt)
+export function depositAddress(treasury: Address, salt: Hex): Hex {
+  const boundSalt = hashJoined(pad(asHex(treasury)), salt)
   return `0x${hashJoined('0xff', FACTORY_ADDRESS, boundSalt, proxyCodeHash).slice(-40)}`
 }
 

@@ -1,6 +1,7 @@
 import { encodeFunctionData, erc20Abi, pad, zeroHash } from 'viem'
-import type { Asset, Chain, Hex, SweepCheck } from '../../core/chain.ts'
+import type { Address, Asset, EvmChain } from '../../core/chain.ts'
 import { SetupError } from '../../core/errors.ts'
+import { asHex, type Hex, type SweepCheck } from '../../core/evm.ts'
 import { RpcError } from '../rpc-error.ts'
 import { quantity } from './answers.ts'
 import { depositAddress, FACTORY_ADDRESS, FACTORY_DEPLOYMENT, factoryAbi } from './factory.ts'
@@ -10,7 +11,7 @@ import { isFailedCall } from './rpc.ts'
 /** EIP-7702: an ordinary wallet that has borrowed a contract's code on this one chain. */
 const DELEGATION_PREFIX = '0xef0100'
 
-export async function verifyChainId(reader: Reader, chain: Chain): Promise<void> {
+export async function verifyChainId(reader: Reader, chain: EvmChain): Promise<void> {
   const chainId = await reader.chainId()
   if (chainId !== chain.chainId) {
     throw new SetupError(`${reader.name} serves chain id ${chainId}, not ${chain.chainId}`)
@@ -18,7 +19,7 @@ export async function verifyChainId(reader: Reader, chain: Chain): Promise<void>
 }
 
 /** Refuses an endpoint on another chain, and tokens that are not what the configuration says. */
-export async function verifyChain(reader: Reader, chain: Chain): Promise<void> {
+export async function verifyChain(reader: Reader, chain: EvmChain): Promise<void> {
   await verifyChainId(reader, chain)
   for (const asset of chain.assets) {
     const fault = await tokenFault(reader, asset)
@@ -30,7 +31,7 @@ export async function verifyChain(reader: Reader, chain: Chain): Promise<void> {
  * Refuses an endpoint that would give wrong sums. A token that does not answer is only its own
  * trouble, unless nothing on the chain works or ever has, which is a mistake in the configuration.
  */
-export async function verifyEndpoint(reader: Reader, chain: Chain): Promise<void> {
+export async function verifyEndpoint(reader: Reader, chain: EvmChain): Promise<void> {
   await verifyChainId(reader, chain)
   const faults: (string | undefined)[] = []
   for (const asset of chain.assets) faults.push(await tokenFault(reader, asset))
@@ -55,7 +56,7 @@ export async function tokenFault(reader: Reader, asset: Asset): Promise<string |
 }
 
 /** Finds out, without sending a transaction, whether deposits could be moved to a treasury. */
-export async function checkSweep(reader: Reader, treasury: Hex): Promise<SweepCheck> {
+export async function checkSweep(reader: Reader, treasury: Address): Promise<SweepCheck> {
   // The nonce comes first: a contract deployed between the two calls has one too.
   const nonce = await reader.ask(quantity, 'eth_getTransactionCount', treasury, 'latest')
   const code = await reader.code(treasury)
@@ -68,15 +69,15 @@ export async function checkSweep(reader: Reader, treasury: Hex): Promise<SweepCh
 }
 
 /** The factory is there and derives addresses as we do, or a dry run deploys it where we expect. */
-async function isFactoryAvailable(reader: Reader, treasury: Hex): Promise<boolean> {
-  const args = [treasury, zeroHash] as const
+async function isFactoryAvailable(reader: Reader, treasury: Address): Promise<boolean> {
+  const args = [asHex(treasury), zeroHash] as const
   const data = encodeFunctionData({ abi: factoryAbi, functionName: 'addressOf', args })
   const derived = await reader.call({ to: FACTORY_ADDRESS, data })
   if (derived !== '0x') return derived === pad(depositAddress(...args))
   return (await unlessReverted(reader.call(FACTORY_DEPLOYMENT))) === FACTORY_ADDRESS
 }
 
-async function takesNativeCoin(reader: Reader, treasury: Hex): Promise<boolean> {
+async function takesNativeCoin(reader: Reader, treasury: Address): Promise<boolean> {
   const from = depositAddress(treasury, zeroHash)
   const oneWei = reader.call({ from, to: treasury, value: '0x1' }, { [from]: { balance: '0x1' } })
   // Not every node can lend a balance for a call. A call with no value is the next best test.

@@ -1,4 +1,4 @@
-import type { Chain, ChainTransfer, Hex } from '../../core/chain.ts'
+import type { Address, ChainTransfer, EvmChain } from '../../core/chain.ts'
 import { groupBy } from '../../core/group-by.ts'
 import type { HeaderSource } from '../ancestry.ts'
 import { CALLS_AT_ONCE, mapInParallel } from '../parallel.ts'
@@ -11,12 +11,12 @@ import { addressIn, COIN_SWEPT, TRANSFER } from './topics.ts'
 /** The addresses that are ours. */
 export type AddressBook = {
   /** Which of these belong to an invoice. */
-  deposits(addresses: readonly Hex[]): Promise<ReadonlySet<Hex>>
+  deposits(addresses: readonly Address[]): Promise<ReadonlySet<Address>>
   /** A forwarder pays nobody else, so only a transfer to one of these can be a sweep. */
-  isTreasury(address: Hex): boolean
+  isTreasury(address: Address): boolean
 }
 
-type Source = { reader: Reader; headers: HeaderCache; chain: Chain; book: AddressBook }
+type Source = { reader: Reader; headers: HeaderCache; chain: EvmChain; book: AddressBook }
 
 export type Move = Omit<ChainTransfer, 'ordinal' | 'block'>
 
@@ -31,7 +31,7 @@ export async function transfersInLogs(
   const deposits = await book.deposits(
     [...recipients, ...sweepers].filter((party) => party !== undefined),
   )
-  const isOurs = (party: Hex | undefined): boolean => party !== undefined && deposits.has(party)
+  const isOurs = (party: Address | undefined): boolean => party !== undefined && deposits.has(party)
   const ours = raw.filter((_, index) => isOurs(recipients[index]) || isOurs(sweepers[index]))
   const transactions = byTransaction(ours.map((entry) => check(log, entry, 'eth_getLogs')))
 
@@ -65,16 +65,16 @@ export function numbered(moves: readonly Move[], block: Header, first = 0): Chai
   })
 }
 
-function recipientOf({ topics }: RawLog): Hex | undefined {
+function recipientOf({ topics }: RawLog): Address | undefined {
   return topics.length === 3 ? addressIn(topics[2]) : undefined
 }
 
 /** The sender, if the log is the factory's report of a sweep or a transfer to a treasury. */
 function sweptAddress(
   { topics }: RawLog,
-  recipient: Hex | undefined,
+  recipient: Address | undefined,
   book: AddressBook,
-): Hex | undefined {
+): Address | undefined {
   return recipient === undefined || book.isTreasury(recipient) ? addressIn(topics[1]) : undefined
 }
 
@@ -92,7 +92,7 @@ async function inOrder({ reader }: Source, logs: [Log, ...Log[]], block: Header)
   return receipt.logs.map((entry) => check(log, entry, 'eth_getTransactionReceipt'))
 }
 
-function movesIn({ address, topics, data, transactionHash: txHash }: Log, chain: Chain): Move[] {
+function movesIn({ address, topics, data, transactionHash: txHash }: Log, chain: EvmChain): Move[] {
   const isCoin = address === FACTORY_ADDRESS && topics[0] === COIN_SWEPT
   const asset = chain.assets.find((asset) => asset.address === (isCoin ? null : address))
   const isTransfer = topics[0] === TRANSFER && topics.length === 3
@@ -109,13 +109,15 @@ function movesIn({ address, topics, data, transactionHash: txHash }: Log, chain:
   ]
 }
 
-export type HeaderCache = HeaderSource & { many(numbers: readonly number[]): Promise<Header[]> }
+export type HeaderCache = HeaderSource<Header> & {
+  many(numbers: readonly number[]): Promise<Header[]>
+}
 
 /** Asks for no header twice, nor for one that is known already. */
 export function cachingHeaders(reader: Reader, known: readonly Header[]): HeaderCache {
   const headers = new Map<unknown, Header>(known.map((header) => [header.number, header]))
 
-  const header: HeaderSource['header'] = async (at) => {
+  const header: HeaderCache['header'] = async (at) => {
     const found = headers.get(at) ?? (await reader.header(at))
     headers.set(found.number, found)
     return found

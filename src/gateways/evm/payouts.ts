@@ -1,5 +1,5 @@
 import { encodeFunctionData, erc20Abi } from 'viem'
-import type { Asset, Chain, ChainTransfer, Hex } from '../../core/chain.ts'
+import type { Address, Asset, ChainTransfer, EvmChain } from '../../core/chain.ts'
 import { branchesDiffer, isFault } from '../rpc-error.ts'
 import type { Receipt } from './answers.ts'
 import type { Endpoint } from './client.ts'
@@ -7,7 +7,7 @@ import { coinTransfersIn } from './coin-transfers.ts'
 import { type AddressBook, cachingHeaders, transfersInLogs } from './log-transfers.ts'
 import type { Reader } from './reader.ts'
 
-type Source = { reader: Endpoint; chain: Chain }
+type Source = { reader: Endpoint; chain: EvmChain }
 
 /** The moves of one asset to or from one address in a mined transaction, read as the watcher would. */
 export async function movesIn(
@@ -17,7 +17,7 @@ export async function movesIn(
     asset,
     address,
     direction,
-  }: { asset: Asset; address: Hex; direction: ChainTransfer['direction'] },
+  }: { asset: Asset; address: Address; direction: ChainTransfer['direction'] },
 ): Promise<ChainTransfer[]> {
   const book: AddressBook = { deposits: async () => new Set([address]), isTreasury: () => true }
   let chainTransfers: ChainTransfer[]
@@ -36,7 +36,7 @@ export async function movesIn(
 }
 
 /** Nothing if the address does not answer as a token would. */
-export async function tokenDecimals(reader: Reader, to: Hex): Promise<number | undefined> {
+export async function tokenDecimals(reader: Reader, to: Address): Promise<number | undefined> {
   try {
     const answer = await reader.call({
       to,

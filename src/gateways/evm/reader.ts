@@ -1,6 +1,7 @@
 import { toHex } from 'viem'
 import { z } from 'zod'
-import type { Hex } from '../../core/chain.ts'
+import type { Address, Hash } from '../../core/chain.ts'
+import type { Hex } from '../../core/evm.ts'
 import { mapInParallel } from '../parallel.ts'
 import { badAnswer, branchesDiffer, type Fault, isFault, RpcError } from '../rpc-error.ts'
 import * as answers from './answers.ts'
@@ -17,10 +18,10 @@ const BATCH_SIZE = 50
 
 export type Sleep = (ms: number) => Promise<unknown>
 
-export type Call = { to?: Hex; data?: Hex; from?: Hex; value?: Hex }
+export type Call = { to?: Address; data?: Hex; from?: Address; value?: Hex }
 
 export type LogFilter = {
-  address: readonly Hex[]
+  address: readonly Address[]
   topics: readonly (readonly Hex[] | null)[]
   from: number
   to: number
@@ -32,17 +33,17 @@ export type Reader = {
   ask<Answer>(schema: z.ZodType<Answer>, method: string, ...params: unknown[]): Promise<Answer>
   chainId(): Promise<number>
   /** By number, by hash or by tag. */
-  header(at: number | Hex | 'latest' | 'safe' | 'finalized'): Promise<Header>
+  header(at: number | Hash | 'latest' | 'safe' | 'finalized'): Promise<Header>
   /** As many of these as the provider will give in batches. Some cap those, and some refuse them. */
   someHeaders(numbers: readonly number[]): Promise<Header[]>
   block(number: number): Promise<Block>
   /** Of a transaction that must be in this block. */
-  receipt(txHash: Hex, block: Header): Promise<Receipt>
+  receipt(txHash: Hash, block: Header): Promise<Receipt>
   /** Every log of a block. Unlike a log query's, this answer can be told to be complete. */
   logsInReceipts(block: Header): Promise<RawLog[]>
   /** The answer may be cut short, or be from another branch. */
   logs(filter: LogFilter): Promise<RawLog[]>
-  code(at: Hex): Promise<Hex>
+  code(at: Address): Promise<Hex>
   call(call: Call, stateOverride?: object): Promise<Hex>
 }
 

@@ -1,7 +1,8 @@
 import { decodeFunctionData, encodeFunctionData, erc20Abi, toHex } from 'viem'
 import { z } from 'zod'
-import { type Hex, lowerHex } from '../../core/chain.ts'
+import type { Address, Hash } from '../../core/chain.ts'
 import { messageOf } from '../../core/errors.ts'
+import { asHex, type Hex, lowerHex } from '../../core/evm.ts'
 import { isFault } from '../rpc-error.ts'
 import { amount, data, quantity, type Receipt, receipt } from './answers.ts'
 import type { EvmClient } from './client.ts'
@@ -18,19 +19,23 @@ const wholeReceipt = receipt
   .extend({ logsBloom: data.catch('0x') })
   .refine(({ logs, logsBloom }) => logs.length > 0 || /^0x0*$/.test(logsBloom), { path: ['logs'] })
 
-export function transferCall(token: Hex | null, to: Hex, amountBaseUnits: bigint): TransactionData {
+export function transferCall(
+  token: Address | null,
+  to: Address,
+  amountBaseUnits: bigint,
+): TransactionData {
   if (!token) return { to, data: '0x', value: amountBaseUnits }
   const data = encodeFunctionData({
     abi: erc20Abi,
     functionName: 'transfer',
-    args: [to, amountBaseUnits],
+    args: [asHex(to), amountBaseUnits],
   })
   return { to: token, data, value: 0n }
 }
 
 /** Reads back what `transferCall` wrote. */
 export function transferIn({ to, data, value }: TransactionData): {
-  to: Hex
+  to: Address
   amountBaseUnits: bigint
 } {
   if (data === '0x') return { to: lowerHex(to), amountBaseUnits: value }
@@ -40,7 +45,7 @@ export function transferIn({ to, data, value }: TransactionData): {
 }
 
 /** Does nothing but use up a nonce. */
-export function emptyCall(sender: Hex): TransactionData {
+export function emptyCall(sender: Address): TransactionData {
   return { to: sender, data: '0x', value: 0n }
 }
 
@@ -63,7 +68,7 @@ export async function marketFees(reader: Reader): Promise<Fees> {
 /** The gas that an order needs, or the node's reason why it would fail. */
 export async function estimateGas(
   reader: Reader,
-  from: Hex,
+  from: Address,
   { to, data, value }: TransactionData,
 ): Promise<bigint | string> {
   try {
@@ -75,12 +80,12 @@ export async function estimateGas(
   }
 }
 
-export function coinBalance(reader: Reader, holder: Hex): Promise<bigint> {
+export function coinBalance(reader: Reader, holder: Address): Promise<bigint> {
   return reader.ask(amount, 'eth_getBalance', holder, 'latest')
 }
 
 /** Counts mined transactions only: each node has a pool of its own. */
-export function nextNonce(reader: Reader, sender: Hex): Promise<number> {
+export function nextNonce(reader: Reader, sender: Address): Promise<number> {
   return reader.ask(quantity, 'eth_getTransactionCount', sender, 'latest')
 }
 
@@ -110,6 +115,6 @@ export async function broadcast(
 }
 
 /** Null says only that this node has not seen it mined. */
-export function findReceipt(reader: Reader, txHash: Hex): Promise<Receipt | null> {
+export function findReceipt(reader: Reader, txHash: Hash): Promise<Receipt | null> {
   return reader.ask(z.nullable(wholeReceipt), 'eth_getTransactionReceipt', txHash)
 }

@@ -1,5 +1,6 @@
 import { hexToBytes, keccak256, toEventSelector } from 'viem'
-import { type Chain, type Hex, nativeAsset, tokenAddresses } from '../../core/chain.ts'
+import { type Address, type EvmChain, nativeAsset } from '../../core/chain.ts'
+import { asHex, type Hex, tokenAddresses } from '../../core/evm.ts'
 import type { RawLog } from './answers.ts'
 import { FACTORY_ADDRESS } from './factory.ts'
 import type { LogFilter } from './reader.ts'
@@ -10,7 +11,7 @@ export const COIN_SWEPT = toEventSelector('CoinSwept(address,uint256)')
 /** The logs that can tell of a deposit address: token transfers, and sweeps of native coin. */
 export type WatchedLogs = {
   /** Never empty: a node reads an empty list as "every contract". */
-  contracts: readonly Hex[]
+  contracts: readonly Address[]
   events: readonly Hex[]
   filter(from: number, to: number): LogFilter
   covers(log: RawLog): boolean
@@ -18,8 +19,8 @@ export type WatchedLogs = {
   mayBeIn(bloom: Hex): boolean
 }
 
-export function watchedLogsOf(chain: Chain): WatchedLogs {
-  const wanted = new Map(tokenAddresses(chain).map((token): [Hex, Hex] => [token, TRANSFER]))
+export function watchedLogsOf(chain: EvmChain): WatchedLogs {
+  const wanted = new Map(tokenAddresses(chain).map((token): [Hex, Hex] => [asHex(token), TRANSFER]))
   if (nativeAsset(chain)) wanted.set(FACTORY_ADDRESS, COIN_SWEPT)
 
   const [contracts, events] = [[...wanted.keys()], [...new Set(wanted.values())]]
@@ -39,7 +40,7 @@ export function watchedLogsOf(chain: Chain): WatchedLogs {
   }
 }
 
-export function addressIn(topic: string | undefined): Hex {
+export function addressIn(topic: string | undefined): Address {
   return `0x${topic?.slice(-40).toLowerCase()}`
 }
 

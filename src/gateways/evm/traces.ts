@@ -1,6 +1,6 @@
 import { toHex } from 'viem'
 import { z } from 'zod'
-import type { Hex } from '../../core/chain.ts'
+import type { Hex } from '../../core/evm.ts'
 import { badAnswer, branchesDiffer, RpcError } from '../rpc-error.ts'
 import { address, amount, type Header, hash } from './answers.ts'
 import type { Reader } from './reader.ts'

@@ -1,19 +1,20 @@
 import { keccak256 } from 'viem'
 import { privateKeyToAccount } from 'viem/accounts'
-import { type Hex, lowerHex } from '../../core/chain.ts'
+import type { Address, Hash } from '../../core/chain.ts'
 import { SetupError } from '../../core/errors.ts'
+import { asHex, type Hex, lowerHex } from '../../core/evm.ts'
 
-export type TransactionData = { to: Hex; data: Hex; value: bigint }
+export type TransactionData = { to: Address; data: Hex; value: bigint }
 
 /** Per unit of gas, in wei. A chain without EIP-1559 has no tip. */
 export type Fees = { maxFee: bigint; tip: bigint | null }
 
 /** The operator's key. Signing uses no network, so it can be done inside a transaction. */
 export type Wallet = {
-  address: Hex
+  address: Address
   sign(
     order: TransactionData & Fees & { chainId: number; nonce: number; gas: bigint },
-  ): Promise<{ raw: Hex; hash: Hex }>
+  ): Promise<{ raw: Hex; hash: Hash }>
 }
 
 export function openWallet(privateKey: string, source: string): Wallet {
@@ -27,7 +28,7 @@ export function openWallet(privateKey: string, source: string): Wallet {
   return {
     address: lowerHex(account.address),
     async sign({ to, data, value, chainId, nonce, gas, maxFee, tip }) {
-      const common = { to, data, value, chainId, nonce, gas }
+      const common = { to: asHex(to), data, value, chainId, nonce, gas }
       const raw = await account.signTransaction(
         tip === null
           ? { ...common, gasPrice: maxFee }

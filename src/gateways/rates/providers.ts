@@ -117,7 +117,7 @@ const frankfurter: Provider = {
   },
 }
 
-export const PROVIDERS = { coinbase, kraken, coingecko, frankfurter }
+const PROVIDERS = { coinbase, kraken, coingecko, frankfurter }
 
 function refusal(message: string): Error {
   return new Error(`the provider says: ${message.slice(0, MAX_QUOTED_LENGTH)}`)

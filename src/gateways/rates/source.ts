@@ -1,10 +1,10 @@
-import { type Asset, gasCoin } from '../../core/chain.ts'
+import type { Asset } from '../../core/chain.ts'
 import { isCurrency } from '../../core/currencies.ts'
+import { gasCoin } from '../../core/evm.ts'
 import { agreeRates, type PriceReport, type RatePolicy } from '../../core/rate-consensus.ts'
 import type { Rates } from '../../core/rates.ts'
-import type { EvmClient } from '../evm/client.ts'
 import type { Log } from '../log.ts'
-import { chainlinkOrigin } from './evm/chainlink.ts'
+import { chainlinkOrigin, type FeedClient } from './evm/chainlink.ts'
 import type { IsWanted } from './origin.ts'
 import { createPoller, type HeldPrice, type Poller, type SourceReport } from './poller.ts'
 import { type ProviderChoice, providerOrigin } from './providers.ts'
@@ -23,7 +23,7 @@ export type RateSettings = Omit<RatePolicy, 'assets'> & {
 
 export type RateSourceOptions = {
   settings: RateSettings
-  clients: readonly EvmClient[]
+  clients: readonly FeedClient[]
   clock: () => number
   log: Log
 }

@@ -10,7 +10,7 @@ import {
   walletActions,
   zeroAddress,
 } from 'viem'
-import { type Hex, lowerHex } from '../../core/chain.ts'
+import { type Hex, lowerHex } from '../../core/evm.ts'
 import { bytecodeOf } from '../../gateways/evm/artifacts.ts'
 import { FACTORY_DEPLOYMENT } from '../../gateways/evm/factory.ts'
 import { startAnvil } from './anvil.ts'

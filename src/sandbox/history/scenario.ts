@@ -1,5 +1,5 @@
 import type { Invoice, NewInvoice, Tillwatch } from '../../client/index.ts'
-import { lowerHex } from '../../core/chain.ts'
+import { lowerHex } from '../../core/evm.ts'
 import type { LocalChain } from '../evm/chain.ts'
 import { PRODUCTS } from '../shop/catalogue.ts'
 import type { SimulatedAccount } from '../stripe/controls.ts'

@@ -2,12 +2,12 @@ import type { Context as HonoContext } from 'hono'
 import type { Principal } from '../../core/actor.ts'
 import { Refusal } from '../../core/errors.ts'
 import { authenticate } from '../../services/accounts/keys.ts'
-import type { Context } from '../../services/kernel/context.ts'
+import type { AppContext } from '../../services/rails/all.ts'
 import { clientAddress } from './client-address.ts'
 import type { RateLimit } from './rate-limit.ts'
 
 /** What every group of routes is made from. */
-export type Dependencies = { context: Context; rateLimit: RateLimit }
+export type Dependencies = { context: AppContext; rateLimit: RateLimit }
 
 /** Refuses a request unless its key is good, within its rate, and of one of the roles. */
 export async function authorize(

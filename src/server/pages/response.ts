@@ -4,7 +4,7 @@ import { type Page, renderNotice } from '../../checkout-ui/document.tsx'
 import { type I18n, i18nFor } from '../../checkout-ui/i18n.ts'
 import { Refusal } from '../../core/errors.ts'
 import { localeOf } from '../../core/locale.ts'
-import type { Context } from '../../services/kernel/context.ts'
+import type { AppContext } from '../../services/rails/all.ts'
 import { STATUS_BY_CODE } from '../http/problem.ts'
 
 export const PAGE_HEADERS = {
@@ -38,7 +38,7 @@ export function pageResponse(page: Page, { status, cardScriptUrl }: PageOptions 
 }
 
 export function errorPage(
-  { log }: Context,
+  { log }: AppContext,
   c: HonoContext,
   err: Error,
   subject: 'invoice' | 'refund' | 'billing',

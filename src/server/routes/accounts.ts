@@ -28,7 +28,7 @@ export const merchantRoutes: Route[] = [
     summary: 'Read your settings',
     roles: ['merchant'],
     response: merchant,
-    handle: ({ context, principal }) => readMerchant(context.db, principal.id),
+    handle: ({ context, principal }) => readMerchant(context, context.db, principal.id),
   }),
   route({
     method: 'patch',
@@ -60,7 +60,7 @@ export const merchantRoutes: Route[] = [
     roles: ['admin'],
     query: paging,
     response: pageOf(merchant),
-    handle: ({ context, query }) => listMerchants(context.db, query),
+    handle: ({ context, query }) => listMerchants(context, context.db, query),
   }),
   route({
     method: 'post',

@@ -1,7 +1,8 @@
 import { requestClosure } from '../../services/back-office/chains/close.ts'
 import { listRemovedChains } from '../../services/back-office/chains/removed.ts'
 import { listChains, listDiscrepancies } from '../../services/back-office/chains/status.ts'
-import { checkTransaction, requestRescan } from '../../watcher/rescan.ts'
+import { checkTransaction } from '../../watcher/evm/check-transaction.ts'
+import { requestRescan } from '../../watcher/rescan.ts'
 import {
   chain,
   discrepancy,

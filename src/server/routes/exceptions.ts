@@ -7,7 +7,7 @@ import {
   prepareResolution,
   resolve,
 } from '../../services/payments/exceptions/queue.ts'
-import { checkDestinationFor } from '../../services/rails/evm/addresses.ts'
+import { checkDestinationFor } from '../../services/payments/refunds/request.ts'
 import { id as anId, pageOf, paging } from '../schemas/common.ts'
 import { exception } from '../schemas/invoices.ts'
 import { claimableRefund, newRefund } from '../schemas/refunds.ts'

@@ -1,10 +1,10 @@
 import { findRow } from '../../db/queries/rows.ts'
-import type { Context } from '../../services/kernel/context.ts'
 import {
   examineAbandoned,
   type Purpose,
   refuseIfAbandonedPaid,
 } from '../../services/payments/refunds/abandoned.ts'
+import type { AppContext } from '../../services/rails/all.ts'
 import { type Route, route } from './route.ts'
 
 /**
@@ -35,7 +35,7 @@ export function moneyRoute<Query, Body, Result>({
   })
 }
 
-async function invoiceIdOf({ db }: Context, id: string): Promise<string | undefined> {
+async function invoiceIdOf({ db }: AppContext, id: string): Promise<string | undefined> {
   const part = (await findRow(db, 'refunds', id)) ?? (await findRow(db, 'exceptions', id))
   return part ? part.invoiceId : (await findRow(db, 'invoices', id))?.id
 }

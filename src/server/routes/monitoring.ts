@@ -9,7 +9,7 @@ import {
   type Window,
 } from '../../services/back-office/monitoring/metrics.ts'
 import { dismissAlert, listAlerts } from '../../services/kernel/alerts.ts'
-import type { Context } from '../../services/kernel/context.ts'
+import type { AppContext } from '../../services/rails/all.ts'
 import { id, pageOf, paging, reason, time, timeFilter } from '../schemas/common.ts'
 import { type Route, route } from './route.ts'
 
@@ -124,7 +124,7 @@ export const monitoringRoutes: Route[] = [
 ]
 
 async function metricsView(
-  context: Context,
+  context: AppContext,
   // The present millisecond belongs to the default window.
   { merchantId, to = context.clock() + 1, from = to - DAY_MS }: Partial<Window>,
 ): Promise<z.infer<typeof metrics>> {

@@ -6,8 +6,7 @@ import {
   sendRefund,
 } from '../../services/payments/refunds/actions.ts'
 import { listRefunds, readRefund } from '../../services/payments/refunds/read.ts'
-import { refundInvoice } from '../../services/payments/refunds/request.ts'
-import { checkDestination, checkDestinationFor } from '../../services/rails/evm/addresses.ts'
+import { checkDestinationFor, refundInvoice } from '../../services/payments/refunds/request.ts'
 import { pageOf, reason } from '../schemas/common.ts'
 import {
   claimableRefund,
@@ -65,7 +64,11 @@ export const refundRoutes: Route[] = [
     response: claimableRefund,
     async handle({ context, principal: actor, id, body, commit }) {
       const { chain } = await readRefund(context, id, actor)
-      const destination = await checkDestination(context, [chain], body.destination)
+      const destination = await context.rails.checkDestination(
+        context.db,
+        [chain],
+        body.destination,
+      )
       return commit((work) =>
         changeRefund(work, id, { ...body, on: 'redirect', actor, destination }),
       )

@@ -1,11 +1,12 @@
 import type { z } from '@hono/zod-openapi'
 import type { Principal } from '../../core/actor.ts'
-import type { Context, Work } from '../../services/kernel/context.ts'
+import type { Work } from '../../services/kernel/context.ts'
 import { readHistory } from '../../services/kernel/transition.ts'
+import type { AppContext } from '../../services/rails/all.ts'
 import { historyRow, pageOf } from '../schemas/common.ts'
 
 export type Call<Query, Body, Result> = {
-  context: Context
+  context: AppContext
   principal: Principal
   /** The `{id}` in the path. */
   id: string
@@ -39,7 +40,7 @@ export function route<Query, Body, Result>(definition: Route<Query, Body, Result
 export function historyRoute(
   subject: 'Invoice' | 'Refund' | 'Order',
   roles: Route['roles'],
-  read: (context: Context, id: string, principal: Principal) => Promise<unknown>,
+  read: (context: AppContext, id: string, principal: Principal) => Promise<unknown>,
 ): Route {
   const noun = subject.toLowerCase()
   return route({

@@ -1,5 +1,5 @@
 import { z } from '@hono/zod-openapi'
-import type { Context } from '../../services/kernel/context.ts'
+import type { AppContext } from '../../services/rails/all.ts'
 import {
   readSubscription,
   readSubscriptionHistory,
@@ -32,7 +32,7 @@ const PATH = '/v1/customers/{id}/subscription'
 function action<Body>(
   step: string,
   about: Pick<Route<unknown, Body>, 'name' | 'summary' | 'description' | 'body'>,
-  act: (context: Context, managed: Managed, body: Body) => Promise<unknown>,
+  act: (context: AppContext, managed: Managed, body: Body) => Promise<unknown>,
 ): Route {
   return route({
     ...about,

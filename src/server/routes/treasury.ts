@@ -67,7 +67,7 @@ export const treasuryRoutes: Route[] = [
       const plan = await usingChain(context, body.chain, (via) => planSweep(context, via))
       const { problems } = plan
       return commit(async (work) =>
-        work.operator.wallet
+        context.operator.wallet
           ? { transactionIds: await queueSweep(work, plan), unsigned: [], problems }
           : { transactionIds: [], unsigned: presentPlan(plan), problems },
       )

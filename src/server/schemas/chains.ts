@@ -1,5 +1,5 @@
 import { z } from '@hono/zod-openapi'
-import { lowerHex } from '../../core/chain.ts'
+import { lowerHex } from '../../core/evm.ts'
 import { optionalReason, reason, text, time, wholeNumber } from './common.ts'
 
 const blockNumber = wholeNumber(0, Number.MAX_SAFE_INTEGER)

@@ -1,4 +1,4 @@
-import type { Hex } from '../../core/chain.ts'
+import type { Address } from '../../core/chain.ts'
 import { notFound } from '../../core/errors.ts'
 import { newId } from '../../core/ids.ts'
 import { isoTime } from '../../core/time.ts'
@@ -7,10 +7,8 @@ import { addTreasury } from '../../db/queries/accounts.ts'
 import { mapPage, type Page, type PageRequest, pageOf } from '../../db/queries/paging.ts'
 import { findRow, insertRow, updateRow } from '../../db/queries/rows.ts'
 import type { Row } from '../../db/schema/tables.ts'
-import { displayAddress } from '../../gateways/evm/address.ts'
 import { clearAlert, raiseAlert } from '../kernel/alerts.ts'
-import type { Work } from '../kernel/context.ts'
-import { checkRecipient } from '../rails/evm/addresses.ts'
+import type { Environment, Work } from '../kernel/context.ts'
 import { issueKey } from './keys.ts'
 
 export type MerchantView = {
@@ -38,7 +36,7 @@ export async function createMerchant(
   }
   await insertRow(work.tx, 'merchants', merchant)
   const { apiKey } = await issueKey(work, { role: 'merchant', id: merchant.id })
-  return { ...present(merchant), apiKey }
+  return { ...present(work, merchant), apiKey }
 }
 
 export async function createAdmin(
@@ -57,41 +55,46 @@ export async function loadMerchant(session: Session, id: string): Promise<Row<'m
   return merchant
 }
 
-export async function readMerchant(session: Session, id: string): Promise<MerchantView> {
-  return present(await loadMerchant(session, id))
+export async function readMerchant(
+  environment: Environment,
+  session: Session,
+  id: string,
+): Promise<MerchantView> {
+  return present(environment, await loadMerchant(session, id))
 }
 
 export async function listMerchants(
+  environment: Environment,
   session: Session,
   page: PageRequest,
 ): Promise<Page<MerchantView>> {
-  return mapPage(await pageOf(session, 'merchants', page), present)
+  return mapPage(await pageOf(session, 'merchants', page), (row) => present(environment, row))
 }
 
 /** Invoices keep the tolerance with which they were made. */
 export async function updateMerchant(
-  { tx }: Work,
+  work: Work,
   id: string,
   { name, underpaymentToleranceBps, acceptLatePaymentsForSeconds }: Partial<MerchantView>,
 ): Promise<MerchantView> {
   const changes = { name, toleranceBps: underpaymentToleranceBps, acceptLatePaymentsForSeconds }
   if (Object.values(changes).some((value) => value !== undefined))
-    await updateRow(tx, 'merchants', id, changes)
-  return readMerchant(tx, id)
+    await updateRow(work.tx, 'merchants', id, changes)
+  return readMerchant(work, work.tx, id)
 }
 
-async function adoptTreasury(work: Work, text: string): Promise<Hex> {
-  const address = await checkRecipient(work, work.tx, 'treasury', text)
+async function adoptTreasury(work: Work, text: string): Promise<Address> {
+  const address = await work.rails.checkTreasury(work.tx, text)
   await addTreasury(work.tx, address)
   return address
 }
 
-function present(merchant: Row<'merchants'>): MerchantView {
+function present({ rails }: Environment, merchant: Row<'merchants'>): MerchantView {
   const { id, name, treasury, toleranceBps, acceptLatePaymentsForSeconds, createdAt } = merchant
   return {
     id,
     name,
-    treasury: displayAddress(treasury),
+    treasury: rails.displayAddress(treasury),
     underpaymentToleranceBps: toleranceBps,
     acceptLatePaymentsForSeconds,
     createdAt: isoTime(createdAt),
@@ -104,9 +107,9 @@ export async function changeTreasury(
   id: string,
   treasury: string,
 ): Promise<MerchantView> {
-  const before = await readMerchant(work.tx, id)
+  const before = await readMerchant(work, work.tx, id)
   await updateRow(work.tx, 'merchants', id, { treasury: await adoptTreasury(work, treasury) })
-  const after = await readMerchant(work.tx, id)
+  const after = await readMerchant(work, work.tx, id)
   if (after.treasury === before.treasury) return after
 
   // It is how a stolen admin key would take new payments, so every change is announced.

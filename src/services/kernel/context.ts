@@ -1,16 +1,13 @@
 import type { Chain } from '../../core/chain.ts'
 import type { MonitoringSettings } from '../../core/monitoring/settings.ts'
 import type { Database, Transaction } from '../../db/database.ts'
-import type { EvmClient } from '../../gateways/evm/client.ts'
-import type { Wallet } from '../../gateways/evm/wallet.ts'
 import type { Log } from '../../gateways/log.ts'
 import type { Mailer } from '../../gateways/mail/mailer.ts'
 import type { Counters } from '../../gateways/metrics.ts'
 import type { RateSource } from '../../gateways/rates/source.ts'
 import type { SecretBox } from '../../gateways/secret-box.ts'
-import type { StripeGateway } from '../../gateways/stripe/gateway.ts'
 import type { WebhookSender } from '../../gateways/webhooks/sender.ts'
-import type { Sweepability } from '../rails/evm/sweepability.ts'
+import type { Rails } from './rails.ts'
 
 /** What is safe to use inside a transaction. */
 export type Environment = {
@@ -18,24 +15,20 @@ export type Environment = {
   chains: ReadonlyMap<string, Chain>
   secrets: SecretBox
   log: Log
-  operator: { wallet?: Wallet; replaceAfterMs: number; maxFeePerGas: bigint; maxExtraGas: bigint }
+  rails: Rails
   sendsMail: boolean
   monitoring: MonitoringSettings
   /** Dispatches `job` after a commit that added to the outbox. */
   signals: EventTarget
 }
 
-/** Everything that the services are given. */
+/** What every service is given. Each rail adds its own gateways to it. */
 export type Context = Environment & {
   db: Database
   /** Milliseconds since 1970. */
   clock: () => number
-  /** By chain id. */
-  evmClients: ReadonlyMap<string, EvmClient>
   mailer: Mailer | undefined
   rates: RateSource
-  stripe: StripeGateway
-  sweepability: Sweepability
   webhooks: WebhookSender
   /** For alerts. The operator chose its URL, so that may be on a private network. */
   operatorWebhook: WebhookSender
@@ -46,7 +39,7 @@ export type Context = Environment & {
 export type Work = Environment & { tx: Transaction; now: number }
 
 export function inTransaction<Result>(
-  { db, clock, publicUrl, chains, secrets, operator, sendsMail, monitoring, signals, log }: Context,
+  { db, clock, publicUrl, chains, secrets, rails, sendsMail, monitoring, signals, log }: Context,
   run: (work: Work) => Promise<Result>,
 ): Promise<Result> {
   return db.transaction((tx) =>
@@ -54,7 +47,7 @@ export function inTransaction<Result>(
       publicUrl,
       chains,
       secrets,
-      operator,
+      rails,
       sendsMail,
       monitoring,
       signals,

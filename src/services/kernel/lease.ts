@@ -16,14 +16,14 @@ const RENEWALS_PER_LEASE = 5
 const LAST_STEP_MS = 2_000
 
 /** A loop that only one process runs at a time. */
-export type Duty = {
+export type Duty<Given> = {
   name: string
   /** For the log. */
   chain?: string
   intervalMs: number
   failure: string
   /** Called each time that the lease is taken. The context commits nothing once it is lost. */
-  begin(context: Context): () => Promise<boolean>
+  begin(context: Given): () => Promise<boolean>
 }
 
 class LeaseLost extends Error {
@@ -33,7 +33,11 @@ class LeaseLost extends Error {
 }
 
 /** Does the duty while this process holds its lease, and otherwise stands by to take that over. */
-export function startDuty(context: Context, duty: Duty, leaseMs: number): Pick<Loop, 'stop'> {
+export function startDuty<Given extends Context>(
+  context: Given,
+  duty: Duty<Given>,
+  leaseMs: number,
+): Pick<Loop, 'stop'> {
   const { db } = context
   const log = context.log.child({ duty: duty.name })
   let term: { lease: Lease; loop: Loop } | undefined
@@ -95,7 +99,7 @@ export function startDuty(context: Context, duty: Duty, leaseMs: number): Pick<L
   }
 }
 
-function startTerm(context: Context, duty: Duty, lease: Lease): Loop {
+function startTerm<Given extends Context>(context: Given, duty: Duty<Given>, lease: Lease): Loop {
   const step = duty.begin(fenced(context, lease))
   return startLoop({
     ...duty,
@@ -109,7 +113,7 @@ function startTerm(context: Context, duty: Duty, lease: Lease): Loop {
 }
 
 /** The token is checked last, so that a long transaction does not keep the lease from renewal. */
-function fenced(context: Context, lease: Lease): Context {
+function fenced<Given extends Context>(context: Given, lease: Lease): Given {
   const transaction = <Result>(work: (tx: Transaction) => Promise<Result>): Promise<Result> =>
     context.db.transaction(async (tx) => {
       const result = await work(tx)

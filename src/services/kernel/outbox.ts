@@ -1,18 +1,25 @@
 import { newId } from '../../core/ids.ts'
 import type { JobPayloads, NewJob } from '../../core/jobs.ts'
+import type { Transaction } from '../../db/database.ts'
 import { insertRow } from '../../db/queries/rows.ts'
-import type { Work } from './context.ts'
+
+/** The part of a transaction's `Work` that adding a job needs. */
+export type JobWriter = { tx: Transaction; now: number; signals: EventTarget; sendsMail: boolean }
 
 /** Records a job with the change that causes it, so that neither can exist without the other. */
 export async function enqueue(
-  { tx, now, signals }: Work,
+  { tx, now, signals }: JobWriter,
   { type, payload, runAt, lane = type }: NewJob,
 ): Promise<void> {
   await insertRow(tx, 'outbox', { type, payload, runAt, lane, failures: 0 })
   if (runAt <= now) tx.afterCommit(() => signals.dispatchEvent(new Event('job')))
 }
 
-export function enqueueDelivery(work: Work, eventId: string, endpointId: string): Promise<void> {
+export function enqueueDelivery(
+  work: JobWriter,
+  eventId: string,
+  endpointId: string,
+): Promise<void> {
   return enqueue(work, {
     type: 'webhook.deliver',
     payload: { eventId, endpointId, attempt: 1 },
@@ -24,7 +31,7 @@ export function enqueueDelivery(work: Work, eventId: string, endpointId: string)
 
 /** Has a job send a mail, with the change that causes it. With no SMTP server it does nothing. */
 export async function enqueueMail(
-  work: Work,
+  work: JobWriter,
   content: JobPayloads['mail.send']['content'],
 ): Promise<void> {
   if (!work.sendsMail) return

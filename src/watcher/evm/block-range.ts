@@ -1,4 +1,7 @@
-import { type BlockRef, type Chain, type ChainTransfer, nativeAsset } from '../../core/chain.ts'
+import { type EvmChain, nativeAsset } from '../../core/chain.ts'
+import type { Session } from '../../db/database.ts'
+import { allTreasuries } from '../../db/queries/holdings.ts'
+import { invoiceIdsAt } from '../../db/queries/invoices.ts'
 import { ancestryOf } from '../../gateways/ancestry.ts'
 import type { Header } from '../../gateways/evm/answers.ts'
 import type { Endpoint } from '../../gateways/evm/client.ts'
@@ -10,21 +13,13 @@ import {
 } from '../../gateways/evm/log-transfers.ts'
 import { watchedLogsOf } from '../../gateways/evm/topics.ts'
 import { isFault } from '../../gateways/rpc-error.ts'
+import type { BlockRange } from '../source.ts'
 import { type LogQuery, type ProvenLogs, readLogs, readLogsFromReceipts } from './logs.ts'
 
 /** With native coin every block is read whole, and they are held in memory together. */
 const MAX_WHOLE_BLOCKS = 50
 
-export type Scanner = { reader: Endpoint; chain: Chain; book: AddressBook }
-
-/** Consecutive blocks of one branch, read in full. */
-export type BlockRange = {
-  /** The hash of the block before its first. If that is not the one expected, the chain has forked. */
-  parentHash: BlockRef['hash']
-  tip: Header
-  chainTransfers: ChainTransfer[]
-  isFullyTraced: boolean
-}
+export type Scanner = { reader: Endpoint; chain: EvmChain; book: AddressBook }
 
 /**
  * Reads from block `from` towards `limit`, as far as the provider allows at once. Any error may be
@@ -46,11 +41,11 @@ export async function readBlockRange(
     let tip: Header | undefined
     try {
       tip = to === limit.number ? limit : await reader.header(to)
-      const stretch = await readRange(scanner, from, tip, readLogs)
-      reader.range.worked(blocks, stretch.logCount)
+      const range = await readRange(scanner, from, tip, readLogs)
+      reader.range.worked(blocks, range.logCount)
       if (to < limit.number)
         reader.prefetch(watchedLogsOf(chain).filter(to + 1, endOfRange(to + 1)))
-      return stretch
+      return range
     } catch (error) {
       if (!isFault(error, 'refused', 'doubtful', 'unreachable')) throw error
       reader.range.failed(blocks, { wasRefused: error.fault === 'refused' })
@@ -87,7 +82,20 @@ async function readRange(
     chainTransfers: [...inLogs, ...(coin?.chainTransfers ?? [])].sort(
       (a, b) => a.block.number - b.block.number,
     ),
-    isFullyTraced: coin?.isFullyTraced ?? true,
+    isComplete: coin?.isFullyTraced ?? true,
     logCount: logs.length,
+  }
+}
+
+/**
+ * Asks the database about each address as it turns up. Memory does not grow with the number of
+ * invoices, and one that another process has only just made is known too.
+ */
+export async function openAddressBook(db: Session): Promise<AddressBook> {
+  const treasuries = new Set((await allTreasuries(db)).map(({ address }) => address))
+  return {
+    isTreasury: (address) => treasuries.has(address),
+    deposits: async (addresses) =>
+      new Set((await invoiceIdsAt(db, addresses)).map(({ address }) => address)),
   }
 }

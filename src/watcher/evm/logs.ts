@@ -1,4 +1,4 @@
-import { type Hex, lowerHex } from '../../core/chain.ts'
+import { type Hex, lowerHex } from '../../core/evm.ts'
 import { ancestryOf, type HeaderSource, MAX_WALK } from '../../gateways/ancestry.ts'
 import type { Header, RawLog } from '../../gateways/evm/answers.ts'
 import type { Reader } from '../../gateways/evm/reader.ts'
@@ -9,7 +9,7 @@ const SMALLEST_RESULT_CAP = 10_000
 
 export type LogQuery = {
   reader: Reader
-  headers: HeaderSource
+  headers: HeaderSource<Header>
   watched: WatchedLogs
   from: number
   tip: Header

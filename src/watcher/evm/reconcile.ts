@@ -1,9 +1,9 @@
-import type { Asset, Chain } from '../../core/chain.ts'
+import type { Asset, EvmChain } from '../../core/chain.ts'
 import { movementsOn } from '../../core/former-ids.ts'
 import { type AssetAtBlock, recordedBalance } from '../../core/holdings.ts'
 import { newId } from '../../core/ids.ts'
 import type { Offer } from '../../core/invoice/quotes.ts'
-import { HOUR_MS, MINUTE_MS } from '../../core/time.ts'
+import { MINUTE_MS } from '../../core/time.ts'
 import type { Session } from '../../db/database.ts'
 import { allCursors, findCheckpoint } from '../../db/queries/chains.ts'
 import { discrepanciesOf, outflowsOf, saveDiscrepancy } from '../../db/queries/holdings.ts'
@@ -14,14 +14,13 @@ import { ancestryOf } from '../../gateways/ancestry.ts'
 import { readSomeBalances } from '../../gateways/evm/balances.ts'
 import type { EvmClient } from '../../gateways/evm/client.ts'
 import { RpcError } from '../../gateways/rpc-error.ts'
-import type { Context } from '../../services/kernel/context.ts'
+import type { EvmContext } from '../../services/rails/evm/context.ts'
 import { noteUnreadable } from '../../services/rails/evm/token-health.ts'
+import { CLOCK_SKEW_MS } from '../find-fork.ts'
 import { recordRepair } from '../progress.ts'
-import { openAddressBook } from './address-book.ts'
+import { openAddressBook } from './block-range.ts'
 import { searchFor } from './search.ts'
 
-/** How far our clock may have been ahead of the chain's when an invoice was made. */
-export const CLOCK_SKEW_MS = HOUR_MS
 /** A search that found nothing is not repeated sooner, unless the balance changes. */
 const SEARCH_AGAIN_MS = 10 * MINUTE_MS
 
@@ -39,7 +38,7 @@ type Holding = { account: Account; asset: Asset; actual: bigint; cursor: Row<'cu
  * reports each difference. Returns the invoices that may still hold more than was recorded.
  */
 export async function reconcile(
-  context: Context,
+  context: EvmContext,
   client: EvmClient,
   invoiceIds: readonly string[],
 ): Promise<Set<string>> {
@@ -76,7 +75,7 @@ export async function reconcile(
 
 /** A token that will not tell its balances is left out, and is known by its logs alone. */
 async function readHoldings(
-  context: Context,
+  context: EvmContext,
   client: EvmClient,
   cursor: Row<'cursors'>,
   accounts: readonly Account[],
@@ -103,7 +102,7 @@ function differs(holding: Holding): boolean {
 
 /** False if the address is left holding more than was recorded. */
 async function settleHolding(
-  context: Context,
+  context: EvmContext,
   client: EvmClient,
   holding: Holding,
 ): Promise<boolean> {
@@ -151,7 +150,7 @@ async function settleHolding(
   return actual < recorded
 }
 
-async function repair(context: Context, client: EvmClient, holding: Holding): Promise<boolean> {
+async function repair(context: EvmContext, client: EvmClient, holding: Holding): Promise<boolean> {
   const { db } = context
   const { chain } = client
   const { account, asset, actual, cursor } = holding
@@ -164,7 +163,7 @@ async function repair(context: Context, client: EvmClient, holding: Holding): Pr
     .map(({ blockNumber }) => blockNumber)
   const book = { ...(await openAddressBook(db)), isTreasury: () => true }
 
-  const evidence = await client.withReader(async (reader) => {
+  const activity = await client.withReader(async (reader) => {
     const ancestor = ancestryOf(reader, await reader.header(cursor.hash))
     return searchFor(
       { reader, chain, book, ancestor },
@@ -182,7 +181,7 @@ async function repair(context: Context, client: EvmClient, holding: Holding): Pr
       },
     )
   })
-  return recordRepair(context, chain, cursor, evidence)
+  return recordRepair(context, client, cursor, activity)
 }
 
 function holdingAt({ asset, cursor }: Holding): AssetAtBlock {
@@ -191,7 +190,7 @@ function holdingAt({ asset, cursor }: Holding): AssetAtBlock {
 
 async function loadAccounts(
   session: Session,
-  chain: Chain,
+  chain: EvmChain,
   ids: readonly string[],
 ): Promise<Account[]> {
   const invoices = await findInvoices(session, ids)

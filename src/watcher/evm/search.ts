@@ -1,18 +1,14 @@
 import { pad } from 'viem'
-import {
-  type Asset,
-  type BlockRef,
-  type CoinBalance,
-  type Hex,
-  lowerHex,
-} from '../../core/chain.ts'
+import type { Address, Asset, BlockRef, CoinBalance } from '../../core/chain.ts'
+import { asHex, lowerHex } from '../../core/evm.ts'
 import { type Movements, recordedBalance } from '../../core/holdings.ts'
 import type { Ancestry } from '../../gateways/ancestry.ts'
+import type { Header } from '../../gateways/evm/answers.ts'
 import { readBalances } from '../../gateways/evm/balances.ts'
 import { FACTORY_ADDRESS } from '../../gateways/evm/factory.ts'
 import { COIN_SWEPT, TRANSFER } from '../../gateways/evm/topics.ts'
 import { branchesDiffer, isFault } from '../../gateways/rpc-error.ts'
-import type { Evidence } from '../progress.ts'
+import type { Activity } from '../progress.ts'
 import { readBlock, type Scanner } from './block-range.ts'
 
 const MAX_LOG_QUERIES = 200
@@ -22,7 +18,7 @@ const MAX_ARRIVALS = 8
 
 /** One asset at one address, whose balance at the cursor is not what was recorded. */
 export type Discrepancy = {
-  deposit: Hex
+  deposit: Address
   asset: Asset
   actualBaseUnits: bigint
   movements: Movements
@@ -32,10 +28,10 @@ export type Discrepancy = {
   invoiceCreatedAt: number
 }
 
-type Search = Scanner & { ancestor: Ancestry }
+type Search = Scanner & { ancestor: Ancestry<Header> }
 
 /** Looks for the transfers or the sweeps that were missed. */
-export async function searchFor(search: Search, discrepancy: Discrepancy): Promise<Evidence> {
+export async function searchFor(search: Search, discrepancy: Discrepancy): Promise<Activity> {
   const { asset, actualBaseUnits, cursor } = discrepancy
   const isSurplus = surplusAt(search, discrepancy, cursor.number, actualBaseUnits) > 0n
   const balances = isSurplus && !asset.address ? await findArrivals(search, discrepancy) : []
@@ -58,7 +54,7 @@ async function blocksWithLogs(
   { deposit, asset, cursor, floor }: Discrepancy,
   isSurplus: boolean,
 ): Promise<number[]> {
-  const party = [pad(deposit)]
+  const party = [pad(asHex(deposit))]
   const filter = {
     address: [asset.address ?? FACTORY_ADDRESS],
     topics: [[asset.address ? TRANSFER : COIN_SWEPT], ...(isSurplus ? [null, party] : [party])],

@@ -1,4 +1,4 @@
-import type { WalletChain } from '../../../core/chain.ts'
+import type { WalletChain } from '../../../core/evm.ts'
 import type { Provider } from './discover.ts'
 import { failureOf, WalletError, type WalletFailure } from './failure.ts'
 

@@ -4,7 +4,7 @@ import {
   encodeFunctionData,
   parseAbi,
 } from 'viem'
-import type { Hex, PriceFeed } from '../../../core/chain.ts'
+import type { Address, PriceFeed } from '../../../core/chain.ts'
 import { messageOf } from '../../../core/errors.ts'
 import { Ratio } from '../../../core/ratio.ts'
 import { HOUR_MS } from '../../../core/time.ts'
@@ -26,9 +26,11 @@ const abi = parseAbi([
 
 type Getter = (typeof abi)[number]['name']
 
+export type FeedClient = Pick<EvmClient, 'chain' | 'withReader'>
+
 /** One chain's feeds as an origin of prices, unless none of them is wanted. */
 export function chainlinkOrigin(
-  client: EvmClient,
+  client: FeedClient,
   isWanted: IsWanted,
   clock: () => number,
 ): Origin | undefined {
@@ -74,7 +76,7 @@ export function chainlinkOrigin(
 }
 
 /** Checks that the address is the feed that it is listed as, and gives its decimals. */
-async function verifyFeed(client: EvmClient, { symbol, address }: PriceFeed): Promise<number> {
+async function verifyFeed(client: FeedClient, { symbol, address }: PriceFeed): Promise<number> {
   const description = await call(client, address, 'description')
   const names = [symbol, FORMER_SYMBOLS.get(symbol) ?? symbol]
   if (!names.some((name) => description === `${name} / USD`)) {
@@ -84,8 +86,8 @@ async function verifyFeed(client: EvmClient, { symbol, address }: PriceFeed): Pr
 }
 
 async function sequencerOutage(
-  client: EvmClient,
-  feed: Hex,
+  client: FeedClient,
+  feed: Address,
   nowMs: number,
 ): Promise<string | undefined> {
   const [, answer, startedAt] = await call(client, feed, 'latestRoundData')
@@ -96,8 +98,8 @@ async function sequencerOutage(
 }
 
 async function call<Name extends Getter>(
-  client: EvmClient,
-  to: Hex,
+  client: FeedClient,
+  to: Address,
   functionName: Name,
 ): Promise<DecodeFunctionResultReturnType<typeof abi, Name>> {
   const getter = { abi, functionName: functionName as Getter }

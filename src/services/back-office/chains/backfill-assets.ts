@@ -1,6 +1,6 @@
 // Up to format 2, nothing listed the assets that invoices use. They are read from the invoices once.
 import { hash } from 'node:crypto'
-import { type Asset, assetKey, type Chain, type Hex } from '../../../core/chain.ts'
+import { type Address, type Asset, assetKey, type Chain } from '../../../core/chain.ts'
 import { groupBy } from '../../../core/group-by.ts'
 import type { Offer } from '../../../core/invoice/quotes.ts'
 import type { Database, Session } from '../../../db/database.ts'
@@ -22,10 +22,10 @@ const BACKFILLED = 'assets_surveyed'
 /** A chain whose assets can tell how a stored one is priced: a configured one, or a preset. */
 export type Described = Pick<Chain, 'chainId' | 'assets'>
 
-type Token = [Hex | null, number]
+type Token = [Address | null, number]
 
 /** A chain and a treasury that may have been checked, with the assets that the chain then had. */
-type Question = { chainId: number; treasury: Hex; tokens: Token[]; wasOffered: boolean }
+type Question = { chainId: number; treasury: Address; tokens: Token[]; wasOffered: boolean }
 
 const NO_ANSWER: Row<'sweepChecks'>['result'] = {
   factoryAvailable: false,
@@ -99,7 +99,7 @@ async function pricingOf(
 }
 
 /** Native coin may have been configured in any place, and left off the invoice. */
-function questionsBehind({ offers, treasury }: { offers: Offer[]; treasury: Hex }): Question[] {
+function questionsBehind({ offers, treasury }: { offers: Offer[]; treasury: Address }): Question[] {
   return [...groupBy(offers, ({ chainId }) => chainId)].flatMap(([chainId, own]) => {
     const listed = own.map(({ tokenAddress, decimals }): Token => [tokenAddress, decimals])
     const withCoin = [0, ...listed.map((_, n) => n + 1)].map((at) =>

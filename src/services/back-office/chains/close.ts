@@ -1,5 +1,5 @@
 import { type Principal, SYSTEM } from '../../../core/actor.ts'
-import type { Hex } from '../../../core/chain.ts'
+import type { Hash } from '../../../core/chain.ts'
 import { invalidField, Refusal } from '../../../core/errors.ts'
 import { canExpire, wantsMoney } from '../../../core/invoice/machine.ts'
 import type { Again, JobPayloads } from '../../../core/jobs.ts'
@@ -133,7 +133,7 @@ async function endRefund(context: Context, id: string, closure: Closure): Promis
 }
 
 /** A signed transaction can be mined at any time, so its money is never freed for another refund. */
-async function hashThatMayPay({ tx }: Work, refund: Row<'refunds'>): Promise<Hex | undefined> {
+async function hashThatMayPay({ tx }: Work, refund: Row<'refunds'>): Promise<Hash | undefined> {
   const { status, operatorTransactionId: id, txHash } = refund
   if (status !== 'sending') return undefined
   const transaction = id ? await lockRow(tx, 'operatorTransactions', id) : undefined
@@ -142,7 +142,7 @@ async function hashThatMayPay({ tx }: Work, refund: Row<'refunds'>): Promise<Hex
 }
 
 /** It gets no block, so if the chain returns, its job puts it back to `sending` and proves it. */
-async function takeAsPaid(work: Work, id: string, txHash: Hex, closure: Closure): Promise<void> {
+async function takeAsPaid(work: Work, id: string, txHash: Hash, closure: Closure): Promise<void> {
   const locked = await lockRefund(work, id)
   const reason = `Taken as paid when its chain was closed: ${closure.reason}`
   await moveRefund(work, locked, { on: 'complete', actor: SYSTEM, reason, changes: { txHash } })

@@ -1,11 +1,13 @@
 import type { Chain } from '../../../core/chain.ts'
+import type { JobPayloads } from '../../../core/jobs.ts'
 import { isoTime } from '../../../core/time.ts'
 import type { Session } from '../../../db/database.ts'
 import { allCursors } from '../../../db/queries/chains.ts'
 import { jobsOfType } from '../../../db/queries/outbox.ts'
 import { mapPage, type Page, type PageRequest, pageOf } from '../../../db/queries/paging.ts'
-import type { Rescan } from '../../../watcher/rescan.ts'
 import type { Context } from '../../kernel/context.ts'
+
+type Rescan = JobPayloads['chain.rescan']
 
 export type ChainView = Pick<Chain, 'id' | 'name' | 'chainId' | 'confirmations'> & {
   blockNumber: number | null

@@ -1,11 +1,11 @@
 import type { Chain } from '../../../core/chain.ts'
+import { total } from '../../../core/invoice/cashflows.ts'
 import { formatTrimmed } from '../../../core/money.ts'
-import { total } from '../../../core/refund/amounts.ts'
 import type { Session } from '../../../db/database.ts'
 import { unsweptInvoiceIds } from '../../../db/queries/dashboard.ts'
 import { findInvoices } from '../../../db/queries/invoices.ts'
-import type { Context } from '../../kernel/context.ts'
 import { loadRecords } from '../../payments/records/invoice.ts'
+import type { AppContext } from '../../rails/all.ts'
 import { usingChain } from '../../rails/evm/context.ts'
 import { holdingsOf } from '../../rails/evm/sweeps/holdings.ts'
 import { planSweep, presentPlan, type UnsignedView } from '../../rails/evm/sweeps/plan.ts'
@@ -22,7 +22,7 @@ export type Unswept = {
 export type WalletSweep = { chain: Chain; transactions: UnsignedView[]; problems: string[] }
 
 /** What the records say is confirmed and still at deposit addresses. */
-export async function listUnswept(context: Context, merchantId?: string): Promise<Unswept[]> {
+export async function listUnswept(context: AppContext, merchantId?: string): Promise<Unswept[]> {
   const all: Unswept[] = []
   for (const chain of context.chains.values()) {
     all.push(await context.db.snapshot((session) => unsweptOn(session, chain, merchantId)))
@@ -32,7 +32,7 @@ export async function listUnswept(context: Context, merchantId?: string): Promis
 
 /** It changes nothing here: the watcher records the sweep, whoever sends it. */
 export async function planWalletSweep(
-  context: Context,
+  context: AppContext,
   chain: string,
   merchantId?: string,
 ): Promise<WalletSweep> {

@@ -1,4 +1,4 @@
-import { lowerHex } from '../../../core/chain.ts'
+import { isAddress, isHash, lowerHex } from '../../../core/evm.ts'
 import { isId } from '../../../core/ids.ts'
 import type { Session } from '../../../db/database.ts'
 import {
@@ -54,7 +54,7 @@ const KINDS = new Map<string, [Identified, Place | { parent: string }]>([
 ])
 
 /** Finds the object that has an id of any kind, or the one that it is a part of. */
-export async function locate(session: Session, id: string): Promise<Hit | undefined> {
+async function locate(session: Session, id: string): Promise<Hit | undefined> {
   const [table, place] = KINDS.get(id.slice(0, id.indexOf('_'))) ?? []
   const row: Record<string, unknown> | undefined = table && (await findRow(session, table, id))
   if (!row || !place) return undefined
@@ -85,9 +85,6 @@ export async function search(
     others: (await otherHits(session, text, scope)).filter(isOwn),
   }
 }
-
-const isAddress = (text: string): boolean => /^0x[0-9a-f]{40}$/i.test(text)
-const isHash = (text: string): boolean => /^0x[0-9a-f]{64}$/i.test(text)
 
 async function invoiceIdsOnChain(session: Session, text: string, scope: Scope): Promise<string[]> {
   if (isHash(text)) return invoiceIdsPaidBy(session, lowerHex(text), scope)

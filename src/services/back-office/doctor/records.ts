@@ -1,6 +1,7 @@
 import type { Session } from '../../../db/database.ts'
 import { pageOf } from '../../../db/queries/paging.ts'
-import type { Sweepability, Verdict } from '../../rails/evm/sweepability.ts'
+import type { Availability } from '../../kernel/rails.ts'
+import type { Sweepability } from '../../rails/evm/sweepability.ts'
 import type { Comparison } from '../chains/compare.ts'
 import { describeStuckMoney, listRemovedChains } from '../chains/removed.ts'
 import { listDiscrepancies } from '../chains/status.ts'
@@ -21,7 +22,7 @@ export async function checkMerchants(db: Session, sweepability: Sweepability): P
   // In turn, so that many merchants do not run into an RPC's rate limit.
   for (const { id, name, treasury } of data) {
     const { status, message } = judgeVerdicts(
-      await sweepability.verdictsFor(treasury, { isPatient: true }),
+      await sweepability.availableAssets(treasury, { isPatient: true }),
     )
     findings.push({ check: `merchant ${id}`, status, message: `${name}: ${message}` })
   }
@@ -41,7 +42,7 @@ export async function checkDiscrepancies(db: Session): Promise<Outcome> {
   )
 }
 
-function judgeVerdicts(verdicts: readonly Verdict[]): Outcome {
+function judgeVerdicts(verdicts: readonly Availability[]): Outcome {
   const symbolsByCause = new Map<string, string[]>()
   for (const { chain, asset, obstacle } of verdicts) {
     const cause = `on ${chain.id}, because ${obstacle}`

@@ -1,14 +1,14 @@
 import { allStripeAccounts } from '../../../db/queries/stripe.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import { isRefused } from '../../../gateways/stripe/failure.ts'
-import type { Context } from '../../kernel/context.ts'
+import type { AppContext } from '../../rails/all.ts'
 import { type Finding, ok, problem, type RunCheck } from './finding.ts'
 
 const ADVICE = 'Check "stripe.apiBaseUrl", and that this machine can reach it.'
 
 /** Tries the secret key of each merchant who takes cards. */
 export async function checkStripeKeys(
-  { db, secrets, stripe }: Pick<Context, 'db' | 'secrets' | 'stripe'>,
+  { db, secrets, stripe }: Pick<AppContext, 'db' | 'secrets' | 'stripe'>,
   run: RunCheck,
 ): Promise<Finding[]> {
   let accounts: Row<'stripeAccounts'>[] = []

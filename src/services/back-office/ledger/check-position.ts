@@ -1,15 +1,16 @@
 // This adds up an invoice's money by itself, and must not use `position`, which it is there to check.
+
+import { CARD_PROCESSOR } from '../../../core/actor.ts'
 import { currencyPlaces, formatMoney } from '../../../core/currencies.ts'
 import { groupBy } from '../../../core/group-by.ts'
+import { total, worthOfAll } from '../../../core/invoice/cashflows.ts'
 import type { ExceptionKind } from '../../../core/invoice/exceptions.ts'
 import { hasEnded } from '../../../core/invoice/machine.ts'
 import { unitOf } from '../../../core/ledger.ts'
 import { larger, smaller, worth } from '../../../core/money.ts'
 import { Ratio } from '../../../core/ratio.ts'
-import { total, worthOfAll } from '../../../core/refund/amounts.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import { moneyOf } from '../../payments/records/invoice.ts'
-import { CARD_PROCESSOR } from '../../payments/records/position.ts'
 import type { InvoiceLedger } from './invoice-ledger.ts'
 
 type Refund = Row<'refunds'>

@@ -1,7 +1,7 @@
 import { SYSTEM } from '../../../core/actor.ts'
+import { worthOfAll } from '../../../core/invoice/cashflows.ts'
 import { LONGEST_QUOTE_MS } from '../../../core/invoice/quotes.ts'
 import { Ratio } from '../../../core/ratio.ts'
-import { worthOfAll } from '../../../core/refund/amounts.ts'
 import { nextInvoiceIds } from '../../../db/queries/holdings.ts'
 import { findInvoices } from '../../../db/queries/invoices.ts'
 import { ledgerOfInvoices } from '../../../db/queries/money-out.ts'
@@ -10,12 +10,12 @@ import { findSetting, saveSetting } from '../../../db/queries/settings.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import { type Context, inTransaction, type Work } from '../../kernel/context.ts'
 import { amend } from '../../kernel/transition.ts'
+import { scheduleCardSync } from '../../payments/records/card-payment.ts'
 import { lockRecord } from '../../payments/records/invoice.ts'
 import { positionOf } from '../../payments/records/position.ts'
 import { type InvoiceView, presentInvoice } from '../../payments/records/present-invoice.ts'
 import { moveRefund } from '../../payments/refunds/move.ts'
 import { settle } from '../../payments/settlement/settle.ts'
-import { scheduleSync } from '../../rails/stripe/sync.ts'
 import { forgottenBounces, provenTooEarly } from './check-old-records.ts'
 
 const REVIEWED = 'open invoices reviewed'
@@ -56,7 +56,7 @@ export async function reviewInvoice(work: Work, id: string): Promise<InvoiceView
     )
   }
   await settle(work, record)
-  if (cardPayment) await scheduleSync(work, 'cardPayments', cardPayment.id)
+  if (cardPayment) await scheduleCardSync(work, cardPayment.id)
   return presentInvoice(work, record, work.now)
 }
 

@@ -11,7 +11,7 @@ import { pageOf } from '../../../db/queries/paging.ts'
 import type { Identified } from '../../../db/queries/rows.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import { RpcError } from '../../../gateways/rpc-error.ts'
-import type { Context } from '../../kernel/context.ts'
+import type { AppContext } from '../../rails/all.ts'
 import { type ChargeLedger, checkCharge, loadChargeLedgers } from './check-charge.ts'
 import { checkCustomer } from './check-customer.ts'
 import { checkInvoice, checkRecordedOnce, checkRecoveredOnce } from './check-invoice.ts'
@@ -31,7 +31,7 @@ type Progress = Verification & { unlisted: number }
  * is written in one transaction and read in one snapshot, so the server may be running.
  */
 export async function verifyLedger(
-  context: Context,
+  context: AppContext,
   { againstChain = false }: { againstChain?: boolean } = {},
 ): Promise<Verification> {
   const progress: Progress = { invoices: 0, postings: 0, problems: [], unlisted: 0 }
@@ -47,7 +47,7 @@ export async function verifyLedger(
 }
 
 async function verifyInvoices(
-  context: Context,
+  context: AppContext,
   progress: Progress,
   againstChain: boolean,
 ): Promise<void> {
@@ -77,7 +77,7 @@ async function verifyInvoices(
 
 /** For the things that are booked once, when they have finished: gas, and captured orders. */
 async function verifySources<Name extends 'operatorTransactions' | 'orders'>(
-  context: Context,
+  context: AppContext,
   progress: Progress,
   name: Name,
   expectedOf: (row: Row<Name>) => Expected,
@@ -110,14 +110,14 @@ function captureOf({ status, currency, amountMinorUnits }: Row<'orders'>): Expec
   }
 }
 
-async function verifyCharges(context: Context, progress: Progress): Promise<void> {
+async function verifyCharges(context: AppContext, progress: Progress): Promise<void> {
   const pages = pagesOf<'stripeCharges', ChargeLedger>(context, 'stripeCharges', loadChargeLedgers)
   for await (const page of pages) {
     for (const ledger of page) note(progress, checkCharge(ledger), ledger.entries)
   }
 }
 
-async function verifyCustomers(context: Context, progress: Progress): Promise<void> {
+async function verifyCustomers(context: AppContext, progress: Progress): Promise<void> {
   for await (const page of pagesOf(
     context,
     'customers',
@@ -146,7 +146,7 @@ function withEntries(
   }
 }
 
-async function findStrays({ db }: Context, progress: Progress): Promise<void> {
+async function findStrays({ db }: AppContext, progress: Progress): Promise<void> {
   for (let afterSequence: number | undefined = -1; afterSequence !== undefined; ) {
     const rows = await nextStrayLedgerRows(db, { afterSequence, limit: PAGE_SIZE })
     for (const { sequence, invoiceId, sourceId } of rows) {
@@ -162,7 +162,7 @@ async function findStrays({ db }: Context, progress: Progress): Promise<void> {
 
 /** Reads each page of a table, and what `load` adds to it, in a snapshot of its own. */
 async function* pagesOf<Name extends Identified, Item>(
-  { db }: Context,
+  { db }: AppContext,
   name: Name,
   load: (session: Session, rows: Row<Name>[]) => Promise<Item[]>,
 ): AsyncGenerator<Item[]> {

@@ -10,7 +10,8 @@ import {
 } from '../../../db/queries/alerts.ts'
 import { updateMatching } from '../../../db/queries/rows.ts'
 import { clearAlert, raiseAlert } from '../../kernel/alerts.ts'
-import { type Context, inTransaction, type Work } from '../../kernel/context.ts'
+import { inTransaction, type Work } from '../../kernel/context.ts'
+import type { AppContext } from '../../rails/all.ts'
 import { readMetricsByMerchant } from './metrics.ts'
 import { chainRules } from './rules/chains.ts'
 import { heldUpRule, walletRule } from './rules/evm/operator.ts'
@@ -33,7 +34,7 @@ type Case = { kind: AlertKind; subjectId: string; cause?: Known; condition?: Con
 
 /** Judges the rules that are due, and fires and clears their alerts. Any number may run at once. */
 export async function checkAlerts(
-  context: Context,
+  context: AppContext,
   rules: readonly Rule[] = RULE_GROUPS.flat(),
   signal?: AbortSignal,
 ): Promise<void> {
@@ -115,7 +116,7 @@ const lastLongWindow = new WeakMap<
   { lengthMs: number; to: number; metrics: ByMerchant }
 >()
 
-export function newCheck(context: Context, signal: AbortSignal | undefined): Check {
+function newCheck(context: AppContext, signal: AbortSignal | undefined): Check {
   const now = context.clock()
   const windows = new Map<string, Promise<ByMerchant>>()
 

@@ -99,7 +99,7 @@ const lastPieces = new WeakMap<Database, Promise<unknown>>()
  * Visits a window's history rows in small pieces. All scans take turns at one piece at a time, so
  * that together they hold up a request no longer than one does, and use one connection.
  */
-export async function scanHistory(
+async function scanHistory(
   db: Database,
   { merchantId, from, to, signal }: Window & { signal?: AbortSignal },
   visit: (entry: PlacedEntry) => void,

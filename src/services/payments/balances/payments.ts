@@ -4,7 +4,7 @@ import { hasGone } from '../../../core/invoice/cashflows.ts'
 import { split } from '../../../core/invoice/funds.ts'
 import { hasEnded } from '../../../core/invoice/machine.ts'
 import { larger, smaller } from '../../../core/money.ts'
-import { isFunding } from '../../../core/transaction.ts'
+import { BY_CARD, isFunding } from '../../../core/transaction.ts'
 import { transactionsOf } from '../../../db/queries/stripe.ts'
 import type { Work } from '../../kernel/context.ts'
 import { amend } from '../../kernel/transition.ts'
@@ -18,9 +18,11 @@ import {
   openTransaction,
 } from './transactions.ts'
 
+type Shares = { held: bigint; card: bigint; crypto: bigint }
+
 type Paying = { work: Work; record: InvoiceRecord; balance: BalanceKey; own: BalanceTransaction[] }
 
-const METHODS = ['crypto', 'stripe'] as const
+const METHODS = ['crypto', BY_CARD] as const
 
 /**
  * Brings a customer's transactions into line with their invoice. Money from outside is a pending
@@ -43,18 +45,22 @@ export async function syncTransactions(work: Work, record: InvoiceRecord): Promi
 
 async function followCredits(paying: Paying): Promise<void> {
   const { work, record, balance } = paying
-  const { cardPayment: card, invoice } = record
+  const { cardPayment, invoice } = record
   const received = shares(record, 'received')
   const isUncounted =
-    card && wasCharged(card.status) && !record.transfers.some(({ chain }) => chain === 'card')
+    cardPayment &&
+    wasCharged(cardPayment.status) &&
+    !record.transfers.some(({ chain }) => chain === 'card')
   const amounts = {
     crypto: received.crypto,
-    stripe:
-      card && (isUnfinished(card.status) || isUncounted) ? card.amountMinorUnits : received.stripe,
+    card:
+      cardPayment && (isUnfinished(cardPayment.status) || isUncounted)
+        ? cardPayment.amountMinorUnits
+        : received.card,
   }
 
   for (const method of METHODS) {
-    const [pending, amountMinorUnits] = [pendingCredit(paying, method), amounts[method]]
+    const [pending, amountMinorUnits] = [pendingCredit(paying, method), amountBy(method, amounts)]
     if (!pending && amountMinorUnits > 0n) {
       await openTransaction(
         work,
@@ -63,10 +69,10 @@ async function followCredits(paying: Paying): Promise<void> {
         'Payment begun',
       )
     } else if (pending && amountMinorUnits === 0n) {
-      const on = method === 'stripe' && card?.status === 'canceled' ? 'cancel' : 'fail'
+      const on = method === BY_CARD && cardPayment?.status === 'canceled' ? 'cancel' : 'fail'
       await moveTransaction(work, pending, {
         on,
-        reason: method === 'stripe' ? 'The card has not paid' : 'A reorg took the payment',
+        reason: method === BY_CARD ? 'The card has not paid' : 'A reorg took the payment',
       })
     } else if (pending && pending.amountMinorUnits !== amountMinorUnits) {
       await amend(work, 'transactions', pending, { amountMinorUnits })
@@ -80,18 +86,18 @@ async function concludeTopUp(paying: Paying): Promise<void> {
   const withdrawn = cashflowsOf(record)
     .refunds.filter((refund) => hasGone(refund) && refund.method !== 'balance')
     .reduce((sum, { balanceMinorUnits }) => sum + balanceMinorUnits, 0n)
-  const { stripe, crypto } = shares(record, 'confirmed')
-  const rest = larger(stripe + crypto - (record.fundedMinorUnits - withdrawn), 0n)
-  const hasCard = own.some((credit) => isFunding(credit) && credit.method === 'stripe')
-  const byCard = hasCard ? 0n : smaller(stripe, rest)
-  await completeCredits(paying, { stripe: byCard, crypto: rest - byCard })
+  const { card, crypto } = shares(record, 'confirmed')
+  const rest = larger(card + crypto - (record.fundedMinorUnits - withdrawn), 0n)
+  const hasCard = own.some((credit) => isFunding(credit) && credit.method === BY_CARD)
+  const byCard = hasCard ? 0n : smaller(card, rest)
+  await completeCredits(paying, { card: byCard, crypto: rest - byCard })
   record.fundedMinorUnits += rest
 }
 
 async function completeCredits(paying: Paying, amounts: Omit<Shares, 'held'>): Promise<void> {
   const { work, record, balance } = paying
   for (const method of METHODS) {
-    const [pending, amountMinorUnits] = [pendingCredit(paying, method), amounts[method]]
+    const [pending, amountMinorUnits] = [pendingCredit(paying, method), amountBy(method, amounts)]
     if (amountMinorUnits === 0n) {
       if (pending)
         await moveTransaction(work, pending, { on: 'cancel', reason: 'Paid another way' })
@@ -118,7 +124,7 @@ async function concludeSale(paying: Paying): Promise<void> {
   const { held, ...amounts } = shares(record, 'confirmed')
   await completeCredits(paying, amounts)
 
-  const external = amounts.crypto + amounts.stripe
+  const external = amounts.crypto + amounts.card
   const sale = {
     customerId,
     purpose: 'sale',
@@ -152,6 +158,10 @@ async function undo({ work, record, balance, own }: Paying): Promise<void> {
   }
 }
 
+function amountBy(method: (typeof METHODS)[number], amounts: Omit<Shares, 'held'>): bigint {
+  return method === BY_CARD ? amounts.card : amounts.crypto
+}
+
 function pendingCredit(
   { own }: Paying,
   method: BalanceTransaction['method'],
@@ -161,10 +171,8 @@ function pendingCredit(
   )
 }
 
-export type Shares = { held: bigint; stripe: bigint; crypto: bigint }
-
 /** What each method pays of the price that is in hand, in minor units. An excess is no credit. */
-export function shares(record: InvoiceRecord, of: 'received' | 'confirmed'): Shares {
+function shares(record: InvoiceRecord, of: 'received' | 'confirmed'): Shares {
   const places = currencyPlaces(record.invoice.currency)
   const money = positionOf(record, { onlyConfirmed: of === 'confirmed' })
   const charge = split(money.funds, money.priceLeft).find(
@@ -172,6 +180,6 @@ export function shares(record: InvoiceRecord, of: 'received' | 'confirmed'): Sha
   )
   const inHand = money.priceHeld.floorUnits(places)
   const held = smaller(money.fromBalance.floorUnits(places), inHand)
-  const stripe = smaller(charge?.towardsPrice.ceilUnits(places) ?? 0n, inHand - held)
-  return { held, stripe, crypto: inHand - held - stripe }
+  const card = smaller(charge?.towardsPrice.ceilUnits(places) ?? 0n, inHand - held)
+  return { held, card, crypto: inHand - held - card }
 }

@@ -3,7 +3,7 @@ import { hasGone } from '../../../core/invoice/cashflows.ts'
 import { withdrawalsOf } from '../../../core/invoice/refund-cover.ts'
 import { smaller } from '../../../core/money.ts'
 import type { RefundEvent } from '../../../core/refund.ts'
-import { isFunding } from '../../../core/transaction.ts'
+import { BY_CARD, isFunding } from '../../../core/transaction.ts'
 import { updateRow } from '../../../db/queries/rows.ts'
 import { transactionsOf } from '../../../db/queries/stripe.ts'
 import { raiseAlert } from '../../kernel/alerts.ts'
@@ -79,7 +79,7 @@ async function returnToBalance(
 /**
  * Refunding a top-up's price takes it back out of the balance, so each open refund holds what it
  * would take. That changes as other refunds come and go. One that cannot hold it all takes what is
- * there, and is not sent, unless Stripe has made it already.
+ * there, and is not sent, unless the card processor has made it already.
  *
  * @param completing A refund that has just completed, and is about to take what it holds.
  */
@@ -139,7 +139,7 @@ async function hold(
   await updateRow(work.tx, 'refunds', refund.id, share)
 }
 
-export async function followTopUpRefund(
+async function followTopUpRefund(
   work: Work,
   record: InvoiceRecord,
   refund: Refund,
@@ -151,7 +151,7 @@ export async function followTopUpRefund(
   if (!customerId || amountMinorUnits === 0n) return
   const balance: BalanceKey = { customerId, currency: invoice.currency }
   const movement = { amountMinorUnits, sourceId }
-  const method = refund.method === 'card' ? 'stripe' : 'crypto'
+  const method = refund.method === 'card' ? BY_CARD : 'crypto'
   const fields = { customerId, method, amountMinorUnits } as const
   const own = await transactionsOf(work.tx, [invoice.id])
 

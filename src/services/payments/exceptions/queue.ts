@@ -1,4 +1,4 @@
-import type { Hex } from '../../../core/chain.ts'
+import type { Address } from '../../../core/chain.ts'
 import { invalidField, notFound, Refusal } from '../../../core/errors.ts'
 import { type ExceptionKind, hasMoneyToReturn } from '../../../core/invoice/exceptions.ts'
 import type { Position } from '../../../core/invoice/position.ts'
@@ -70,7 +70,7 @@ export function listExceptions(
 export type Resolution = Decision &
   RefundRequest & {
     action: 'refund' | 'credit' | 'keep' | 'accept'
-    destination?: Hex
+    destination?: Address
     customerId?: string
   }
 

@@ -1,5 +1,5 @@
 import { type Principal, SYSTEM } from '../../../core/actor.ts'
-import type { Hex } from '../../../core/chain.ts'
+import type { Address } from '../../../core/chain.ts'
 import { type Locale, writeLocale } from '../../../core/locale.ts'
 import { updateRow } from '../../../db/queries/rows.ts'
 import { type Context, inTransaction, type Work } from '../../kernel/context.ts'
@@ -13,7 +13,7 @@ type InvoiceDecision = {
   on: 'cancel' | 'force_complete'
   actor: Principal
   reason: string
-  destination?: Hex
+  destination?: Address
 }
 
 export async function decideInvoice(

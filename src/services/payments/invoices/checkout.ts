@@ -2,7 +2,6 @@ import { isUnfinished, wasCharged } from '../../../core/card/machine.ts'
 import { currencyPlaces, formatMoney } from '../../../core/currencies.ts'
 import { canExpire } from '../../../core/invoice/machine.ts'
 import type { Locale } from '../../../core/locale.ts'
-import { findRow } from '../../../db/queries/rows.ts'
 import { type Branding, readBranding } from '../../accounts/branding.ts'
 import type { Context } from '../../kernel/context.ts'
 import { cardAmount } from '../records/card-payment.ts'
@@ -60,7 +59,7 @@ export async function readCheckout(
     branding,
     chains: context.chains,
     now,
-    cardScriptUrl: context.stripe.jsUrl,
+    cardScriptUrl: context.rails.cardScriptUrl,
     card: isWaiting ? undefined : await cardOffer(context, record, now),
     deadline: isAsking && canExpire(status) ? expiresAt : undefined,
     amountPaid: formatMoney(paid.minus(fromBalance).floorUnits(currencyPlaces(currency)), currency),
@@ -88,24 +87,23 @@ function isOpenLatePayment({ kind, resolved }: ExceptionView): boolean {
 }
 
 async function cardOffer(
-  { db, secrets }: Context,
+  { db, rails, secrets }: Context,
   record: InvoiceRecord,
   now: number,
 ): Promise<Checkout['card']> {
   const { invoice, cardPayment: payment } = record
   const due = cardAmount(record, now)
   if (typeof due === 'string' || (payment && wasCharged(payment.status))) return undefined
-  const account = await findRow(db, 'stripeAccounts', invoice.merchantId)
+  const publishableKey = await rails.publishableKey(db, invoice.merchantId)
+  if (publishableKey === undefined) return undefined
   const isReady =
     payment?.status === 'pending' && !payment.isCancelRequested && payment.amountMinorUnits === due
   const clientSecret =
     isReady && payment.sealedClientSecret ? secrets.open(payment.sealedClientSecret) : undefined
-  return (
-    account && {
-      amount: formatMoney(due, invoice.currency),
-      publishableKey: account.publishableKey,
-      clientSecret,
-      isCanceling: payment !== null && isUnfinished(payment.status) && payment.isCancelRequested,
-    }
-  )
+  return {
+    amount: formatMoney(due, invoice.currency),
+    publishableKey,
+    clientSecret,
+    isCanceling: payment !== null && isUnfinished(payment.status) && payment.isCancelRequested,
+  }
 }

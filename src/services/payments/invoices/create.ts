@@ -1,7 +1,6 @@
-import { hash } from 'node:crypto'
 import type { Actor } from '../../../core/actor.ts'
 import { cardObstacle } from '../../../core/card/amounts.ts'
-import { assetKey, type Hex } from '../../../core/chain.ts'
+import { assetKey } from '../../../core/chain.ts'
 import { currencyPlaces, parseMoney } from '../../../core/currencies.ts'
 import { invalidField, Refusal } from '../../../core/errors.ts'
 import { newId } from '../../../core/ids.ts'
@@ -9,13 +8,11 @@ import { newQuote, type Offer, type Quote } from '../../../core/invoice/quotes.t
 import { askingPrice, NO_RATES, type Rates, rateBetween } from '../../../core/rates.ts'
 import { Ratio } from '../../../core/ratio.ts'
 import type { Row } from '../../../db/schema/tables.ts'
-import { depositAddress, FACTORY_VERSION } from '../../../gateways/evm/factory.ts'
 import { namedCustomer } from '../../accounts/customers.ts'
 import { loadMerchant } from '../../accounts/merchants.ts'
 import type { Context, Work } from '../../kernel/context.ts'
+import type { Availability, Deposit } from '../../kernel/rails.ts'
 import { beginLifecycle } from '../../kernel/transition.ts'
-import type { Verdict } from '../../rails/evm/sweepability.ts'
-import { takesCards } from '../../rails/stripe/account.ts'
 import { cardAmount } from '../records/card-payment.ts'
 import { bareRecord, lockRecord } from '../records/invoice.ts'
 import { type InvoiceView, presentInvoice } from '../records/present-invoice.ts'
@@ -46,7 +43,7 @@ export type InvoiceInput = {
 export type Draft = {
   terms: Omit<
     Row<'invoices'>,
-    'id' | 'salt' | 'address' | 'status' | 'version' | 'quotes' | 'createdAt' | 'expiresAt'
+    'id' | keyof Deposit | 'status' | 'version' | 'quotes' | 'createdAt' | 'expiresAt'
   >
   prices: Quote['prices']
   useBalance: boolean
@@ -67,18 +64,19 @@ export async function draftInvoice(
   const { treasury, toleranceBps } = await loadMerchant(context.db, merchantId)
   const wantsCrypto = methods?.includes('crypto') ?? true
   const [verdicts, rates] = wantsCrypto
-    ? await Promise.all([context.sweepability.verdictsFor(treasury), context.rates.current()])
+    ? await Promise.all([context.rails.availableAssets(treasury), context.rates.current()])
     : [[], NO_RATES]
   const wantsCard = methods?.includes('card') ?? true
-  const hasStripe = wantsCard && (await takesCards(context.db, merchantId))
-  const noCard = hasStripe ? cardObstacle(amountMinorUnits, currency) : 'cards are not set up'
+  const takesCards =
+    wantsCard && (await context.rails.publishableKey(context.db, merchantId)) !== undefined
+  const noCard = takesCards ? cardObstacle(amountMinorUnits, currency) : 'cards are not set up'
   const { chosen, obstacles } = chooseAssets(verdicts, rates, currency, !noCard)
   await storeAssets(context.db, chosen)
   const { offers, prices } = offersOf(chosen)
   // A merchant who has never set cards up need not be told so.
   const causes = [
     ...(wantsCrypto ? obstacles : []),
-    ...(wantsCard && (hasStripe || methods) ? [noCard] : []),
+    ...(wantsCard && (takesCards || methods) ? [noCard] : []),
   ]
 
   const terms: Draft['terms'] = {
@@ -98,7 +96,6 @@ export async function draftInvoice(
     successUrl: input.successUrl ?? null,
     cancelUrl: input.cancelUrl ?? null,
     locale: null,
-    factoryVersion: FACTORY_VERSION,
     treasury,
     offers,
     windowMs: (input.expiresInSeconds ?? DEFAULT_WINDOW_SECONDS) * 1000,
@@ -126,11 +123,11 @@ async function customerFor(
   return undefined
 }
 
-type Priced = Verdict & { price: Ratio }
+type Priced = Availability & { price: Ratio }
 
 /** A chain that is down is offered only if there is no other way to pay. */
 function chooseAssets(
-  verdicts: readonly Verdict[],
+  verdicts: readonly Availability[],
   rates: Rates,
   currency: string,
   acceptsCard: boolean,
@@ -174,10 +171,8 @@ export async function createInvoice(
   const expiresAt = work.now + terms.windowMs
   const quotes = [newQuote(prices, work.now, terms.windowMs)]
   const id = newId('inv')
-  // Not random, so that the id alone can empty the address of an invoice that a restore has lost.
-  const salt: Hex = `0x${hash('sha256', id)}`
-  const address = depositAddress(terms.treasury, salt)
-  const fields = { id, salt, address, createdAt: work.now, expiresAt, quotes, ...terms }
+  const deposit = work.rails.depositFor(id, terms.treasury)
+  const fields = { id, ...deposit, createdAt: work.now, expiresAt, quotes, ...terms }
 
   let view = await beginLifecycle(work, invoiceLifecycle, fields, {
     actor,

@@ -6,8 +6,7 @@ import { lockInvoices } from '../../../db/queries/invoices.ts'
 import { updateRow } from '../../../db/queries/rows.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import { type Context, inTransaction, type Work } from '../../kernel/context.ts'
-import { scheduleSync } from '../../rails/stripe/sync.ts'
-import { mayBeCharged } from '../records/card-payment.ts'
+import { mayBeCharged, scheduleCardSync } from '../records/card-payment.ts'
 import { lockRecord } from '../records/invoice.ts'
 import { moveInvoice, scheduleTimeout, settle } from '../settlement/settle.ts'
 
@@ -29,7 +28,7 @@ export function timeOutInvoice(
 
     if (mayBeCharged(record.cardPayment)) {
       // The card's job cancels the intent, or counts it if it has just succeeded, and then runs this again.
-      await scheduleSync(work, 'cardPayments', record.cardPayment.id)
+      await scheduleCardSync(work, record.cardPayment.id)
       return undefined
     }
     const behind = await chainToWaitFor(work, record.invoice)

@@ -1,4 +1,4 @@
-import type { Hex } from '../../../core/chain.ts'
+import type { Address, Hash } from '../../../core/chain.ts'
 import { newId } from '../../../core/ids.ts'
 import { POSTINGS, type PostingKind, unitOf } from '../../../core/ledger.ts'
 import { methodOf } from '../../../core/method.ts'
@@ -12,10 +12,10 @@ export type Source = {
   id: string
   chain: string
   asset: string
-  tokenAddress: Hex | null
+  tokenAddress: Address | null
   decimals: number
   amountBaseUnits: bigint
-  txHash: Hex | null
+  txHash: Hash | null
   price?: Ratio | null
 }
 

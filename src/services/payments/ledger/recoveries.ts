@@ -1,4 +1,4 @@
-import type { Hex } from '../../../core/chain.ts'
+import type { Address } from '../../../core/chain.ts'
 import { groupBy } from '../../../core/group-by.ts'
 import { ledgerOfInvoices } from '../../../db/queries/money-out.ts'
 import { lockRow } from '../../../db/queries/rows.ts'
@@ -19,9 +19,9 @@ export function standingRecoveries(entries: readonly Entry[]): Entry[] {
 }
 
 /** The chain and the token that a ledger line of a recovery counts. */
-export function assetOf({ unit }: Entry): { chain: string; tokenAddress: Hex | null } {
+export function assetOf({ unit }: Entry): { chain: string; tokenAddress: Address | null } {
   const [chain = '', token = ''] = unit.split(':')
-  return { chain, tokenAddress: token.startsWith('0x') ? (token as Hex) : null }
+  return { chain, tokenAddress: token === 'native' ? null : token }
 }
 
 /** Leaves out the chain's id, which was another if it was not configured at the time. */

@@ -3,6 +3,8 @@ import { type CardStatus, isUnfinished } from '../../../core/card/machine.ts'
 import { currencyPlaces, formatMoney } from '../../../core/currencies.ts'
 import { isoTime } from '../../../core/time.ts'
 import type { Row } from '../../../db/schema/tables.ts'
+import type { Work } from '../../kernel/context.ts'
+import { enqueue } from '../../kernel/outbox.ts'
 import { type InvoiceRecord, isAskingForMoney } from './invoice.ts'
 import { positionOf } from './position.ts'
 
@@ -54,4 +56,9 @@ export function cardAmount(record: InvoiceRecord, now: number): bigint | string 
 /** Whether Stripe may yet charge the card. */
 export function mayBeCharged(payment: CardPayment | null): payment is CardPayment {
   return payment !== null && (payment.isIntentOpen || isUnfinished(payment.status))
+}
+
+/** Has the card's rail bring the payment into line with its invoice, and with the processor. */
+export function scheduleCardSync(work: Work, id: string): Promise<void> {
+  return enqueue(work, { type: 'card.sync', payload: { id }, runAt: work.now })
 }

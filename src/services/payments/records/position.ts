@@ -1,16 +1,20 @@
+import { CARD_PROCESSOR } from '../../../core/actor.ts'
 import { paymentsRecordedTwice } from '../../../core/former-ids.ts'
-import type { Cashflows, Kept, Payment, Payout } from '../../../core/invoice/cashflows.ts'
+import {
+  type Cashflows,
+  type Kept,
+  type Payment,
+  type Payout,
+  total,
+  worthOfAll,
+} from '../../../core/invoice/cashflows.ts'
 import { isOfSurplus } from '../../../core/invoice/exceptions.ts'
 import { type Outlook, type Position, position } from '../../../core/invoice/position.ts'
 import { findOffer } from '../../../core/invoice/quotes.ts'
 import { methodOf } from '../../../core/method.ts'
 import { Ratio } from '../../../core/ratio.ts'
-import { total, worthOfAll } from '../../../core/refund/amounts.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import { type InvoiceRecord, moneyOf } from './invoice.ts'
-
-/** Who is on record for a refund that was made in Stripe's dashboard. */
-export const CARD_PROCESSOR = { role: 'admin', id: 'stripe-dashboard' } as const
 
 export function positionOf(record: InvoiceRecord, outlook?: Outlook): Position {
   return position(cashflowsOf(record), outlook)

@@ -1,19 +1,17 @@
 import { currencyPlaces } from '../../../core/currencies.ts'
-import type { TransferState } from '../../../core/invoice/cashflows.ts'
+import { type TransferState, worthOfAll } from '../../../core/invoice/cashflows.ts'
 import {
   type ExceptionKind,
   isOfSurplus,
   type Resolution,
 } from '../../../core/invoice/exceptions.ts'
-import { type InvoiceStatus } from '../../../core/invoice/machine.ts'
+import type { InvoiceStatus } from '../../../core/invoice/machine.ts'
 import type { Position } from '../../../core/invoice/position.ts'
 import { quotedPrice } from '../../../core/invoice/quotes.ts'
 import { methodOf } from '../../../core/method.ts'
 import { amountToAsk, formatFixed, formatTrimmed } from '../../../core/money.ts'
-import { worthOfAll } from '../../../core/refund/amounts.ts'
 import { isoTime } from '../../../core/time.ts'
 import type { Row } from '../../../db/schema/tables.ts'
-import { displayAddress, paymentUri } from '../../../gateways/evm/address.ts'
 import type { Environment } from '../../kernel/context.ts'
 import { type CardPaymentView, presentCardPayment } from './card-payment.ts'
 import { type InvoiceRecord, isAskingForMoney } from './invoice.ts'
@@ -97,10 +95,11 @@ export type InvoiceView = {
 
 /** The invoice as the API, the webhooks and the checkout page all show it. */
 export function presentInvoice(
-  { publicUrl, chains }: Environment,
+  environment: Environment,
   record: InvoiceRecord,
   now: number,
 ): InvoiceView {
+  const { publicUrl, rails } = environment
   const { invoice } = record
   const money = positionOf(record)
   return {
@@ -124,17 +123,17 @@ export function presentInvoice(
     successUrl: invoice.successUrl,
     cancelUrl: invoice.cancelUrl,
     checkoutUrl: `${publicUrl}/pay/${invoice.id}`,
-    depositAddress: invoice.offers.length > 0 ? displayAddress(invoice.address) : null,
+    depositAddress: invoice.offers.length > 0 ? rails.displayAddress(invoice.address) : null,
     createdAt: isoTime(invoice.createdAt),
     expiresAt: isoTime(invoice.expiresAt),
     paidAt: isoTime(invoice.paidAt),
-    paymentOptions: presentOptions(chains, invoice, money, now),
+    paymentOptions: presentOptions(environment, invoice, money, now),
     transfers: [...record.inherited, ...record.transfers]
       .filter((transfer) => methodOf(transfer) === 'crypto')
-      .map((transfer) => presentTransfer(chains, transfer, record, money)),
+      .map((transfer) => presentTransfer(environment, transfer, record, money)),
     cardPayment: record.cardPayment && presentCardPayment(record.cardPayment),
     exceptions: record.exceptions.map((exception) => presentException(exception, money)),
-    refunds: record.refunds.map((refund) => presentRefund(refund, invoice.currency)),
+    refunds: record.refunds.map((refund) => presentRefund(environment, refund, invoice.currency)),
     replaces: invoice.replaces,
     replacedBy: invoice.replacedBy,
   }
@@ -166,7 +165,7 @@ function presentAmounts(
 }
 
 function presentOptions(
-  chains: Environment['chains'],
+  { chains, rails }: Environment,
   invoice: Row<'invoices'>,
   money: Position,
   now: number,
@@ -184,17 +183,17 @@ function presentOptions(
       chain,
       chainId,
       asset,
-      tokenAddress: token && displayAddress(token),
-      address: displayAddress(invoice.address),
+      tokenAddress: token && rails.displayAddress(token),
+      address: rails.displayAddress(invoice.address),
       amount: formatTrimmed(amountBaseUnits, decimals),
       amountBaseUnits: `${amountBaseUnits}`,
-      uri: paymentUri({ chainId, token, to: invoice.address, amountBaseUnits }),
+      uri: rails.paymentUri({ chainId, token, to: invoice.address, amountBaseUnits }),
     }
   })
 }
 
 function presentTransfer(
-  chains: Environment['chains'],
+  { chains, rails }: Environment,
   transfer: Row<'transfers'>,
   { invoice, cursors }: InvoiceRecord,
   money: Position,
@@ -213,7 +212,7 @@ function presentTransfer(
     asset: transfer.asset,
     txHash: transfer.txHash,
     explorerUrl: explorer ? `${explorer}/${page}` : null,
-    from: transfer.sender && displayAddress(transfer.sender),
+    from: transfer.sender && rails.displayAddress(transfer.sender),
     amount: formatTrimmed(transfer.amountBaseUnits, transfer.decimals),
     amountBaseUnits: `${transfer.amountBaseUnits}`,
     status: treatment === 'dust' ? 'ignored' : transfer.state,

@@ -1,10 +1,9 @@
 import { currencyPlaces } from '../../../core/currencies.ts'
+import { worthOfAll } from '../../../core/invoice/cashflows.ts'
 import { formatFixed, formatTrimmed } from '../../../core/money.ts'
-import { worthOfAll } from '../../../core/refund/amounts.ts'
 import type { RefundStatus } from '../../../core/refund.ts'
 import { isoTime } from '../../../core/time.ts'
 import type { Row } from '../../../db/schema/tables.ts'
-import { displayAddress } from '../../../gateways/evm/address.ts'
 import type { Alert } from '../../kernel/alerts.ts'
 import type { Environment } from '../../kernel/context.ts'
 
@@ -34,7 +33,11 @@ export type RefundView = {
 /** With the secret link, which is kept out of events and off the invoice. */
 export type ClaimableRefund = RefundView & { claimUrl: string | null }
 
-export function presentRefund(refund: Refund, currency: string): RefundView {
+export function presentRefund(
+  { rails }: Environment,
+  refund: Refund,
+  currency: string,
+): RefundView {
   const places = currencyPlaces(currency)
   return {
     id: refund.id,
@@ -48,10 +51,10 @@ export function presentRefund(refund: Refund, currency: string): RefundView {
     currency,
     chain: refund.chain,
     asset: refund.asset,
-    tokenAddress: refund.tokenAddress && displayAddress(refund.tokenAddress),
+    tokenAddress: refund.tokenAddress && rails.displayAddress(refund.tokenAddress),
     assetAmount: formatTrimmed(refund.amountBaseUnits, refund.decimals),
     amountBaseUnits: `${refund.amountBaseUnits}`,
-    destination: refund.destination && displayAddress(refund.destination),
+    destination: refund.destination && rails.displayAddress(refund.destination),
     txHash: refund.txHash,
     error: refund.error,
     createdAt: isoTime(refund.createdAt),
@@ -64,7 +67,10 @@ export function presentClaimable(
   currency: string,
 ): ClaimableRefund {
   const link = `${environment.publicUrl}/refund/${claimToken(environment, refund.id)}`
-  return { ...presentRefund(refund, currency), claimUrl: refund.method === 'crypto' ? link : null }
+  return {
+    ...presentRefund(environment, refund, currency),
+    claimUrl: refund.method === 'crypto' ? link : null,
+  }
 }
 
 /** Derived from the secret key and stored nowhere, so a copy of the database cannot claim a refund. */

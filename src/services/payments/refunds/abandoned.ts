@@ -1,7 +1,7 @@
 // A transaction that was given up on can still be mined. Its hash stays on the refund, and the
 // chain is asked about it before anything moves or frees that invoice's money.
 
-import type { Hex } from '../../../core/chain.ts'
+import type { Hash } from '../../../core/chain.ts'
 import { Refusal } from '../../../core/errors.ts'
 import { DAY_MS } from '../../../core/time.ts'
 import type { Session } from '../../../db/database.ts'
@@ -10,9 +10,9 @@ import { refundsOf } from '../../../db/queries/money-out.ts'
 import type { AbandonedHash } from '../../../db/schema/money-out.ts'
 import { type Context, inTransaction, type Work } from '../../kernel/context.ts'
 import { enqueue } from '../../kernel/outbox.ts'
-import { askChain } from '../../rails/evm/context.ts'
+import type { Evidence } from '../../kernel/rails.ts'
 import type { Refund } from '../records/refund.ts'
-import { claimProof, type Evidence, examine, findProof } from './proof.ts'
+import { claimProof, findProof } from './proof.ts'
 
 export const MAX_ABANDONED = 20
 export const WATCH_MS = 30 * DAY_MS
@@ -28,7 +28,7 @@ export type Examined = {
 /** What a request does, where that makes a difference. */
 export type Purpose = {
   /** It records this transaction as a refund's payment, which is the cure if it has paid. */
-  recording?: Hex
+  recording?: Hash
   /** It cancels a refund, which must stay possible when its chain is no longer configured. */
   isCancel?: boolean
 }
@@ -77,15 +77,13 @@ export async function examineAbandoned(
   for (const refund of await refundsOfMoney(context.db, invoiceId)) {
     const { id: refundId, chain } = refund
     for (const { txHash, destination, at } of abandonedHashesOf(refund, now)) {
-      const isConfigured = context.evmClients.has(chain)
+      const isConfigured = context.chains.has(chain)
       if (!isConfigured && !isCancel && now < at + WATCH_MS) {
         const unknown = `Transaction ${txHash} may have paid refund ${refundId}`
         throw new Refusal('chain_unavailable', `${unknown}, and ${chain} is not configured.`)
       }
       const evidence = isConfigured
-        ? await askChain(context, chain, (reader, client) =>
-            examine(reader, client, { ...refund, destination }, txHash),
-          )
+        ? await context.rails.findPayout({ ...refund, destination }, txHash)
         : undefined
       hashes.push({ refundId, txHash, destination, evidence })
       if (!evidence || 'problem' in (await findProof(context.db, refund, evidence))) continue
@@ -142,7 +140,7 @@ export async function hasPaid(work: Work, refund: Refund, evidence?: Evidence): 
   return evidence !== undefined && 'proof' in (await claimProof(work, refund, evidence))
 }
 
-export function paidAlready({ id }: Refund, txHash: Hex, advice: string): Refusal {
+export function paidAlready({ id }: Refund, txHash: Hash, advice: string): Refusal {
   const paid = `Transaction ${txHash} has paid this refund.`
   return new Refusal('conflict', `${paid} ${advice} The refund is ${id}.`)
 }

@@ -1,18 +1,12 @@
 import type { Principal } from '../../../core/actor.ts'
-import type { Hex } from '../../../core/chain.ts'
+import type { Address, Hash } from '../../../core/chain.ts'
 import { invalidField, notFound, Refusal } from '../../../core/errors.ts'
 import { isOperatorsTransaction } from '../../../db/queries/money-out.ts'
 import { findRow } from '../../../db/queries/rows.ts'
-import { transferCall } from '../../../gateways/evm/sending.ts'
 import { clearAlert } from '../../kernel/alerts.ts'
 import type { Context, Work } from '../../kernel/context.ts'
 import { enqueue } from '../../kernel/outbox.ts'
-import { askChain } from '../../rails/evm/context.ts'
-import {
-  queueTransaction,
-  requireWallet,
-  withdrawTransaction,
-} from '../../rails/evm/operator-queue.ts'
+import type { Evidence } from '../../kernel/rails.ts'
 import { type ClaimableRefund, presentClaimable, type Refund } from '../records/refund.ts'
 import {
   abandon,
@@ -24,14 +18,14 @@ import {
   withoutHash,
 } from './abandoned.ts'
 import { type LockedRefund, lockRefund, moveRefund } from './move.ts'
-import { claimProof, type Evidence, earliestBlockOf, examine } from './proof.ts'
+import { claimProof, earliestBlockOf } from './proof.ts'
 
 export type Decision = { actor: Principal; reason: string }
 
 type Change = Decision &
   (
     | { on: 'cancel' }
-    | { on: 'redirect'; destination: Hex }
+    | { on: 'redirect'; destination: Address }
     /** `evidence` is what `examineCurrent` found. */
     | { on: 'fail'; evidence?: Evidence }
   )
@@ -61,26 +55,24 @@ async function changesFor(work: Work, refund: Refund, change: Change): Promise<P
   if (given && status === 'sending' && (await hasPaid(work, refund, change.evidence))) {
     throw paidAlready(refund, given.txHash, 'Wait for full depth.')
   }
-  if (operatorTransactionId) await withdrawTransaction(work, operatorTransactionId)
+  if (operatorTransactionId) await work.rails.withdrawPayout(work, operatorTransactionId)
   return { error: change.reason, proof: null, abandonedHashes: await abandon(work, refund, given) }
 }
 
 /** Looks up the hash that a refund is waiting for, which may be mined by now. */
 export async function examineCurrent(context: Context, id: string): Promise<Evidence | undefined> {
   const refund = await findRow(context.db, 'refunds', id)
-  if (refund?.status !== 'sending' || !context.evmClients.has(refund.chain)) return undefined
+  if (refund?.status !== 'sending' || !context.chains.has(refund.chain)) return undefined
   const [given] = lastGiven(refund)
   if (!given) return undefined
-  return askChain(context, refund.chain, (reader, client) =>
-    examine(reader, client, refund, given.txHash),
-  )
+  return context.rails.findPayout(refund, given.txHash)
 }
 
 /** Looks at the admin's own transaction, ahead of the database transaction that records it. */
 export async function examineClaimed(
   context: Context,
   id: string,
-  txHash: Hex,
+  txHash: Hash,
 ): Promise<Evidence | undefined> {
   const refund = await findRow(context.db, 'refunds', id)
   if (!refund) throw notFound('refund')
@@ -89,23 +81,23 @@ export async function examineClaimed(
   if (await isOperatorsTransaction(context.db, txHash)) {
     throw invalidField('txHash', 'was sent by the operator wallet, for something else')
   }
-  return askChain(context, refund.chain, (reader, client) =>
-    examine(reader, client, refund, txHash),
-  )
+  return context.rails.findPayout(refund, txHash)
 }
 
 /** With a hash, the admin has paid from their own wallet. Without, the operator wallet is to pay. */
 export async function sendRefund(
   work: Work,
   id: string,
-  { actor, reason, txHash, evidence }: Decision & { txHash?: Hex; evidence?: Evidence },
+  { actor, reason, txHash, evidence }: Decision & { txHash?: Hash; evidence?: Evidence },
 ): Promise<ClaimableRefund> {
   const locked = await lockRefund(work, id)
   const { status, method } = locked.refund
   const isSendable = method === 'crypto' && (status === 'awaiting_send' || status === 'failed')
   const way =
     isSendable &&
-    (txHash ? await byAdmin(work, locked, txHash, evidence) : await byOperator(work, locked.refund))
+    (txHash
+      ? await byAdmin(work, locked, txHash, evidence)
+      : { operatorTransactionId: await work.rails.queuePayout(work, locked.refund) })
   const cleared = { txHash: null, proof: null, operatorTransactionId: null, error: null }
   const abandonedHashes = abandonedHashesOf(locked.refund, work.now)
   const changes = { ...cleared, abandonedHashes, ...way, sentBy: actor.id }
@@ -116,7 +108,7 @@ export async function sendRefund(
 async function byAdmin(
   work: Work,
   { record, refund }: LockedRefund,
-  txHash: Hex,
+  txHash: Hash,
   evidence?: Evidence,
 ): Promise<Partial<Refund>> {
   const { destination } = refund
@@ -134,22 +126,4 @@ async function byAdmin(
   if (claim) await clearAlert(work, 'abandoned_refund_paid', refund.id)
   const earliestBlock = earliestBlockOf(record, refund)
   return { txHash, holdKey: null, abandonedHashes, earliestBlock, ...claim }
-}
-
-async function byOperator(work: Work, refund: Refund): Promise<Partial<Refund>> {
-  requireWallet(work)
-  const { id, chain, merchantId, tokenAddress, destination, amountBaseUnits } = refund
-  if (!destination) throw new Error(`${id} has no destination.`)
-  if (!work.chains.has(chain))
-    throw new Refusal('conflict', `The chain ${chain} is not configured.`)
-  const order = transferCall(tokenAddress, destination, amountBaseUnits)
-  const intent = {
-    chain,
-    purpose: 'refund' as const,
-    merchantId,
-    subjectIds: [id],
-    tokenAddress,
-    ...order,
-  }
-  return { operatorTransactionId: await queueTransaction(work, intent) }
 }

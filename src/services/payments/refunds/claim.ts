@@ -4,7 +4,6 @@ import { findRow } from '../../../db/queries/rows.ts'
 import { type Branding, readBranding } from '../../accounts/branding.ts'
 import { type Context, inTransaction } from '../../kernel/context.ts'
 import { isSameToken } from '../../kernel/tokens.ts'
-import { checkDestination } from '../../rails/evm/addresses.ts'
 import { claimToken, presentRefund, type RefundView } from '../records/refund.ts'
 import { lockRefund, moveRefund } from './move.ts'
 
@@ -25,7 +24,7 @@ export async function readClaim(context: Context, token: string): Promise<Claim>
 
   const chain = context.chains.get(refund.chain)
   return {
-    refund: presentRefund(refund, invoice.currency),
+    refund: presentRefund(context, refund, invoice.currency),
     branding: await readBranding(context, context.db, refund.merchantId),
     network: chain?.name ?? refund.chain,
     explorerUrl: chain?.explorerUrl,
@@ -38,7 +37,7 @@ export async function claimRefund(
   { refund }: Claim,
   address: string,
 ): Promise<void> {
-  const destination = await checkDestination(context, [refund.chain], address)
+  const destination = await context.rails.checkDestination(context.db, [refund.chain], address)
   await inTransaction(context, async (work) => {
     const cause = { actor: { role: 'customer' }, reason: 'The customer gave an address' } as const
     await moveRefund(work, await lockRefund(work, refund.id), {

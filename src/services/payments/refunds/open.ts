@@ -1,12 +1,12 @@
 import { SYSTEM } from '../../../core/actor.ts'
 import { isExactOnCard } from '../../../core/card/amounts.ts'
-import type { Hex } from '../../../core/chain.ts'
+import type { Address } from '../../../core/chain.ts'
 import { currencyPlaces } from '../../../core/currencies.ts'
 import { invalidField, Refusal } from '../../../core/errors.ts'
 import { newId } from '../../../core/ids.ts'
+import { worthOfAll } from '../../../core/invoice/cashflows.ts'
 import { priceReturnedNow } from '../../../core/invoice/refund-cover.ts'
 import { methodOf } from '../../../core/method.ts'
-import { worthOfAll } from '../../../core/refund/amounts.ts'
 import type { Work } from '../../kernel/context.ts'
 import { enqueueMail } from '../../kernel/outbox.ts'
 import { amend, beginLifecycle, type Cause } from '../../kernel/transition.ts'
@@ -36,7 +36,7 @@ const UNSENT = {
 }
 
 export type Opening = Cause & {
-  destination?: Hex
+  destination?: Address
   /** The customer whose balance is to get the money's worth, in place of the money going back. */
   creditTo?: string
   /** For money that has left already. It is recorded whether or not the position covers it. */
@@ -56,7 +56,7 @@ export async function openRefund(
   await beginLifecycle(work, refundLifecycle, draft, {
     actor,
     reason,
-    follow: async (row) => presentRefund(row, currency),
+    follow: async (row) => presentRefund(work, row, currency),
   })
   record.refunds.push(draft)
   record.invoice = await amend(work, 'invoices', record.invoice)
@@ -106,7 +106,7 @@ function draftRefund(
   }
   if (!alreadySent) return refund
   const sent = { ...refund, sentBy: 'id' in actor ? actor.id : null, ...alreadySent }
-  // Stripe has the money from now, so what it returns cannot wait for the refund to complete.
+  // The money has left the card already, so what it returns cannot wait for the refund to complete.
   const payout = payoutOf(record, sent)
   const priceReturned = payout.isExternal ? priceReturnedNow(cashflowsOf(record), payout) : null
   return { ...sent, status: 'sending', priceReturned }

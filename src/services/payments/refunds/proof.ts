@@ -1,55 +1,12 @@
-import { type Hex, identityOf } from '../../../core/chain.ts'
-import { formatTrimmed } from '../../../core/money.ts'
-import { isSameAsset, total } from '../../../core/refund/amounts.ts'
+import { isSameAsset } from '../../../core/invoice/cashflows.ts'
 import type { Session } from '../../../db/database.ts'
 import { findInvoices, invoiceIdsAt } from '../../../db/queries/invoices.ts'
 import { refundsWithProof } from '../../../db/queries/money-out.ts'
 import { lockSetting } from '../../../db/queries/settings.ts'
-import { displayAddress } from '../../../gateways/evm/address.ts'
-import type { Receipt } from '../../../gateways/evm/answers.ts'
-import type { Endpoint, EvmClient } from '../../../gateways/evm/client.ts'
-import { movesIn } from '../../../gateways/evm/payouts.ts'
-import { findReceipt } from '../../../gateways/evm/sending.ts'
 import type { Work } from '../../kernel/context.ts'
+import type { Evidence } from '../../kernel/rails.ts'
 import { type InvoiceRecord, loadRecords, moneyOf } from '../records/invoice.ts'
 import type { Refund } from '../records/refund.ts'
-
-const TRACES_HINT = 'coin sent by a contract shows only if the RPC has traces'
-
-/** A mined transaction, and those of its transfers that are exactly this refund. */
-export type Evidence = {
-  receipt: Receipt
-  destination: Hex
-  /** `proof` is the transfer's identity. */
-  matches: { proof: string; sender: Hex | null }[]
-  /** All that it sends to the destination in the refund's asset. */
-  sentBaseUnits: bigint
-}
-
-/** Nothing if the transaction is not mined. */
-export async function examine(
-  reader: Endpoint,
-  { chain }: Pick<EvmClient, 'chain'>,
-  refund: Refund,
-  txHash: Hex,
-): Promise<Evidence | undefined> {
-  const { destination, asset: symbol, tokenAddress: address, decimals } = refund
-  const receipt = await findReceipt(reader, txHash)
-  if (!receipt || !destination) return undefined
-  const asset = { symbol, rateSymbol: symbol, address, decimals }
-  const moves = await movesIn({ reader, chain }, receipt, {
-    asset,
-    address: destination,
-    direction: 'in',
-  })
-  const matches = moves
-    .filter(({ amountBaseUnits }) => amountBaseUnits === refund.amountBaseUnits)
-    .map((move) => ({
-      proof: `${identityOf(chain.id, move)}:${destination}`,
-      sender: move.counterparty,
-    }))
-  return { receipt, destination, matches, sentBaseUnits: total(moves) }
-}
 
 type Verdict = { proof: string } | { problem: string }
 
@@ -69,9 +26,9 @@ export async function findProof(
   refund: Refund,
   evidence: Evidence,
 ): Promise<Verdict> {
-  const { receipt, destination, matches } = evidence
-  if (receipt.status !== 1) return { problem: 'was reverted' }
-  if (matches.length === 0) return { problem: describeMiss(refund, evidence) }
+  const { block, destination, matches } = evidence
+  if (evidence.isReverted) return { problem: 'was reverted' }
+  if (matches.length === 0) return { problem: evidence.mismatch }
 
   const parties = [destination, ...matches.flatMap(({ sender }) => sender ?? [])]
   const deposits = new Set((await invoiceIdsAt(session, parties)).map(({ address }) => address))
@@ -87,7 +44,7 @@ export async function findProof(
   }
 
   const [record] = await loadRecords(session, await findInvoices(session, [refund.invoiceId]))
-  if (record && receipt.blockNumber < earliestBlockOf(record, refund)) {
+  if (record && block.number < earliestBlockOf(record, refund)) {
     return { problem: 'was mined before the money to return had arrived' }
   }
   const taken = (await refundsWithProof(session, proofs)).filter(({ id }) => id !== refund.id)
@@ -111,13 +68,4 @@ export function earliestBlockOf(record: InvoiceRecord, refund: Refund): number {
     sum += amountBaseUnits
   }
   return Math.min(arrivedIn + 1, refund.earliestBlock ?? Number.POSITIVE_INFINITY)
-}
-
-function describeMiss(refund: Refund, { destination, sentBaseUnits }: Evidence): string {
-  const inWords = (baseUnits: bigint): string =>
-    `${formatTrimmed(baseUnits, refund.decimals)} ${refund.asset}`
-  const miss = `has no transfer of exactly ${inWords(refund.amountBaseUnits)} to ${displayAddress(destination)}`
-  // Whoever is about to send it again needs to know what has arrived already.
-  if (sentBaseUnits > 0n) return `${miss}, but sends ${inWords(sentBaseUnits)} there`
-  return refund.tokenAddress ? miss : `${miss} (${TRACES_HINT})`
 }

@@ -1,7 +1,8 @@
-import type { Hex } from '../../../core/chain.ts'
+import type { Address } from '../../../core/chain.ts'
 import { Refusal } from '../../../core/errors.ts'
+import { transfersPaying } from '../../../db/queries/invoices.ts'
 import type { Row } from '../../../db/schema/tables.ts'
-import type { Work } from '../../kernel/context.ts'
+import type { Context, Work } from '../../kernel/context.ts'
 import { type InvoiceRecord, lockRecord } from '../records/invoice.ts'
 import { type ClaimableRefund, presentClaimable } from '../records/refund.ts'
 import type { Decision } from './actions.ts'
@@ -12,7 +13,7 @@ import { chooseRefund, type RefundRequest } from './refundable.ts'
 export async function refundInvoice(
   work: Work,
   invoiceId: string,
-  { actor, reason, destination, ...request }: Decision & RefundRequest & { destination?: Hex },
+  { actor, reason, destination, ...request }: Decision & RefundRequest & { destination?: Address },
 ): Promise<ClaimableRefund> {
   const record = await lockRecord(work.tx, invoiceId)
   const { status, currency } = record.invoice
@@ -44,4 +45,16 @@ export function dueOnCancelling({
 }: InvoiceRecord): Row<'exceptions'> | undefined {
   if (invoice.status !== 'cancelled') return undefined
   return exceptions.find(({ kind, resolvedAt }) => kind === 'refund_due' && !resolvedAt)
+}
+
+/** Checks where a refund is to go before it is opened. It may be on any chain that paid the invoice. */
+export async function checkDestinationFor(
+  { db, rails }: Context,
+  invoiceId: string | undefined,
+  text: string | undefined,
+): Promise<Address | undefined> {
+  if (text === undefined) return undefined
+  const transfers = invoiceId ? await transfersPaying(db, invoiceId) : []
+  const chains = transfers.map(({ chain }) => chain)
+  return rails.checkDestination(db, chains, text)
 }

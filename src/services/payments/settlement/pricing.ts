@@ -1,4 +1,5 @@
-import { type Asset, assetKey, type Hex } from '../../../core/chain.ts'
+import { type Address, type Asset, assetKey } from '../../../core/chain.ts'
+import { isSameAsset, total, worthOfAll } from '../../../core/invoice/cashflows.ts'
 import { canExpire } from '../../../core/invoice/machine.ts'
 import {
   addQuote,
@@ -13,7 +14,6 @@ import { methodOf } from '../../../core/method.ts'
 import { amountToAsk } from '../../../core/money.ts'
 import { askingPrice, priceOf, type Rates } from '../../../core/rates.ts'
 import { Ratio } from '../../../core/ratio.ts'
-import { isSameAsset, total, worthOfAll } from '../../../core/refund/amounts.ts'
 import { HOUR_MS, MINUTE_MS } from '../../../core/time.ts'
 import { updateRow } from '../../../db/queries/rows.ts'
 import type { Row } from '../../../db/schema/tables.ts'
@@ -29,7 +29,7 @@ const MARKET_RETRY_FOR_MS = HOUR_MS
 
 type Invoice = Row<'invoices'>
 type Transfer = Row<'transfers'>
-type Holding = { chain: string; tokenAddress: Hex | null }
+type Holding = { chain: string; tokenAddress: Address | null }
 
 /** Gives each transfer that has just come its market price, and the price at which it pays. */
 export function priceArrivals(

@@ -19,9 +19,9 @@ import {
 import { findRow } from '../../../db/queries/rows.ts'
 import type { Work } from '../../kernel/context.ts'
 import { amend, applyTransition, type Cause, type Lifecycle } from '../../kernel/transition.ts'
-import { scheduleSync } from '../../rails/stripe/sync.ts'
 import { followRefund } from '../balances/refunds.ts'
 import { post } from '../ledger/post.ts'
+import { scheduleCardSync } from '../records/card-payment.ts'
 import type { InvoiceRecord } from '../records/invoice.ts'
 import { cashflowsOf, payoutOf } from '../records/position.ts'
 import { presentRefund, type Refund } from '../records/refund.ts'
@@ -65,8 +65,8 @@ export async function applyRefundMove(
       if (kind) await post(work, { kind, source: after, owner: record.invoice, isReversal })
       await followRefund(work, record, after, on)
       if (on === 'send' && after.method === 'card' && record.cardPayment)
-        await scheduleSync(work, 'cardPayments', record.cardPayment.id)
-      return presentRefund(after, record.invoice.currency)
+        await scheduleCardSync(work, record.cardPayment.id)
+      return presentRefund(work, after, record.invoice.currency)
     },
   })
 }
@@ -90,7 +90,7 @@ export async function cancelUncovered(work: Work, record: InvoiceRecord): Promis
   }
 }
 
-/** Once it is signed, only the chain can say that it has failed; and of a card's, only Stripe. */
+/** Once it is signed, only the chain can say that it has failed; and of a card's, only its processor. */
 async function isInFlight({ tx }: Work, refund: Refund, { actor }: Cause): Promise<boolean> {
   const { operatorTransactionId: id, method } = refund
   const transaction = id ? await findRow(tx, 'operatorTransactions', id) : undefined
@@ -103,7 +103,7 @@ function priceReturnedOf(record: InvoiceRecord, refund: Refund): Ratio {
   const payout = payoutOf(record, refund)
   if (refund.status === 'completed') return payout.priceReturned
   if (!hasGone(payout)) return priceReturnedNow(cashflowsOf(record), payout)
-  // Money that has come while Stripe was making the refund can have turned it into one of excess.
+  // Money that came while the card was being refunded can have turned this into a refund of excess.
   const now = priceReturnedNow(cashflowsOf(record), { ...payout, priceReturned: Ratio.ZERO })
   return now.min(payout.priceReturned)
 }

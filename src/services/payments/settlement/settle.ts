@@ -13,10 +13,9 @@ import type { Row } from '../../../db/schema/tables.ts'
 import { type Context, inTransaction, type Work } from '../../kernel/context.ts'
 import { enqueue, enqueueMail } from '../../kernel/outbox.ts'
 import { amend, applyTransition, type Cause, type Lifecycle } from '../../kernel/transition.ts'
-import { scheduleSync } from '../../rails/stripe/sync.ts'
 import { syncTransactions } from '../balances/payments.ts'
 import { markSaleRefunded, syncTopUpHolds } from '../balances/refunds.ts'
-import { mayBeCharged } from '../records/card-payment.ts'
+import { mayBeCharged, scheduleCardSync } from '../records/card-payment.ts'
 import { type InvoiceRecord, lockRecord } from '../records/invoice.ts'
 import { cashflowsOf, positionOf } from '../records/position.ts'
 import { presentInvoice } from '../records/present-invoice.ts'
@@ -58,7 +57,7 @@ export async function settle(
     ({ method, status }) => method === 'card' && status === 'sending',
   )
   if (cardPayment && ((isRefunding && changedIds.length > 0) || mayBeCharged(cardPayment)))
-    await scheduleSync(work, 'cardPayments', cardPayment.id)
+    await scheduleCardSync(work, cardPayment.id)
   await offerLateMoney(work, record)
   // Its replacement counts money at this address, and its page shows what is waiting here.
   const { replacedBy: invoiceId } = record.invoice

@@ -1,10 +1,11 @@
-import { type Hex, lowerHex } from '../../../core/chain.ts'
+import type { Address } from '../../../core/chain.ts'
 import { Refusal } from '../../../core/errors.ts'
+import { lowerHex, tokenAddresses } from '../../../core/evm.ts'
 import type { Session } from '../../../db/database.ts'
-import { invoiceIdsAt, transfersPaying } from '../../../db/queries/invoices.ts'
+import { invoiceIdsAt } from '../../../db/queries/invoices.ts'
 import { ADDRESS_FAULTS, recipientFault } from '../../../gateways/evm/address.ts'
 import { tokenDecimals } from '../../../gateways/evm/payouts.ts'
-import type { Context, Environment } from '../../kernel/context.ts'
+import type { EvmParts } from './context.ts'
 
 const FAULTS = {
   ...ADDRESS_FAULTS,
@@ -25,12 +26,12 @@ export class BadAddress extends Refusal {
 
 /** Refuses an address that is mistyped, that nobody can spend from, or that is an invoice's. */
 export async function checkRecipient(
-  { chains }: Environment,
+  { evmClients }: EvmParts,
   session: Session,
   field: string,
   text: string,
-): Promise<Hex> {
-  const tokens = [...chains.values()].flatMap(({ assets }) => assets.map(({ address }) => address))
+): Promise<Address> {
+  const tokens = [...evmClients.values()].flatMap(({ chain }) => tokenAddresses(chain))
   const fault = recipientFault(text, tokens)
   if (fault) throw new BadAddress(field, fault)
   const address = lowerHex(text)
@@ -42,36 +43,22 @@ export async function checkRecipient(
 
 /** Also asks the chains that a refund may be sent on whether it is some other token's contract. */
 export async function checkDestination(
-  context: Context,
+  evm: EvmParts,
+  session: Session,
   chains: readonly string[],
   text: string,
-): Promise<Hex> {
-  const address = await checkRecipient(context, context.db, 'destination', text)
-  if (address === context.operator.wallet?.address) {
+): Promise<Address> {
+  const address = await checkRecipient(evm, session, 'destination', text)
+  if (address === evm.operator.wallet?.address) {
     throw new BadAddress('destination', 'operator')
   }
   for (const chain of new Set(chains)) {
     // A customer should not have to wait out an outage to leave an address.
-    const decimals = await context.evmClients
+    const decimals = await evm.evmClients
       .get(chain)
       ?.withReader((reader) => tokenDecimals(reader, address))
       .catch(() => undefined)
     if (decimals !== undefined) throw new BadAddress('destination', 'token')
   }
   return address
-}
-
-/** The same for a refund that is yet to be made, which may be on any chain that paid the invoice. */
-export async function checkDestinationFor(
-  context: Context,
-  invoiceId: string | undefined,
-  text: string | undefined,
-): Promise<Hex | undefined> {
-  if (text === undefined) return undefined
-  const transfers = invoiceId ? await transfersPaying(context.db, invoiceId) : []
-  return checkDestination(
-    context,
-    transfers.map(({ chain }) => chain),
-    text,
-  )
 }

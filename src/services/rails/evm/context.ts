@@ -1,32 +1,36 @@
-import { invalidField, Refusal, SetupError } from '../../../core/errors.ts'
-import type { Endpoint, EvmClient } from '../../../gateways/evm/client.ts'
+import { Refusal, SetupError, unknownChain } from '../../../core/errors.ts'
+import type { EvmClient } from '../../../gateways/evm/client.ts'
+import type { Wallet } from '../../../gateways/evm/wallet.ts'
 import { RpcError } from '../../../gateways/rpc-error.ts'
 import type { Context } from '../../kernel/context.ts'
+import type { Sweepability } from './sweepability.ts'
+
+/** What the EVM rail adds to the context. */
+export type EvmParts = {
+  /** By chain id. */
+  evmClients: ReadonlyMap<string, EvmClient>
+  operator: { wallet?: Wallet; replaceAfterMs: number; maxFeePerGas: bigint; maxExtraGas: bigint }
+  sweepability: Sweepability
+}
+
+export type EvmContext = Context & EvmParts
+
+export function clientOf({ evmClients }: EvmParts, chain: string): EvmClient {
+  const client = evmClients.get(chain)
+  if (!client) throw unknownChain(evmClients)
+  return client
+}
 
 /** Uses a chain while a caller waits. Its being down is then an answer, and not a bug. */
 export async function usingChain<Result>(
-  { evmClients }: Context,
+  evm: EvmParts,
   chain: string,
   task: (client: EvmClient) => Promise<Result>,
 ): Promise<Result> {
-  const client = evmClients.get(chain)
-  if (!client) throw unknownChain(evmClients)
   try {
-    return await task(client)
+    return await task(clientOf(evm, chain))
   } catch (error) {
     const isDown = error instanceof RpcError || error instanceof SetupError
     throw isDown ? new Refusal('chain_unavailable', error.message) : error
   }
-}
-
-export function askChain<Result>(
-  context: Context,
-  chain: string,
-  task: (reader: Endpoint, client: EvmClient) => Promise<Result>,
-): Promise<Result> {
-  return usingChain(context, chain, (client) => client.withReader((reader) => task(reader, client)))
-}
-
-export function unknownChain(chains: ReadonlyMap<string, unknown>): Refusal {
-  return invalidField('chain', `must be one of: ${[...chains.keys()].join(', ')}`)
 }

@@ -9,8 +9,9 @@ import { lockSetting } from '../../../db/queries/settings.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import { FACTORY_DEPLOYMENT } from '../../../gateways/evm/factory.ts'
 import type { Wallet } from '../../../gateways/evm/wallet.ts'
-import type { Environment, Work } from '../../kernel/context.ts'
-import { enqueue } from '../../kernel/outbox.ts'
+import type { Work } from '../../kernel/context.ts'
+import { enqueue, type JobWriter } from '../../kernel/outbox.ts'
+import type { EvmParts } from './context.ts'
 
 export type OperatorTransaction = Row<'operatorTransactions'>
 
@@ -19,7 +20,7 @@ export type TransactionRequest = Pick<
   'chain' | 'purpose' | 'merchantId' | 'subjectIds' | 'tokenAddress' | 'to' | 'data' | 'value'
 >
 
-export function requireWallet({ operator }: Environment): Wallet {
+export function requireWallet({ operator }: EvmParts): Wallet {
   if (operator.wallet) return operator.wallet
   throw new Refusal('conflict', 'There is no operator wallet: TILLWATCH_OPERATOR_KEY is not set.')
 }
@@ -31,7 +32,10 @@ export async function lockQueue({ tx }: Work, chain: string): Promise<OperatorTr
 }
 
 /** Records what the operator wallet is to send. A job signs it and sees it through. */
-export async function queueTransaction(work: Work, request: TransactionRequest): Promise<string> {
+export async function queueTransaction(
+  work: JobWriter,
+  request: TransactionRequest,
+): Promise<string> {
   const id = newId('otx')
   await insertRow(work.tx, 'operatorTransactions', {
     ...request,
@@ -40,19 +44,15 @@ export async function queueTransaction(work: Work, request: TransactionRequest):
     attempts: [],
     createdAt: work.now,
   })
-  await scheduleDrive(work, id)
+  await enqueue(work, { type: 'operator.drive', payload: { transactionId: id }, runAt: work.now })
   return id
 }
 
 /** Takes back a transaction that has not been signed. One that has is left as it is. */
-export async function withdrawTransaction({ tx, now }: Work, id: string): Promise<void> {
+export async function withdrawTransaction({ tx, now }: JobWriter, id: string): Promise<void> {
   if ((await lockRow(tx, 'operatorTransactions', id))?.state !== 'queued') return
   const error = 'It was withdrawn before it was signed'
   await updateRow(tx, 'operatorTransactions', id, { state: 'failed', error, finishedAt: now })
-}
-
-export function scheduleDrive(work: Work, transactionId: string): Promise<void> {
-  return enqueue(work, { type: 'operator.drive', payload: { transactionId }, runAt: work.now })
 }
 
 export function deploymentOn(chain: string): TransactionRequest {

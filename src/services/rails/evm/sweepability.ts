@@ -1,11 +1,6 @@
-import {
-  type Asset,
-  assetKey,
-  type Chain,
-  type Hex,
-  type StoredSweepCheck,
-} from '../../../core/chain.ts'
+import { type Address, type Asset, assetKey } from '../../../core/chain.ts'
 import { messageOf } from '../../../core/errors.ts'
+import type { StoredSweepCheck } from '../../../core/evm.ts'
 import { MINUTE_MS } from '../../../core/time.ts'
 import type { Database } from '../../../db/database.ts'
 import {
@@ -19,6 +14,7 @@ import type { Row } from '../../../db/schema/tables.ts'
 import type { EvmClient } from '../../../gateways/evm/client.ts'
 import { FACTORY_VERSION } from '../../../gateways/evm/factory.ts'
 import { checkSweep } from '../../../gateways/evm/inspect.ts'
+import type { Availability } from '../../kernel/rails.ts'
 import { checkTokens } from './token-health.ts'
 
 const RECHECK_MS = 5 * MINUTE_MS
@@ -31,21 +27,12 @@ const DOWN_MS = 2 * MINUTE_MS
 /** How long "there is no outage" is believed, so that a busy server seldom asks the database. */
 const NO_OUTAGE_CACHE_MS = 1_000
 
-/** An asset, and why it cannot be offered if it cannot. */
-export type Verdict = {
-  chain: Chain
-  asset: Asset
-  obstacle?: string
-  /** The chain has not been readable for minutes, so a payment on it would go unseen for now. */
-  isDown: boolean
-}
-
 /** Makes sure that no address is handed out, and no money sent, where the treasury may be nobody's. */
 export type Sweepability = {
   /** `isPatient` waits for any check that is under way, instead of using the one before. */
-  verdictsFor(treasury: Hex, options?: { isPatient: boolean }): Promise<Verdict[]>
+  availableAssets(treasury: Address, options?: { isPatient: boolean }): Promise<Availability[]>
   /** Why the treasury may be nobody's where it has no code, such as "is a contract on base". */
-  riskOf(treasury: Hex): Promise<string | undefined>
+  riskOf(treasury: Address): Promise<string | undefined>
 }
 
 type Dependencies = { db: Database; clock: () => number; clients: readonly EvmClient[] }
@@ -64,7 +51,7 @@ type ChainCheck = {
 }
 
 type TreasuryChecks = {
-  treasury: Hex
+  treasury: Address
   /** By chain id, removed chains included. A chain whose answer is lost has none. */
   checks: Map<number, StoredSweepCheck | undefined>
   chainChecks: ChainCheck[]
@@ -72,16 +59,16 @@ type TreasuryChecks = {
 
 export function sweepCheckKey(
   chainId: number,
-  treasury: Hex,
+  treasury: Address,
 ): Pick<Row<'sweepChecks'>, 'subject' | 'chainId' | 'treasury'> {
   return { subject: `${FACTORY_VERSION} ${chainId} ${treasury}`, chainId, treasury }
 }
 
 export function createSweepability({ db, clock, clients }: Dependencies): Sweepability {
-  const known = new Map<Hex, TreasuryChecks>()
+  const known = new Map<Address, TreasuryChecks>()
   let noOutageAt = Number.NEGATIVE_INFINITY
 
-  async function checksOf(treasury: Hex): Promise<TreasuryChecks> {
+  async function checksOf(treasury: Address): Promise<TreasuryChecks> {
     const earlier = known.get(treasury)
     if (earlier) return earlier
     const checks = await loadChecks(db, treasury)
@@ -133,7 +120,7 @@ export function createSweepability({ db, clock, clients }: Dependencies): Sweepa
     return outages
   }
 
-  async function judge(checked: TreasuryChecks): Promise<Verdict[]> {
+  async function judge(checked: TreasuryChecks): Promise<Availability[]> {
     const outages = await outagesNow()
     const outageOf = (key: string): Row<'outages'> | undefined =>
       outages.find(({ chain }) => chain === key)
@@ -162,7 +149,7 @@ export function createSweepability({ db, clock, clients }: Dependencies): Sweepa
   }
 
   return {
-    async verdictsFor(treasury, options) {
+    async availableAssets(treasury, options) {
       const checked = await checksOf(treasury)
       const { chainChecks } = checked
       refresh(checked, clock())
@@ -190,7 +177,7 @@ export function createSweepability({ db, clock, clients }: Dependencies): Sweepa
   }
 }
 
-async function loadChecks(db: Database, treasury: Hex): Promise<TreasuryChecks['checks']> {
+async function loadChecks(db: Database, treasury: Address): Promise<TreasuryChecks['checks']> {
   const rows = await sweepChecksOf(db, treasury)
   return new Map(rows.map((row) => [row.chainId ?? 0, row.checkedAt > 0 ? row.result : undefined]))
 }
@@ -198,7 +185,7 @@ async function loadChecks(db: Database, treasury: Hex): Promise<TreasuryChecks['
 async function checkAndStore(
   { db, clock }: Omit<Dependencies, 'clients'>,
   client: EvmClient,
-  treasury: Hex,
+  treasury: Address,
 ): Promise<void> {
   const check = await client.withReader((reader) => checkSweep(reader, treasury))
   const working = await checkTokens({ db, clock }, client)

@@ -1,15 +1,15 @@
-import type { Hex } from '../../../core/chain.ts'
+import type { Address } from '../../../core/chain.ts'
 import { Refusal } from '../../../core/errors.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import { displayAddress } from '../../../gateways/evm/address.ts'
 import type { EvmClient } from '../../../gateways/evm/client.ts'
-import type { Context } from '../../kernel/context.ts'
+import type { EvmContext } from './context.ts'
 
 /** A contract wallet's address is nobody's on a chain where that wallet has not been deployed. */
 export async function treasuryObstacle(
-  context: Context,
+  context: EvmContext,
   { chain, withReader }: EvmClient,
-  treasury: Hex,
+  treasury: Address,
 ): Promise<string | undefined> {
   const code = await withReader((reader) => reader.code(treasury))
   return code === '0x' ? dangerWithoutCode(context, treasury, chain.name) : undefined
@@ -17,7 +17,7 @@ export async function treasuryObstacle(
 
 /** For a treasury that the caller has found to be no contract `there`. */
 export async function refuseIfContractAtHome(
-  context: Context,
+  context: EvmContext,
   invoice: Row<'invoices'>,
   there: string,
 ): Promise<void> {
@@ -27,8 +27,8 @@ export async function refuseIfContractAtHome(
 }
 
 async function dangerWithoutCode(
-  { sweepability }: Context,
-  treasury: Hex,
+  { sweepability }: EvmContext,
+  treasury: Address,
   there: string,
 ): Promise<string | undefined> {
   const risk = await sweepability.riskOf(treasury)

@@ -6,8 +6,12 @@ import { hasUsedStripe, saveStripeAccount } from '../../../db/queries/stripe.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import { STRIPE_EVENTS, type StripeApi } from '../../../gateways/stripe/api.ts'
 import { isRefused, StripeFailure } from '../../../gateways/stripe/failure.ts'
+import type { StripeGateway } from '../../../gateways/stripe/gateway.ts'
 import { clearAlert, raiseAlert } from '../../kernel/alerts.ts'
 import { type Context, type Environment, inTransaction, type Work } from '../../kernel/context.ts'
+import type { CardRail } from '../../kernel/rails.ts'
+
+export type StripeContext = Context & { stripe: StripeGateway }
 
 export type StripeKeys = { secretKey: string; publishableKey: string; webhookSecret: string }
 
@@ -24,7 +28,7 @@ const isLiveKey = (key: string): boolean => key.includes('_live_')
 
 /** Tries the keys, and gives the id of the account that they open. */
 export async function checkKeys(
-  { stripe }: Context,
+  { stripe }: StripeContext,
   { secretKey, publishableKey }: StripeKeys,
 ): Promise<string> {
   if (isLiveKey(secretKey) !== isLiveKey(publishableKey)) {
@@ -72,7 +76,7 @@ export async function saveKeys(
 }
 
 export async function readStripeAccount(
-  context: Context,
+  context: StripeContext,
   merchantId: string,
 ): Promise<StripeAccountView> {
   const account = await findRow(context.db, 'stripeAccounts', merchantId)
@@ -80,12 +84,20 @@ export async function readStripeAccount(
   return present(context, account)
 }
 
+export function createStripeRail({ jsUrl }: StripeGateway): CardRail {
+  return {
+    cardScriptUrl: jsUrl,
+    publishableKey: async (session, merchantId) =>
+      (await findRow(session, 'stripeAccounts', merchantId))?.publishableKey,
+  }
+}
+
 export async function takesCards(session: Session, merchantId: string): Promise<boolean> {
   return (await findRow(session, 'stripeAccounts', merchantId)) !== undefined
 }
 
 export async function stripeOf(
-  { db, stripe, secrets }: Context,
+  { db, stripe, secrets }: StripeContext,
   merchantId: string,
 ): Promise<StripeApi> {
   const account = await findRow(db, 'stripeAccounts', merchantId)
@@ -128,7 +140,7 @@ function present(environment: Environment, account: Row<'stripeAccounts'>): Stri
 
 /** Reads what payments can go on without. If Stripe refuses, there is no answer and no failure. */
 export async function readIfAllowed<Answer>(
-  context: Context,
+  context: StripeContext,
   merchantId: string,
   what: 'disputes' | 'fees' | 'invoices' | 'invoice payments',
   read: Promise<Answer>,

@@ -20,11 +20,11 @@ import type { Row } from '../../../db/schema/tables.ts'
 import type { StripeApi } from '../../../gateways/stripe/api.ts'
 import { StripeFailure } from '../../../gateways/stripe/failure.ts'
 import type { Intent } from '../../../gateways/stripe/objects.ts'
-import { type Context, inTransaction, type Work } from '../../kernel/context.ts'
+import { inTransaction, type Work } from '../../kernel/context.ts'
 import { post } from '../../payments/ledger/post.ts'
 import { lockRecord } from '../../payments/records/invoice.ts'
 import { settleTransfers } from '../../payments/settlement/settle.ts'
-import { readIfAllowed, stripeOf } from './account.ts'
+import { readIfAllowed, type StripeContext, stripeOf } from './account.ts'
 import { amendCard, type CardRecord } from './card-payment.ts'
 import { FIRST_CHECK_MS, scheduleSync, syncUntilStable } from './sync.ts'
 
@@ -52,7 +52,7 @@ export async function addCharge(work: Work, fields: NewCharge, hasIntent = true)
   if (hasIntent) await scheduleSync(work, 'stripeCharges', charge.id)
 }
 
-export async function findOrAddCharge(context: Context, fields: NewCharge): Promise<Charge> {
+export async function findOrAddCharge(context: StripeContext, fields: NewCharge): Promise<Charge> {
   const found = await findCharge(context.db, fields)
   if (found) return found
   return inTransaction(context, async (work) => {
@@ -66,7 +66,7 @@ export async function findOrAddCharge(context: Context, fields: NewCharge): Prom
  * the charge has changed since it was read: another job may have had a newer answer.
  */
 export function saveCharge(
-  context: Context,
+  context: StripeContext,
   before: Charge,
   changes: Partial<Charge>,
 ): Promise<boolean> {
@@ -121,7 +121,7 @@ const FEE_AWAITED_MS = 30 * DAY_MS
 
 /** Books a charge's fee, refunds and disputes, whether it paid an invoice, an order or a subscription. */
 export async function syncCharge(
-  context: Context,
+  context: StripeContext,
   { id }: JobPayloads['charge.sync'],
 ): Promise<undefined> {
   await syncUntilStable(async () => {
@@ -157,7 +157,7 @@ export async function syncCharge(
 
 /** Fails closed: a disputed charge whose disputes cannot be read is in dispute as a whole. */
 export async function readDisputes(
-  context: Context,
+  context: StripeContext,
   stripe: StripeApi,
   charge: Charge,
   isDisputed: boolean,
@@ -179,7 +179,7 @@ export async function readDisputes(
 
 /** A fee that cannot be read now holds up nothing else, and is asked for again. */
 async function readFee(
-  context: Context,
+  context: StripeContext,
   stripe: StripeApi,
   { id, merchantId }: Charge,
   { balanceTransactionId }: Intent,

@@ -16,8 +16,8 @@ import { customersAtStripe } from '../../../db/queries/subscriptions.ts'
 import { isRefused, type StripeFailure } from '../../../gateways/stripe/failure.ts'
 import type { Notice } from '../../../gateways/stripe/objects.ts'
 import { clearAlert, raiseAlert } from '../../kernel/alerts.ts'
-import { type Context, inTransaction, type Work } from '../../kernel/context.ts'
-import { stripeOf } from './account.ts'
+import { inTransaction, type Work } from '../../kernel/context.ts'
+import { type StripeContext, stripeOf } from './account.ts'
 import { beingRetried, FIRST_CHECK_MS, scheduleSync } from './sync.ts'
 
 const WITH_INTENT: WithIntent[] = ['cardPayments', 'orders']
@@ -29,7 +29,7 @@ const OVERLAP_MS = 10 * MINUTE_MS
 
 /** Verifies and stores an event, and leaves the rest to a job. */
 export async function receiveEvent(
-  context: Context,
+  context: StripeContext,
   merchantId: string,
   body: Buffer,
   signature: string,
@@ -55,7 +55,7 @@ function isEvent({ id, type }: Notice): boolean {
 }
 
 /** For when events never arrive: looks at what is still open, and fetches the events themselves. */
-export async function reconcileWithStripe(context: Context): Promise<void> {
+export async function reconcileWithStripe(context: StripeContext): Promise<void> {
   for (const name of SYNCED) await scheduleDueChecks(context, name)
   await scheduleUnbookedDisputes(context)
 
@@ -87,7 +87,7 @@ function alertOnKeys(work: Work, merchantId: string, { message }: StripeFailure)
 }
 
 /** The older an object, the less often it is asked about. */
-async function scheduleDueChecks(context: Context, name: Synced): Promise<void> {
+async function scheduleDueChecks(context: StripeContext, name: Synced): Promise<void> {
   const retrying = await beingRetried(context.db, name)
   for (let count = CHECK_BATCH; count === CHECK_BATCH; ) {
     const due = await dueForCheck(context.db, name, { now: context.clock(), limit: CHECK_BATCH })
@@ -106,7 +106,7 @@ async function scheduleDueChecks(context: Context, name: Synced): Promise<void> 
   }
 }
 
-async function scheduleUnbookedDisputes(context: Context): Promise<void> {
+async function scheduleUnbookedDisputes(context: StripeContext): Promise<void> {
   const cards = await cardsWithUnbookedDispute(context.db, CHECK_BATCH)
   if (cards.length === 0) return
   const retrying = await beingRetried(context.db, 'cardPayments')

@@ -4,8 +4,9 @@ import { jobsOfType } from '../../../db/queries/outbox.ts'
 import { updateMatching } from '../../../db/queries/rows.ts'
 import type { Synced, WithIntent } from '../../../db/queries/stripe.ts'
 import { StripeFailure } from '../../../gateways/stripe/failure.ts'
-import type { Context, Work } from '../../kernel/context.ts'
+import type { Work } from '../../kernel/context.ts'
 import { enqueue } from '../../kernel/outbox.ts'
+import type { StripeContext } from './account.ts'
 
 /** A refund takes three turns, and a dozen can be waiting. What is left is done at the next try. */
 const MAX_STEPS = 50
@@ -54,7 +55,7 @@ type Keyed = { id: string; keyRound: number }
 
 /** Makes a call under a key that is the same after a crash, and new after Stripe has stored an error. */
 export async function callOnce<Result>(
-  { db }: Context,
+  { db }: StripeContext,
   name: WithIntent | 'refunds',
   { id, keyRound }: Keyed,
   operation: string,

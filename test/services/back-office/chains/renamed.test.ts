@@ -138,7 +138,7 @@ describe('after format 2 has run under two ids', () => {
       const tw = await startSweeping(chain)
       const [invoice] = await payInvoices(tw, chain, token, [amount])
       await renameAsFormat2(tw, renamed(), () =>
-        createWatcher(tw.context, tw.context.evmClients.get('main')).step(),
+        createWatcher(tw.context, tw.context.chains.get('main')).step(),
       )
       await runToDepth(tw, chain, 1)
       await tw.admin.ok('POST', '/v1/admin/rescans', { chain: 'main', fromBlock: 1 })

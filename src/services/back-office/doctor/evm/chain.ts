@@ -1,5 +1,5 @@
 import { zeroAddress } from 'viem'
-import type { Hex } from '../../../../core/chain.ts'
+import type { Address } from '../../../../core/chain.ts'
 import { formatTrimmed } from '../../../../core/money.ts'
 import { duration, HOUR_MS } from '../../../../core/time.ts'
 import type { Session } from '../../../../db/database.ts'
@@ -52,7 +52,7 @@ const BATCH_GAS = 4_500_000n
 /** Longer than a `finalized` tag takes. */
 const OVERDUE_MS = HOUR_MS
 
-export function checkGas({ chain, withReader }: EvmClient, operator: Hex): Promise<Outcome> {
+export function checkGas({ chain, withReader }: EvmClient, operator: Address): Promise<Outcome> {
   return withReader(async (reader) => {
     const coin = (wei: bigint): string => `${formatTrimmed(wei, 18)} ${chain.coinSymbol}`
     const funds = await coinBalance(reader, operator)

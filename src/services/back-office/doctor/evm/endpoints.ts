@@ -1,5 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises'
-import { type Chain, nativeAsset, tokenAddresses } from '../../../../core/chain.ts'
+import { type EvmChain, nativeAsset } from '../../../../core/chain.ts'
+import { tokenAddresses } from '../../../../core/evm.ts'
 import { duration, MINUTE_MS } from '../../../../core/time.ts'
 import type { Header } from '../../../../gateways/evm/answers.ts'
 import { readSomeBalances } from '../../../../gateways/evm/balances.ts'
@@ -23,7 +24,7 @@ const OLD_HEAD_MS = 2 * MINUTE_MS
 const STUCK_HEAD_MS = 30 * MINUTE_MS
 const REPLACE = 'Use another RPC provider or plan.'
 
-type Subject = { reader: Reader; chain: Chain; run: RunCheck; clock: () => number }
+type Subject = { reader: Reader; chain: EvmChain; run: RunCheck; clock: () => number }
 
 /** Tries on each of a chain's RPC URLs everything that the watcher will ask of it. */
 export async function checkEndpoints(
@@ -114,7 +115,7 @@ function judgeHead({ number, timeMs }: Header, nowMs: number): Outcome {
 const MAX_EMPTY_BLOCKS = 5
 
 /** Never more than a note: most plans have no traces, and the watcher does without. */
-export async function checkTraces(reader: Reader, head: Header): Promise<Finding> {
+async function checkTraces(reader: Reader, head: Header): Promise<Finding> {
   const payments = await traceRecentBlock(reader, head).catch(() => undefined)
   const note = payments ? 'Available' : 'None, so coin sent by a contract is found from balances'
   return { check: 'traces', ...ok(note) }

@@ -1,15 +1,16 @@
 import { type Asset, assetKey, idsOf } from '../../../../core/chain.ts'
+import { isSameAsset, total } from '../../../../core/invoice/cashflows.ts'
 import { formatTrimmed } from '../../../../core/money.ts'
-import { isSameAsset, total } from '../../../../core/refund/amounts.ts'
 import { readSomeBalances } from '../../../../gateways/evm/balances.ts'
 import type { EvmClient } from '../../../../gateways/evm/client.ts'
 import type { Reader } from '../../../../gateways/evm/reader.ts'
 import { findReceipt } from '../../../../gateways/evm/sending.ts'
 import { mapInParallel } from '../../../../gateways/parallel.ts'
-import type { Context } from '../../../kernel/context.ts'
 import { assetOf, standingRecoveries } from '../../../payments/ledger/recoveries.ts'
 import { abandonedHashesOf } from '../../../payments/refunds/abandoned.ts'
-import { examine, findProof } from '../../../payments/refunds/proof.ts'
+import { findProof } from '../../../payments/refunds/proof.ts'
+import type { AppContext } from '../../../rails/all.ts'
+import { examine } from '../../../rails/evm/refunds/examine.ts'
 import { balanceIn, type InvoiceLedger } from '../invoice-ledger.ts'
 
 /** The books must come from one snapshot: balances are read at the block where it has the cursor. */
@@ -71,7 +72,7 @@ async function checkRefunds(
         refund.status === 'completed' && refund.method === 'crypto' && refund.chain === chain,
     )
   const problems = await mapInParallel(completed, async ({ id, invoiceId, txHash }) => {
-    const receipt = txHash && (await findReceipt(reader, txHash))
+    const receipt = txHash ? await findReceipt(reader, txHash) : null
     if (receipt?.status === 1) return []
     return [`${invoiceId}: refund ${id} is completed, but ${chain} does not show ${txHash} as sent`]
   })
@@ -80,7 +81,7 @@ async function checkRefunds(
 
 /** Names each transaction that was given up on, has paid all the same, and is in no refund. */
 export async function checkAbandoned(
-  { db, clock }: Context,
+  { db, clock }: AppContext,
   client: EvmClient,
   page: readonly InvoiceLedger[],
 ): Promise<string[]> {
@@ -116,7 +117,7 @@ export async function checkRecoveries(
   if (booked.length === 0) return []
   const problems = await withReader((reader) =>
     mapInParallel(booked, async ({ invoiceId, amount, unit, txHash }) => {
-      const receipt = txHash && (await findReceipt(reader, txHash))
+      const receipt = txHash ? await findReceipt(reader, txHash) : null
       if (receipt?.status === 1) return []
       return [
         `${invoiceId}: a recovery of ${amount} of ${unit} is booked, but ${chain.id} does not show ${txHash} as sent`,

@@ -2,11 +2,11 @@ import type { AlertKind } from '../../../../core/monitoring/alerts.ts'
 import type { Metrics } from '../../../../core/monitoring/metrics.ts'
 import type { Thresholds } from '../../../../core/monitoring/settings.ts'
 import type { Alert } from '../../../kernel/alerts.ts'
-import type { Context } from '../../../kernel/context.ts'
+import type { AppContext } from '../../../rails/all.ts'
 
 /** What the rules of one check share. */
 export type Check = {
-  context: Context
+  context: AppContext
   now: number
   limits: Thresholds
   /** By merchant, and overall under `null`. A window is read once, however many rules ask for it. */

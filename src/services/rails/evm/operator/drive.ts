@@ -1,3 +1,4 @@
+import type { Hash } from '../../../../core/chain.ts'
 import { type Again, AWAIT_CHAIN_MS, type JobPayloads } from '../../../../core/jobs.ts'
 import { allCursors } from '../../../../db/queries/chains.ts'
 import { findRow, updateRow } from '../../../../db/queries/rows.ts'
@@ -5,7 +6,7 @@ import type { Receipt } from '../../../../gateways/evm/answers.ts'
 import type { EvmClient } from '../../../../gateways/evm/client.ts'
 import { readBlocks } from '../../../../gateways/evm/coin-transfers.ts'
 import { findReceipt, nextNonce } from '../../../../gateways/evm/sending.ts'
-import type { Context } from '../../../kernel/context.ts'
+import type { EvmContext } from '../context.ts'
 import { type Finality, finalityOf } from '../finality.ts'
 import type { OperatorTransaction } from '../operator-queue.ts'
 import { finish, noteObstacle, type Poll, reopen } from './outcome.ts'
@@ -18,7 +19,7 @@ const SEARCH_BLOCKS = 50
 
 /** The job that sees one transaction through, from signing to full depth. */
 export async function driveUntilFinal(
-  context: Context,
+  context: EvmContext,
   payload: JobPayloads['operator.drive'],
 ): Promise<Again<'operator.drive'> | undefined> {
   const row = await findRow(context.db, 'operatorTransactions', payload.transactionId)
@@ -38,7 +39,7 @@ export type PollResult = { row: OperatorTransaction; receipt?: Receipt; isAtRest
  * any point: all that can be broadcast has been stored, and shares one nonce.
  */
 export function drive(
-  context: Context,
+  context: EvmContext,
   { chain, withReader }: EvmClient,
   id: string,
 ): Promise<PollResult> {
@@ -151,7 +152,7 @@ async function findReplacement(poll: Poll): Promise<void> {
 /** On a chain that is not watched there is no depth to go by, so being mined has to do. */
 async function finalityIn(
   { context, reader, chain }: Poll,
-  block: { number: number; hash: `0x${string}` },
+  block: { number: number; hash: Hash },
 ): Promise<Finality | { is: 'final'; anchor?: undefined }> {
   return context.chains.has(chain.id)
     ? finalityOf(context.db, reader, chain.id, block)

@@ -1,5 +1,5 @@
 import { encodeFunctionData, keccak256, slice, toHex, zeroAddress, zeroHash } from 'viem'
-import type { Hex } from '../../../../core/chain.ts'
+import type { Address } from '../../../../core/chain.ts'
 import { smaller } from '../../../../core/money.ts'
 import { factoryAbi } from '../../../../gateways/evm/factory.ts'
 import {
@@ -23,7 +23,7 @@ const MAX_GAS = 2n ** 24n
  * The gas limit to sign with, or why the transaction must fail. The limit follows the estimate, so
  * a contract that is cheap when estimated gets no more when it is mined.
  */
-export async function gasLimitFor(poll: Poll, sender: Hex): Promise<bigint | string> {
+export async function gasLimitFor(poll: Poll, sender: Address): Promise<bigint | string> {
   const { context, reader, row } = poll
   const estimate = await estimateOrGiveUp(poll, sender)
   if (typeof estimate === 'string') return `It would fail: ${estimate}`
@@ -42,7 +42,7 @@ export async function gasLimitFor(poll: Poll, sender: Hex): Promise<bigint | str
 }
 
 /** Nodes have many words for a call that cannot run. One that lasts, and spares others, is such. */
-async function estimateOrGiveUp(poll: Poll, sender: Hex): Promise<bigint | string> {
+async function estimateOrGiveUp(poll: Poll, sender: Address): Promise<bigint | string> {
   const { reader, row } = poll
   try {
     return await estimateGas(reader, sender, row)

@@ -1,17 +1,18 @@
-import type { Chain } from '../../../../core/chain.ts'
+import type { EvmChain } from '../../../../core/chain.ts'
 import { type Anchor, holdAnchor } from '../../../../db/queries/chains.ts'
 import { lockRow, updateRow } from '../../../../db/queries/rows.ts'
 import type { Endpoint, EvmClient } from '../../../../gateways/evm/client.ts'
-import { type Context, inTransaction, type Work } from '../../../kernel/context.ts'
+import { inTransaction, type Work } from '../../../kernel/context.ts'
 import { enqueue } from '../../../kernel/outbox.ts'
 import { type Posting, post } from '../../../payments/ledger/post.ts'
 import { reverseRecovery } from '../../../payments/ledger/recoveries.ts'
 import { lockRefund } from '../../../payments/refunds/move.ts'
+import type { EvmContext } from '../context.ts'
 import type { OperatorTransaction } from '../operator-queue.ts'
 
 /** One look at one transaction, through one endpoint. */
 export type Poll = Pick<EvmClient, 'chain' | 'withReader'> & {
-  context: Context
+  context: EvmContext
   reader: Endpoint
   row: OperatorTransaction
 }
@@ -107,7 +108,10 @@ export function reopen({ context, chain, row }: Poll): Promise<void> {
   })
 }
 
-function gasPosting(chain: Chain, { id, fee, txHash, merchantId }: OperatorTransaction): Posting {
+function gasPosting(
+  chain: EvmChain,
+  { id, fee, txHash, merchantId }: OperatorTransaction,
+): Posting {
   const coin = { chain: chain.id, asset: chain.coinSymbol, tokenAddress: null, decimals: 18 }
   return {
     kind: 'gas',

@@ -57,10 +57,7 @@ function refundIdOf({ purpose, subjectIds }: OperatorTransaction): string | unde
 }
 
 /** A reorg can reopen a transaction before it reopens the refund that this completed. */
-export function refundAwaiting(
-  { refunds }: InvoiceRecord,
-  row: OperatorTransaction,
-): Refund | undefined {
+function refundAwaiting({ refunds }: InvoiceRecord, row: OperatorTransaction): Refund | undefined {
   return refunds.find(
     ({ operatorTransactionId: id, status }) =>
       id === row.id && (status === 'sending' || status === 'completed'),

@@ -1,6 +1,6 @@
 import { decodeFunctionData, encodeFunctionData, toEventSelector } from 'viem'
-import type { Hex } from '../../../../core/chain.ts'
-import { isSameAsset } from '../../../../core/refund/amounts.ts'
+import type { Address } from '../../../../core/chain.ts'
+import { isSameAsset } from '../../../../core/invoice/cashflows.ts'
 import { invoiceIdsAt } from '../../../../db/queries/invoices.ts'
 import { updateRow } from '../../../../db/queries/rows.ts'
 import type { Receipt } from '../../../../gateways/evm/answers.ts'
@@ -15,7 +15,7 @@ import type { Poll } from './outcome.ts'
 const SWEEP_FAILED = toEventSelector('SweepFailed(address,address)')
 
 /** The addresses that a batch reported as impossible to empty. */
-export function passedOverIn({ logs }: Receipt): Hex[] {
+export function passedOverIn({ logs }: Receipt): Address[] {
   return logs
     .filter(
       ({ address, topics }) =>

@@ -1,5 +1,5 @@
 import { toHex } from 'viem'
-import type { Hex } from '../../../../core/chain.ts'
+import type { Address } from '../../../../core/chain.ts'
 import type { Session } from '../../../../db/database.ts'
 import { findCheckpoint } from '../../../../db/queries/chains.ts'
 import { highestNonce } from '../../../../db/queries/money-out.ts'
@@ -16,7 +16,7 @@ import type { Poll } from './outcome.ts'
 /** Nothing if the node will not say, as most will not for an old block. */
 export async function nonceAt(
   reader: Reader,
-  sender: Hex,
+  sender: Address,
   block: number | 'pending',
 ): Promise<number | undefined> {
   const tag = block === 'pending' ? block : toHex(block)
@@ -32,7 +32,7 @@ export async function nonceAt(
  */
 export async function noticeUnknownNonces(
   { context, reader, chain }: Poll,
-  sender: Hex,
+  sender: Address,
   minedNonces: number,
 ): Promise<void> {
   if (!context.chains.has(chain.id)) return

@@ -1,5 +1,6 @@
 import { pad } from 'viem'
-import { type Hex, lowerHex } from '../../../../core/chain.ts'
+import type { Address, Hash } from '../../../../core/chain.ts'
+import { asHex, lowerHex } from '../../../../core/evm.ts'
 import { transfersPaying } from '../../../../db/queries/invoices.ts'
 import { isOperatorsTransaction } from '../../../../db/queries/money-out.ts'
 import { ownNonces } from '../../../../db/queries/restore.ts'
@@ -10,12 +11,13 @@ import { log as logSchema } from '../../../../gateways/evm/answers.ts'
 import { addressIn, TRANSFER } from '../../../../gateways/evm/topics.ts'
 import { badAnswer, isFault } from '../../../../gateways/rpc-error.ts'
 import type { Refund } from '../../../payments/records/refund.ts'
-import { examine, findProof } from '../../../payments/refunds/proof.ts'
+import { findProof } from '../../../payments/refunds/proof.ts'
 import {
   areRefundsHalted,
   HALTED,
   mayLackRefunds,
 } from '../../../payments/settlement/refund-halt.ts'
+import { examine } from '../refunds/examine.ts'
 import { failUnsigned, noteObstacle, type Poll } from './outcome.ts'
 import { nonceAt } from './unknown-nonces.ts'
 
@@ -23,7 +25,7 @@ import { nonceAt } from './unknown-nonces.ts'
  * Whether a queued refund may be signed. If not, its transaction waits for an admin, or has ended
  * because the chain shows a payment that the records have lost.
  */
-export async function maySignRefund(poll: Poll, operator: Hex): Promise<boolean> {
+export async function maySignRefund(poll: Poll, operator: Address): Promise<boolean> {
   const { context, row } = poll
   const isHalted = await areRefundsHalted(context.db)
   // The chain is searched when the wait begins and when it ends, not at each poll between.
@@ -33,7 +35,7 @@ export async function maySignRefund(poll: Poll, operator: Hex): Promise<boolean>
   return !isHalted
 }
 
-async function endIfPaid(poll: Poll, operator: Hex): Promise<boolean> {
+async function endIfPaid(poll: Poll, operator: Address): Promise<boolean> {
   const { context, chain, row } = poll
   const { db } = context
   const refund = await findRow(db, 'refunds', row.subjectIds[0] ?? '')
@@ -79,14 +81,14 @@ async function isUnclaimed(
 
 const MAX_QUERIES = 200
 
-export type Payment = { txHash: Hex; sender: Hex }
+export type Payment = { txHash: Hash; sender: Address }
 
-type Search = { refund: Refund; operator: Hex; from: number }
+type Search = { refund: Refund; operator: Address; from: number }
 
 type Count = { block: number; nonces: number }
 
 /** Payments of exactly a refund's amount to its destination since a block, as far as the node shows. */
-export async function findMatchingPayments(poll: Poll, search: Search): Promise<Payment[]> {
+async function findMatchingPayments(poll: Poll, search: Search): Promise<Payment[]> {
   const { number: head } = await poll.reader.header('latest')
   const { tokenAddress, destination } = search.refund
   if (!destination || head < search.from) return []
@@ -98,9 +100,9 @@ export async function findMatchingPayments(poll: Poll, search: Search): Promise<
 async function tokenPayments(
   { reader }: Poll,
   { refund, from: floor }: Search,
-  { token, destination, head }: { token: Hex; destination: Hex; head: number },
+  { token, destination, head }: { token: Address; destination: Address; head: number },
 ): Promise<Payment[]> {
-  const filter = { address: [token], topics: [[TRANSFER], null, [pad(destination)]] }
+  const filter = { address: [token], topics: [[TRANSFER], null, [pad(asHex(destination))]] }
   const payments: Payment[] = []
   let [to, blocks] = [head, head - floor + 1]
   for (let queries = 0; to >= floor && queries < MAX_QUERIES; queries++) {

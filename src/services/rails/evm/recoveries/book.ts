@@ -1,6 +1,12 @@
-import { type Asset, type Chain, type Hex, identityOf } from '../../../../core/chain.ts'
+import {
+  type Address,
+  type Asset,
+  type EvmChain,
+  type Hash,
+  identityOf,
+} from '../../../../core/chain.ts'
 import { notFound, Refusal } from '../../../../core/errors.ts'
-import { total } from '../../../../core/refund/amounts.ts'
+import { total } from '../../../../core/invoice/cashflows.ts'
 import { outflowsOf } from '../../../../db/queries/holdings.ts'
 import { ledgerOfInvoices } from '../../../../db/queries/money-out.ts'
 import { findRow, insertIfNew, lockRow, updateRow } from '../../../../db/queries/rows.ts'
@@ -9,22 +15,23 @@ import type { Endpoint } from '../../../../gateways/evm/client.ts'
 import { movesIn, tokenDecimals } from '../../../../gateways/evm/payouts.ts'
 import type { Reader } from '../../../../gateways/evm/reader.ts'
 import { findReceipt } from '../../../../gateways/evm/sending.ts'
-import type { Context, Work } from '../../../kernel/context.ts'
+import type { Work } from '../../../kernel/context.ts'
 import { enqueue } from '../../../kernel/outbox.ts'
 import { post } from '../../../payments/ledger/post.ts'
 import { isSameMove, standingRecoveries } from '../../../payments/ledger/recoveries.ts'
+import type { EvmContext } from '../context.ts'
 
-type Source = { context: Context; reader: Endpoint; chain: Chain }
+type Source = { context: EvmContext; reader: Endpoint; chain: EvmChain }
 
-type Subject = { invoiceId: string; tokenAddress: Hex | null }
+type Subject = { invoiceId: string; tokenAddress: Address | null }
 
 type Recovery = { asset: Asset; amountBaseUnits: bigint; book(work: Work): Promise<void> }
 
 /** An unknown token goes by its address: its own symbol is whatever its maker chose to write. */
 export async function describeAsset(
   reader: Reader,
-  chain: Chain,
-  address: Hex | null,
+  chain: EvmChain,
+  address: Address | null,
 ): Promise<Asset> {
   const symbol = address ?? chain.coinSymbol
   const configured = chain.assets.find((asset) => asset.address === address)
@@ -35,7 +42,7 @@ export async function describeAsset(
 /** A recovery that somebody else has sent. It is booked only at full depth. */
 export async function findRecovery(
   source: Source,
-  txHash: Hex,
+  txHash: Hash,
   subject: Subject,
 ): Promise<Recovery> {
   const { reader, chain } = source
@@ -108,7 +115,7 @@ export async function recoveryIn(
 
 async function watchForReorg(
   work: Work,
-  chain: Chain,
+  chain: EvmChain,
   { transactionHash: txHash, blockNumber, blockHash }: Receipt,
   subject: Subject,
 ): Promise<void> {

@@ -1,4 +1,4 @@
-import type { Chain } from '../../../../core/chain.ts'
+import type { EvmChain } from '../../../../core/chain.ts'
 import type { Again, JobPayloads } from '../../../../core/jobs.ts'
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../../../core/time.ts'
 import { holdAnchor } from '../../../../db/queries/chains.ts'
@@ -6,19 +6,20 @@ import { findRow, lockRow, updateRow } from '../../../../db/queries/rows.ts'
 import type { Row } from '../../../../db/schema/tables.ts'
 import type { Endpoint } from '../../../../gateways/evm/client.ts'
 import { findReceipt } from '../../../../gateways/evm/sending.ts'
-import { type Context, inTransaction } from '../../../kernel/context.ts'
+import { inTransaction } from '../../../kernel/context.ts'
 import { reverseRecovery } from '../../../payments/ledger/recoveries.ts'
+import type { EvmContext } from '../context.ts'
 import { finalityOf } from '../finality.ts'
 import { recoveryIn } from './book.ts'
 
 /** How long a recovery that a reorg has undone is looked for. */
 const GIVE_UP_AFTER_MS = 7 * DAY_MS
 
-type Check = { context: Context; reader: Endpoint; chain: Chain; recovery: Row<'recoveries'> }
+type Check = { context: EvmContext; reader: Endpoint; chain: EvmChain; recovery: Row<'recoveries'> }
 
 /** The job that keeps a recovery in the ledger exactly while the watched branch has it. */
 export async function confirmRecovery(
-  context: Context,
+  context: EvmContext,
   { recoveryId, undoneAt }: JobPayloads['recovery.confirm'],
 ): Promise<Again<'recovery.confirm'> | undefined> {
   const recovery = await findRow(context.db, 'recoveries', recoveryId)

@@ -1,6 +1,7 @@
 import { encodeFunctionData, zeroAddress } from 'viem'
-import type { Asset, Hex } from '../../../../core/chain.ts'
+import type { Address, Asset } from '../../../../core/chain.ts'
 import { notFound, Refusal } from '../../../../core/errors.ts'
+import { asHex } from '../../../../core/evm.ts'
 import { isId } from '../../../../core/ids.ts'
 import { openOperatorTransactions } from '../../../../db/queries/money-out.ts'
 import { findRow } from '../../../../db/queries/rows.ts'
@@ -11,7 +12,8 @@ import { FACTORY_ADDRESS, factoryAbi } from '../../../../gateways/evm/factory.ts
 import { checkSweep } from '../../../../gateways/evm/inspect.ts'
 import type { Reader } from '../../../../gateways/evm/reader.ts'
 import { findReceipt } from '../../../../gateways/evm/sending.ts'
-import type { Context, Work } from '../../../kernel/context.ts'
+import type { Work } from '../../../kernel/context.ts'
+import type { EvmContext } from '../context.ts'
 import {
   deploymentOn,
   lockQueue,
@@ -21,12 +23,12 @@ import {
 import { refuseIfContractAtHome } from '../treasury-guard.ts'
 import { describeAsset } from './book.ts'
 
-export type RecoveryRequest = { invoiceId: string; tokenAddress: Hex | null; force: boolean }
+export type RecoveryRequest = { invoiceId: string; tokenAddress: Address | null; force: boolean }
 
 export type RecoveryPlan = {
   asset: Asset
   amountBaseUnits: bigint
-  treasury: Hex
+  treasury: Address
   requests: TransactionRequest[]
   /** Transactions that are not final, but were mined before the balance was read. */
   minedIds: string[]
@@ -34,7 +36,7 @@ export type RecoveryPlan = {
 
 /** Works out how to move any token or coin, on any chain, from an invoice's address to its treasury. */
 export async function planRecovery(
-  context: Context,
+  context: EvmContext,
   { chain, withReader }: EvmClient,
   { invoiceId, tokenAddress, force }: RecoveryRequest,
 ): Promise<RecoveryPlan> {
@@ -71,7 +73,7 @@ export async function planRecovery(
   if (!force && !check.treasuryIsContract)
     await refuseIfContractAtHome(context, invoice, chain.name)
 
-  const args = [treasury, salt, tokenAddress ?? zeroAddress] as const
+  const args = [asHex(treasury), salt, asHex(tokenAddress ?? zeroAddress)] as const
   const data = encodeFunctionData({ abi: factoryAbi, functionName: 'sweep', args })
   const subject = { merchantId, subjectIds: [invoiceId], tokenAddress }
   const sweep: TransactionRequest = {
@@ -101,7 +103,11 @@ export async function queueRecovery(
   return ids
 }
 
-async function minedRecoveries({ db }: Context, reader: Reader, chain: string): Promise<string[]> {
+async function minedRecoveries(
+  { db }: EvmContext,
+  reader: Reader,
+  chain: string,
+): Promise<string[]> {
   const ids: string[] = []
   for (const { id, purpose, attempts } of await openOperatorTransactions(db, chain)) {
     for (const { hash } of purpose === 'recover' ? attempts : []) {

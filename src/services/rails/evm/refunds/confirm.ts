@@ -3,18 +3,21 @@ import { type Again, AWAIT_CHAIN_MS, type JobPayloads } from '../../../../core/j
 import { type Anchor, holdAnchor } from '../../../../db/queries/chains.ts'
 import { findRow } from '../../../../db/queries/rows.ts'
 import type { Endpoint, EvmClient } from '../../../../gateways/evm/client.ts'
-import { type Context, inTransaction, type Work } from '../../../kernel/context.ts'
+import { inTransaction, type Work } from '../../../kernel/context.ts'
+import type { Evidence } from '../../../kernel/rails.ts'
 import type { Refund } from '../../../payments/records/refund.ts'
 import { abandon, lastGiven } from '../../../payments/refunds/abandoned.ts'
 import { type LockedRefund, lockRefund, moveRefund } from '../../../payments/refunds/move.ts'
-import { claimProof, type Evidence, examine } from '../../../payments/refunds/proof.ts'
+import { claimProof } from '../../../payments/refunds/proof.ts'
+import type { EvmContext } from '../context.ts'
 import { finalityOf } from '../finality.ts'
+import { examine } from './examine.ts'
 
-type Check = { context: Context; reader: Endpoint; client: EvmClient; refund: Refund }
+type Check = { context: EvmContext; reader: Endpoint; client: EvmClient; refund: Refund }
 
 /** The job that completes a refund once the chain shows it at full depth, whoever has sent it. */
 export async function confirmRefund(
-  context: Context,
+  context: EvmContext,
   payload: JobPayloads['refund.confirm'],
 ): Promise<Again<'refund.confirm'> | undefined> {
   const refund = await findRow(context.db, 'refunds', payload.refundId)
@@ -56,10 +59,10 @@ async function completeIfFinal(check: Check): Promise<boolean> {
 
   const evidence = await examine(reader, client, refund, txHash)
   if (!evidence) return false
-  const { blockNumber: number, blockHash: hash, status } = evidence.receipt
+  const { block, isReverted, matches } = evidence
   // A transfer that one node has shown is not undone by another that lacks traces.
-  if (!transaction && refund.proof && status === 1 && evidence.matches.length === 0) return false
-  const finality = await finalityOf(context.db, reader, refund.chain, { number, hash })
+  if (!transaction && refund.proof && !isReverted && matches.length === 0) return false
+  const finality = await finalityOf(context.db, reader, refund.chain, block)
   if (finality.is !== 'final') return false
   return ifUnchanged(
     check,
@@ -99,7 +102,7 @@ async function conclude(
   evidence: Evidence,
   knownError: string | null,
 ): Promise<void> {
-  const { transactionHash: txHash, blockNumber, blockHash } = evidence.receipt
+  const { txHash, block } = evidence
   // What the operator wallet sent for a refund pays it, in whichever block a reorg has put it.
   const { refund } = locked
   const judged = refund.operatorTransactionId ? { ...refund, earliestBlock: 0 } : refund
@@ -108,7 +111,7 @@ async function conclude(
     return fail(work, locked, knownError ?? `Transaction ${txHash} ${claim.problem}`)
   }
 
-  const changes = { ...claim, txHash, blockNumber, blockHash }
+  const changes = { ...claim, txHash, blockNumber: block.number, blockHash: block.hash }
   await moveRefund(work, locked, {
     on: 'complete',
     actor: SYSTEM,

@@ -7,8 +7,9 @@ import { refundsWithUnlistedHash } from '../../../../db/queries/money-out.ts'
 import { findRow, updateRow } from '../../../../db/queries/rows.ts'
 import type { AbandonedHash } from '../../../../db/schema/money-out.ts'
 import { clearAlert, raiseAlert } from '../../../kernel/alerts.ts'
-import { type Context, inTransaction, type Work } from '../../../kernel/context.ts'
+import { inTransaction, type Work } from '../../../kernel/context.ts'
 import { enqueue } from '../../../kernel/outbox.ts'
+import type { Evidence } from '../../../kernel/rails.ts'
 import { amend } from '../../../kernel/transition.ts'
 import { type InvoiceRecord, lockRecord } from '../../../payments/records/invoice.ts'
 import type { Refund } from '../../../payments/records/refund.ts'
@@ -23,11 +24,13 @@ import {
 } from '../../../payments/refunds/abandoned.ts'
 import { type LockedRefund, lockRefund, moveRefund } from '../../../payments/refunds/move.ts'
 import { openRefund } from '../../../payments/refunds/open.ts'
-import { claimProof, type Evidence, examine } from '../../../payments/refunds/proof.ts'
+import { claimProof } from '../../../payments/refunds/proof.ts'
 import type { Refundable } from '../../../payments/refunds/refundable.ts'
 import { payoutObstacle } from '../../../payments/settlement/payout-gate.ts'
+import type { EvmContext } from '../context.ts'
 import { finalityOf } from '../finality.ts'
 import { withdrawTransaction } from '../operator-queue.ts'
+import { examine } from './examine.ts'
 
 const BATCH = 500
 
@@ -37,7 +40,7 @@ type Outcome = 'unmined' | 'confirming' | 'awaiting_admin' | 'finished'
 
 /** The job that follows one abandoned hash, and records its payment if it makes one after all. */
 export async function watchAbandoned(
-  context: Context,
+  context: EvmContext,
   payload: JobPayloads['refund.watch-abandoned'],
 ): Promise<Again<'refund.watch-abandoned'> | undefined> {
   const refund = await findRow(context.db, 'refunds', payload.refundId)
@@ -66,7 +69,7 @@ export async function watchMinedLate(
 }
 
 /** Starts watching the last hash of each refund that was given up on before the list was kept. */
-export async function watchUnlistedHashes(context: Context): Promise<void> {
+export async function watchUnlistedHashes(context: EvmContext): Promise<void> {
   let afterId: string | undefined = ''
   while (afterId !== undefined) {
     const ids = await refundsWithUnlistedHash(context.db, { afterId, limit: BATCH })
@@ -82,15 +85,18 @@ export async function watchUnlistedHashes(context: Context): Promise<void> {
   }
 }
 
-async function lookAgain(context: Context, refund: Refund, given: AbandonedHash): Promise<Outcome> {
+async function lookAgain(
+  context: EvmContext,
+  refund: Refund,
+  given: AbandonedHash,
+): Promise<Outcome> {
   const client = context.evmClients.get(refund.chain)
   if (!client) return 'unmined'
   return client.withReader(async (reader) => {
     const { destination, txHash } = given
     const evidence = await examine(reader, client, { ...refund, destination }, txHash)
     if (!evidence) return 'unmined'
-    const { blockNumber: number, blockHash: hash } = evidence.receipt
-    const finality = await finalityOf(context.db, reader, refund.chain, { number, hash })
+    const finality = await finalityOf(context.db, reader, refund.chain, evidence.block)
     if (finality.is !== 'final') return 'confirming'
     return inTransaction(context, async (work) => {
       if (!(await holdAnchor(work.tx, finality.anchor))) return 'confirming'

@@ -1,4 +1,4 @@
-import { gasCoin } from '../../../../core/chain.ts'
+import { gasCoin } from '../../../../core/evm.ts'
 import { wantsMoney } from '../../../../core/invoice/machine.ts'
 import { worth } from '../../../../core/money.ts'
 import { priceOf } from '../../../../core/rates.ts'
@@ -6,7 +6,8 @@ import { Ratio } from '../../../../core/ratio.ts'
 import { DAY_MS } from '../../../../core/time.ts'
 import type { EvmClient } from '../../../../gateways/evm/client.ts'
 import { gasPrice } from '../../../../gateways/evm/sending.ts'
-import { type Context, inTransaction } from '../../../kernel/context.ts'
+import { inTransaction } from '../../../kernel/context.ts'
+import type { EvmContext } from '../context.ts'
 import { type Holding, unsweptInvoiceIds } from './holdings.ts'
 import { planSweep, queueSweep } from './plan.ts'
 
@@ -16,7 +17,7 @@ const RETRY_FAILED_MS = DAY_MS
 
 /** One scheduled round: sweeps each address whose gas is at most a given share of what it holds. */
 export async function sweepIfEconomical(
-  context: Context,
+  context: EvmContext,
   client: EvmClient,
   maxGasShareBps: number,
 ): Promise<void> {

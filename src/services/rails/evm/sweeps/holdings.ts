@@ -1,7 +1,7 @@
-import { type Asset, type Chain, idsOf } from '../../../../core/chain.ts'
+import { type Asset, type EvmChain, idsOf } from '../../../../core/chain.ts'
 import { movementsOn } from '../../../../core/former-ids.ts'
 import { recordedBalance } from '../../../../core/holdings.ts'
-import { isSameAsset } from '../../../../core/refund/amounts.ts'
+import { isSameAsset } from '../../../../core/invoice/cashflows.ts'
 import type { Session } from '../../../../db/database.ts'
 import { invoicesWithUnsweptMoney } from '../../../../db/queries/money-out.ts'
 import type { Row } from '../../../../db/schema/tables.ts'
@@ -22,7 +22,7 @@ export type Holding = {
 /** In the order of their ids. */
 export async function unsweptInvoiceIds(
   session: Session,
-  chain: Chain,
+  chain: EvmChain,
   range: { afterId: string; limit: number },
 ): Promise<string[]> {
   const ids: string[] = []
@@ -30,7 +30,7 @@ export async function unsweptInvoiceIds(
   return [...new Set(ids)].sort().slice(0, range.limit)
 }
 
-export function holdingsOf(record: InvoiceRecord, chain: Chain): Holding[] {
+export function holdingsOf(record: InvoiceRecord, chain: EvmChain): Holding[] {
   const movements = movementsOn(chain, record)
   return chain.assets.flatMap((asset) => {
     const at = {

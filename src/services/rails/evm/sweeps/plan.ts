@@ -1,13 +1,15 @@
 import { encodeFunctionData, zeroAddress } from 'viem'
-import type { Chain, Hex } from '../../../../core/chain.ts'
+import type { Address, EvmChain } from '../../../../core/chain.ts'
+import { asHex } from '../../../../core/evm.ts'
+import { total } from '../../../../core/invoice/cashflows.ts'
 import { formatTrimmed } from '../../../../core/money.ts'
-import { total } from '../../../../core/refund/amounts.ts'
 import { findInvoices } from '../../../../db/queries/invoices.ts'
 import { displayAddress } from '../../../../gateways/evm/address.ts'
 import type { EvmClient } from '../../../../gateways/evm/client.ts'
 import { FACTORY_ADDRESS, factoryAbi } from '../../../../gateways/evm/factory.ts'
-import type { Context, Work } from '../../../kernel/context.ts'
+import type { Work } from '../../../kernel/context.ts'
 import { loadRecords } from '../../../payments/records/invoice.ts'
+import type { EvmContext } from '../context.ts'
 import {
   deploymentOn,
   lockQueue,
@@ -22,7 +24,7 @@ const PAGE_SIZE = 500
 const MAX_HOLDINGS = 2_000
 
 export type SweepPlan = {
-  chain: Chain
+  chain: EvmChain
   needsFactory: boolean
   holdings: Holding[]
   /** What had to be left out, and why. */
@@ -31,7 +33,7 @@ export type SweepPlan = {
 
 /** What the records say can be swept, the chain says is still there, and a treasury can receive. */
 export async function planSweep(
-  context: Context,
+  context: EvmContext,
   client: EvmClient,
   isWanted: (holding: Holding) => boolean = () => true,
 ): Promise<SweepPlan> {
@@ -39,7 +41,7 @@ export async function planSweep(
   const { chain, withReader } = client
   const holdings: Holding[] = []
   const problems = new Set<string>()
-  const obstacles = new Map<Hex, string | undefined>()
+  const obstacles = new Map<Address, string | undefined>()
   for (let afterId: string | undefined = ''; afterId !== undefined; ) {
     const ids = await unsweptInvoiceIds(db, chain, { afterId, limit: PAGE_SIZE })
     const records = await db.snapshot(async (s) => loadRecords(s, await findInvoices(s, ids)))
@@ -70,7 +72,7 @@ export async function planSweep(
 export type Batch = TransactionRequest & { holdings: Holding[] }
 
 /** The transactions that carry out a plan, in the order in which they must be mined. */
-export function batchesOf({ chain, needsFactory, holdings }: SweepPlan): Batch[] {
+function batchesOf({ chain, needsFactory, holdings }: SweepPlan): Batch[] {
   const groups = new Map<string, [Holding, ...Holding[]][]>()
   for (const holding of holdings) {
     const { merchantId, treasury } = holding.invoice
@@ -109,12 +111,12 @@ export async function queueSweep(work: Work, plan: SweepPlan): Promise<string[]>
   return ids
 }
 
-function sweepOf(chain: Chain, holdings: [Holding, ...Holding[]]): Batch {
+function sweepOf(chain: EvmChain, holdings: [Holding, ...Holding[]]): Batch {
   const [{ invoice, asset }] = holdings
   const args = [
-    invoice.treasury,
+    asHex(invoice.treasury),
     holdings.map((h) => h.invoice.salt),
-    asset.address ?? zeroAddress,
+    asHex(asset.address ?? zeroAddress),
   ] as const
   return {
     chain: chain.id,
@@ -140,7 +142,7 @@ export type UnsignedView = {
 }
 
 export function presentUnsigned(
-  { id, chainId }: Chain,
+  { id, chainId }: EvmChain,
   request: TransactionRequest,
   description: string,
 ): UnsignedView {

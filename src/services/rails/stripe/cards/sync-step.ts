@@ -1,13 +1,14 @@
 import type { StripeApi } from '../../../../gateways/stripe/api.ts'
 import { isRefused } from '../../../../gateways/stripe/failure.ts'
 import type { Intent } from '../../../../gateways/stripe/objects.ts'
-import { type Context, inTransaction, type Work } from '../../../kernel/context.ts'
+import { inTransaction, type Work } from '../../../kernel/context.ts'
 import { lockRecord } from '../../../payments/records/invoice.ts'
+import type { StripeContext } from '../account.ts'
 import type { CardRecord } from '../card-payment.ts'
 import { callOnce } from '../sync.ts'
 
 /** One look at a card payment: the records as they were just before Stripe was asked. */
-export type CardSync = { context: Context; stripe: StripeApi; record: CardRecord }
+export type CardSync = { context: StripeContext; stripe: StripeApi; record: CardRecord }
 
 /**
  * Writes what was learnt from Stripe, unless the invoice has changed since it was read: another

@@ -5,12 +5,12 @@ import { findInvoices } from '../../../../db/queries/invoices.ts'
 import { findRow } from '../../../../db/queries/rows.ts'
 import { isRefused, StripeFailure } from '../../../../gateways/stripe/failure.ts'
 import type { Intent } from '../../../../gateways/stripe/objects.ts'
-import type { Context, Work } from '../../../kernel/context.ts'
+import type { Work } from '../../../kernel/context.ts'
 import { cardAmount } from '../../../payments/records/card-payment.ts'
 import { loadRecords } from '../../../payments/records/invoice.ts'
 import { addOffChainPayment } from '../../../payments/settlement/off-chain.ts'
 import { scheduleTimeout } from '../../../payments/settlement/settle.ts'
-import { stripeOf } from '../account.ts'
+import { type StripeContext, stripeOf } from '../account.ts'
 import { amendCard, type CardRecord, moveCard } from '../card-payment.ts'
 import { syncUntilStable } from '../sync.ts'
 import { followCharge } from './charged.ts'
@@ -23,7 +23,7 @@ const CLOSED = { isIntentOpen: false, sealedClientSecret: null, checkAt: null }
 
 /** The job behind every card event. It never reads an event: it asks Stripe how things stand. */
 export async function syncCardPayment(
-  context: Context,
+  context: StripeContext,
   { id }: JobPayloads['card.sync'],
 ): Promise<undefined> {
   const found = await findRow(context.db, 'cardPayments', id)

@@ -2,8 +2,9 @@ import { currencyPlaces } from '../../../../core/currencies.ts'
 import { Ratio } from '../../../../core/ratio.ts'
 import type { Intent, StripeRefund } from '../../../../gateways/stripe/objects.ts'
 import { clearAlert } from '../../../kernel/alerts.ts'
-import { type Context, inTransaction } from '../../../kernel/context.ts'
+import { inTransaction } from '../../../kernel/context.ts'
 import { post } from '../../../payments/ledger/post.ts'
+import type { StripeContext } from '../account.ts'
 import { findOrAddCharge } from '../charges.ts'
 import { callOnce } from '../sync.ts'
 import type { Order } from './order.ts'
@@ -33,7 +34,7 @@ export async function followCapture(sync: OrderSync, intent: Intent): Promise<bo
 
 /** Has the fee, refunds and disputes of an order's charge booked from now on. */
 export async function addOrderCharge(
-  context: Context,
+  context: StripeContext,
   { id: paidId, merchantId, currency, status }: Order,
   stripeId: string,
   amountMinorUnits: bigint,

@@ -4,8 +4,8 @@ import { isUnpaid } from '../../../../core/order.ts'
 import { findRow, lockRow } from '../../../../db/queries/rows.ts'
 import { isRefused } from '../../../../gateways/stripe/failure.ts'
 import type { CheckoutSession } from '../../../../gateways/stripe/objects.ts'
-import type { Context, Work } from '../../../kernel/context.ts'
-import { askStripe, stripeOf } from '../account.ts'
+import type { Work } from '../../../kernel/context.ts'
+import { askStripe, type StripeContext, stripeOf } from '../account.ts'
 import { callOnce, FIRST_CHECK_MS } from '../sync.ts'
 import { moveOrder, type Order, type OrderView, ownedBy, presentOrder } from './order.ts'
 import { syncOrder } from './sync.ts'
@@ -15,7 +15,7 @@ export type Payable = { order: Order; session?: CheckoutSession }
 
 /** After a decline the old page can still be paid, so it is ended before anything takes its place. */
 export async function endDeclinedSession(
-  context: Context,
+  context: StripeContext,
   merchantId: string,
   id: string,
 ): Promise<Order> {
@@ -25,7 +25,7 @@ export async function endDeclinedSession(
 }
 
 async function syncAndExpireSession(
-  context: Context,
+  context: StripeContext,
   merchantId: string,
   id: string,
 ): Promise<Order> {
@@ -52,7 +52,7 @@ async function syncAndExpireSession(
 
 /** The part of paying that uses Stripe, and so precedes the transaction. */
 export async function preparePayment(
-  context: Context,
+  context: StripeContext,
   merchantId: string,
   id: string,
 ): Promise<Payable> {

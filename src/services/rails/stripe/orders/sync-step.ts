@@ -4,13 +4,14 @@ import type { OrderEvent } from '../../../../core/order.ts'
 import { lockRow } from '../../../../db/queries/rows.ts'
 import type { StripeApi } from '../../../../gateways/stripe/api.ts'
 import { raiseAlert } from '../../../kernel/alerts.ts'
-import { type Context, inTransaction, type Work } from '../../../kernel/context.ts'
+import { inTransaction, type Work } from '../../../kernel/context.ts'
+import type { StripeContext } from '../account.ts'
 import { moveOrder, type Order } from './order.ts'
 
 export const CLOSED = { sessionId: null, paymentUrl: null, checkAt: null }
 
 /** One look at an order and at Stripe. */
-export type OrderSync = { context: Context; stripe: StripeApi; order: Order }
+export type OrderSync = { context: StripeContext; stripe: StripeApi; order: Order }
 
 /** Unless the order has changed since it was read: another job may have had a newer answer. */
 export async function moveIfUnchanged(

@@ -3,15 +3,15 @@ import { isoTime } from '../../../../core/time.ts'
 import { findRow } from '../../../../db/queries/rows.ts'
 import { isRefused } from '../../../../gateways/stripe/failure.ts'
 import type { CheckoutSession, Intent } from '../../../../gateways/stripe/objects.ts'
-import { type Context, type Environment, inTransaction } from '../../../kernel/context.ts'
-import { stripeOf } from '../account.ts'
+import { type Environment, inTransaction } from '../../../kernel/context.ts'
+import { type StripeContext, stripeOf } from '../account.ts'
 import { callOnce, scheduleSync, syncUntilStable } from '../sync.ts'
 import { addOrderCharge, followCapture } from './captured.ts'
 import { alertOnOrder, CLOSED, moveIfUnchanged, type OrderSync } from './sync-step.ts'
 
 /** The job behind every event about an order. It asks Stripe how things stand. */
 export async function syncOrder(
-  context: Context,
+  context: StripeContext,
   { id }: JobPayloads['order.sync'],
 ): Promise<undefined> {
   await syncUntilStable(async () => {

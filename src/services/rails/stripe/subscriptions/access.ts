@@ -4,8 +4,9 @@ import type { SubscriberStatus } from '../../../../core/subscription/machine.ts'
 import { emptyState, hasLapsed } from '../../../../core/subscription/state.ts'
 import { DAY_MS } from '../../../../core/time.ts'
 import { equalIfGiven, type Page, type PageRequest, pageOf } from '../../../../db/queries/paging.ts'
-import { type Context, inTransaction, type Work } from '../../../kernel/context.ts'
+import { inTransaction, type Work } from '../../../kernel/context.ts'
 import { type HistoryView, readHistory } from '../../../kernel/transition.ts'
+import type { StripeContext } from '../account.ts'
 import { lockCurrent, moveSubscriber } from './move.ts'
 import { offeredPlan } from './plans.ts'
 import { readSettings } from './settings.ts'
@@ -17,13 +18,16 @@ import {
 } from './subscriber.ts'
 
 /** The access check. It never asks Stripe, and writes only to expire a subscriber. */
-export async function readSubscription(context: Context, owned: Owned): Promise<SubscriptionView> {
+export async function readSubscription(
+  context: StripeContext,
+  owned: Owned,
+): Promise<SubscriptionView> {
   const now = context.clock()
   return presentSubscriber(context.db, await currentSubscriber(context, owned, now), now)
 }
 
 export async function readSubscriptionHistory(
-  context: Context,
+  context: StripeContext,
   owned: Owned,
 ): Promise<(Omit<HistoryView, 'to'> & { to: string | null })[]> {
   await currentSubscriber(context, owned)
@@ -33,7 +37,7 @@ export async function readSubscriptionHistory(
 }
 
 export async function currentSubscriber(
-  context: Context,
+  context: StripeContext,
   owned: Owned,
   now = context.clock(),
 ): Promise<Subscriber> {
@@ -44,7 +48,7 @@ export async function currentSubscriber(
 
 /** The job at a period's end, so that the event is sent even if nobody asks. */
 export async function expireSubscriber(
-  context: Context,
+  context: StripeContext,
   owned: JobPayloads['subscription.expire'],
 ): Promise<undefined> {
   await currentSubscriber(context, owned)
@@ -77,7 +81,7 @@ export async function startTrial(
 
 /** The newest customer first. */
 export async function listSubscribers(
-  { db, clock }: Context,
+  { db, clock }: StripeContext,
   filter: { merchantId?: string; status?: SubscriberStatus },
   page: PageRequest,
 ): Promise<Page<SubscriptionView>> {

@@ -5,18 +5,13 @@ import { HOUR_MS, isoTime } from '../../../../core/time.ts'
 import { equalIfGiven, pageOf } from '../../../../db/queries/paging.ts'
 import { type Branding, readBranding } from '../../../accounts/branding.ts'
 import { type CustomerView, loadCustomer, readCustomer } from '../../../accounts/customers.ts'
-import {
-  type Context,
-  type Environment,
-  inTransaction,
-  type Work,
-} from '../../../kernel/context.ts'
+import { type Environment, inTransaction, type Work } from '../../../kernel/context.ts'
 import { isSameToken } from '../../../kernel/tokens.ts'
 import {
   presentTransaction,
   type TransactionView,
 } from '../../../payments/balances/transactions.ts'
-import { takesCards } from '../account.ts'
+import { type StripeContext, takesCards } from '../account.ts'
 import { currentSubscriber } from './access.ts'
 import { prepareCheckout, recordCheckout } from './checkout.ts'
 import { cancelSubscription, changePlan, portalUrl, resumeSubscription } from './manage.ts'
@@ -72,12 +67,12 @@ export type Billing = Shop & {
 /** `pageUrl` is where Stripe sends the customer back to. */
 type BillingRequest = { action: string; planId: string; pageUrl: string }
 
-export async function readShop(context: Context, grant: BillingGrant): Promise<Shop> {
+export async function readShop(context: StripeContext, grant: BillingGrant): Promise<Shop> {
   const branding = await readBranding(context, context.db, grant.merchantId)
   return { branding, returnUrl: grant.returnUrl }
 }
 
-export async function readBilling(context: Context, grant: BillingGrant): Promise<Billing> {
+export async function readBilling(context: StripeContext, grant: BillingGrant): Promise<Billing> {
   const { db } = context
   const now = context.clock()
   const subscriber = await currentSubscriber(context, grant, now)
@@ -103,7 +98,7 @@ export async function readBilling(context: Context, grant: BillingGrant): Promis
 
 /** Does only what the page now offers. Gives the page at Stripe to go on to, if there is one. */
 export async function actOnBilling(
-  context: Context,
+  context: StripeContext,
   grant: BillingGrant,
   { action, planId, pageUrl }: BillingRequest,
 ): Promise<string | undefined> {

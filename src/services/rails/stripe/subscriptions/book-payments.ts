@@ -1,12 +1,12 @@
 import type { JobPayloads } from '../../../../core/jobs.ts'
 import { chargesFor } from '../../../../db/queries/stripe.ts'
-import { type Context, inTransaction } from '../../../kernel/context.ts'
-import { readIfAllowed, stripeOf } from '../account.ts'
+import { inTransaction } from '../../../kernel/context.ts'
+import { readIfAllowed, type StripeContext, stripeOf } from '../account.ts'
 import { addCharge } from '../charges.ts'
 
 /** Books what came through Stripe for each paid invoice of these subscriptions that is not booked. */
 export async function bookSubscriptionPayments(
-  context: Context,
+  context: StripeContext,
   { merchantId, stripeCustomerId, subscriptionIds }: JobPayloads['subscription.book'],
 ): Promise<undefined> {
   const stripe = await stripeOf(context, merchantId)

@@ -9,8 +9,8 @@ import { lockRow, updateRow } from '../../../../db/queries/rows.ts'
 import type { StripeApi } from '../../../../gateways/stripe/api.ts'
 import { isRefused } from '../../../../gateways/stripe/failure.ts'
 import { loadCustomer } from '../../../accounts/customers.ts'
-import type { Context, Work } from '../../../kernel/context.ts'
-import { asConflict, askStripe, stripeOf } from '../account.ts'
+import type { Work } from '../../../kernel/context.ts'
+import { asConflict, askStripe, type StripeContext, stripeOf } from '../account.ts'
 import { FIRST_CHECK_MS } from '../sync.ts'
 import { currentSubscriber } from './access.ts'
 import { itemOf, offeredPlan } from './plans.ts'
@@ -32,7 +32,7 @@ export type PreparedCheckout = { subscriber: Subscriber; sessionId: string; url:
 
 /** The part of subscribing that uses Stripe, and so precedes the transaction. */
 export async function prepareCheckout(
-  context: Context,
+  context: StripeContext,
   owned: Owned,
   { planId, trialDays, successUrl, cancelUrl }: CheckoutRequest,
 ): Promise<PreparedCheckout> {
@@ -95,7 +95,11 @@ function trialFor(
   return days ? { days } : undefined
 }
 
-async function stripeCustomerOf({ db }: Context, stripe: StripeApi, owned: Owned): Promise<string> {
+async function stripeCustomerOf(
+  { db }: StripeContext,
+  stripe: StripeApi,
+  owned: Owned,
+): Promise<string> {
   const { id, email, stripeCustomerId } = await loadCustomer(db, owned)
   if (stripeCustomerId) return stripeCustomerId
   const made = await stripe.createCustomer(id, email)

@@ -6,9 +6,9 @@ import { emptyState, type SubscriberState } from '../../../../core/subscription/
 import { plansOf } from '../../../../db/queries/subscriptions.ts'
 import type { StripeApi } from '../../../../gateways/stripe/api.ts'
 import { loadCustomer } from '../../../accounts/customers.ts'
-import { type Context, inTransaction } from '../../../kernel/context.ts'
+import { inTransaction } from '../../../kernel/context.ts'
 import type { Cause } from '../../../kernel/transition.ts'
-import { asConflict, askStripe, stripeOf, takesCards } from '../account.ts'
+import { asConflict, askStripe, type StripeContext, stripeOf, takesCards } from '../account.ts'
 import { scheduleSync } from '../sync.ts'
 import { currentSubscriber } from './access.ts'
 import { lockCurrent, moveSubscriber } from './move.ts'
@@ -28,7 +28,7 @@ type Change = {
 }
 
 export function cancelSubscription(
-  context: Context,
+  context: StripeContext,
   managed: Managed,
   { immediately }: { immediately: boolean },
 ): Promise<void> {
@@ -47,7 +47,7 @@ export function cancelSubscription(
   })
 }
 
-export function resumeSubscription(context: Context, managed: Managed): Promise<void> {
+export function resumeSubscription(context: StripeContext, managed: Managed): Promise<void> {
   return apply(context, managed, {
     verb: 'resume',
     reason: 'Resumed',
@@ -64,7 +64,7 @@ export function resumeSubscription(context: Context, managed: Managed): Promise<
 }
 
 export async function changePlan(
-  context: Context,
+  context: StripeContext,
   managed: Managed,
   planId: string,
 ): Promise<void> {
@@ -86,7 +86,7 @@ export async function changePlan(
 
 /** With no Stripe account there is nothing to read, and nothing changes. */
 export async function syncNow(
-  context: Context,
+  context: StripeContext,
   owned: Owned,
 ): Promise<StripeSubscription | undefined> {
   await loadCustomer(context.db, owned)
@@ -95,7 +95,7 @@ export async function syncNow(
 }
 
 export async function portalUrl(
-  context: Context,
+  context: StripeContext,
   owned: Owned,
   returnUrl: string,
 ): Promise<string> {
@@ -106,7 +106,7 @@ export async function portalUrl(
   return askStripe(() => stripe.portalUrl(stripeCustomerId, returnUrl))
 }
 
-async function apply(context: Context, managed: Managed, change: Change): Promise<void> {
+async function apply(context: StripeContext, managed: Managed, change: Change): Promise<void> {
   const { verb, inTrial, reason } = change
   const cause: Cause = { actor: managed.actor, reason }
   const subscription = await syncNow(context, managed)

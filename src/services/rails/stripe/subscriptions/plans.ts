@@ -8,8 +8,8 @@ import { plansOf } from '../../../../db/queries/subscriptions.ts'
 import type { PlanPrice } from '../../../../db/schema/subscriptions.ts'
 import type { Row } from '../../../../db/schema/tables.ts'
 import type { BillingApi, Item } from '../../../../gateways/stripe/billing.ts'
-import type { Context, Work } from '../../../kernel/context.ts'
-import { askStripe, stripeOf, takesCards } from '../account.ts'
+import type { Work } from '../../../kernel/context.ts'
+import { askStripe, type StripeContext, stripeOf, takesCards } from '../account.ts'
 
 const MAX_PLANS = 100
 
@@ -26,7 +26,7 @@ export type PlanView = NewPlan & {
 
 /** Checks the price at Stripe. A merchant with no Stripe account can still run trials of a plan. */
 export async function lookUpPrice(
-  context: Context,
+  context: StripeContext,
   merchantId: string,
   priceId: string,
 ): Promise<PlanPrice | null> {

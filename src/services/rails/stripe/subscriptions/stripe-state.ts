@@ -12,7 +12,8 @@ import type { StripeApi } from '../../../../gateways/stripe/api.ts'
 import { isRefused, unlessMissing } from '../../../../gateways/stripe/failure.ts'
 import { loadCustomer } from '../../../accounts/customers.ts'
 import { clearAlert } from '../../../kernel/alerts.ts'
-import { type Context, inTransaction } from '../../../kernel/context.ts'
+import { inTransaction } from '../../../kernel/context.ts'
+import type { StripeContext } from '../account.ts'
 import type { Plan } from './plans.ts'
 import { alertOn, readSubscriber, type Subscriber } from './subscriber.ts'
 
@@ -26,7 +27,7 @@ export type StripeState = {
 }
 
 export async function fetchStripeState(
-  { db }: Context,
+  { db }: StripeContext,
   stripe: StripeApi,
   owned: Owned,
 ): Promise<StripeState> {
@@ -78,7 +79,7 @@ export function replacedIn({
 
 /** Leaves one subscription billing, or says that a person must. True if Stripe has changed. */
 export async function endReplaced(
-  context: Context,
+  context: StripeContext,
   stripe: StripeApi,
   atStripe: StripeState,
 ): Promise<boolean> {

@@ -13,10 +13,10 @@ import { findRow, updateMatching, updateRow } from '../../../../db/queries/rows.
 import { isRefused } from '../../../../gateways/stripe/failure.ts'
 import { loadCustomer } from '../../../accounts/customers.ts'
 import { clearAlert } from '../../../kernel/alerts.ts'
-import { type Context, inTransaction, type Work } from '../../../kernel/context.ts'
+import { inTransaction, type Work } from '../../../kernel/context.ts'
 import { enqueue } from '../../../kernel/outbox.ts'
 import type { Cause } from '../../../kernel/transition.ts'
-import { stripeOf, takesCards } from '../account.ts'
+import { type StripeContext, stripeOf, takesCards } from '../account.ts'
 import { FIRST_CHECK_MS, syncUntilStable } from '../sync.ts'
 import { moveSubscriber, nextCheckAt } from './move.ts'
 import { endReplaced, fetchStripeState, replacedIn, type StripeState } from './stripe-state.ts'
@@ -28,7 +28,7 @@ export const REPORTED: Cause = { actor: SYSTEM, reason: 'Stripe reported it' }
 
 /** The job behind every event about a subscription. */
 export async function syncSubscriberJob(
-  context: Context,
+  context: StripeContext,
   { id }: JobPayloads['subscription.sync'],
 ): Promise<undefined> {
   const customer = await findRow(context.db, 'customers', id)
@@ -53,7 +53,7 @@ export async function syncSubscriberJob(
 
 /** Brings a subscriber into line with Stripe, and gives the subscription that counts. */
 export async function syncSubscriber(
-  context: Context,
+  context: StripeContext,
   owned: Owned,
   cause: Cause,
 ): Promise<StripeSubscription | undefined> {

@@ -1,4 +1,4 @@
-import type { Hex } from '../../../../../core/chain.ts'
+import type { Address } from '../../../../../core/chain.ts'
 import { formatTrimmed } from '../../../../../core/money.ts'
 import { MINUTE_MS } from '../../../../../core/time.ts'
 import { openOperatorTransactions } from '../../../../../db/queries/money-out.ts'
@@ -62,7 +62,7 @@ async function evaluateWallet({ context, limits }: Check, known: string[]): Prom
   return evaluation
 }
 
-function shortfall(client: EvmClient, wallet: Hex, gas: bigint): Promise<string | undefined> {
+function shortfall(client: EvmClient, wallet: Address, gas: bigint): Promise<string | undefined> {
   const { id, coinSymbol } = client.chain
   const coin = (wei: bigint): string => `${formatTrimmed(wei, 18)} ${coinSymbol}`
   return client.withReader(async (reader) => {

@@ -1,0 +1,47 @@
+import type { ChainTransfer, Hash } from '../../core/chain.ts'
+import { cursorNumber } from '../../db/queries/chains.ts'
+import { invoiceIdsAt } from '../../db/queries/invoices.ts'
+import { findReceipt } from '../../gateways/evm/sending.ts'
+import { type EvmContext, usingChain } from '../../services/rails/evm/context.ts'
+import { recordRescan } from '../progress.ts'
+import { openAddressBook, readBlock } from './block-range.ts'
+
+export type TransactionCheck = {
+  outcome: 'not_mined' | 'not_reached' | 'failed' | 'no_deposit' | 'recorded'
+  blockNumber: number | null
+  invoiceIds: string[]
+}
+
+/** Answers "I paid, and here is the hash": reads that transaction's block from its receipts. */
+export function checkTransaction(
+  context: EvmContext,
+  chain: string,
+  txHash: Hash,
+): Promise<TransactionCheck> {
+  return usingChain(context, chain, async (client) => {
+    const mined = await client.withReader((reader) => findReceipt(reader, txHash))
+    if (!mined) return { outcome: 'not_mined', blockNumber: null, invoiceIds: [] }
+    const none = { blockNumber: mined.blockNumber, invoiceIds: [] }
+    if (mined.status !== 1) return { outcome: 'failed', ...none }
+    if (mined.blockNumber > (await cursorNumber(context.db, chain)))
+      return { outcome: 'not_reached', ...none }
+
+    const book = await openAddressBook(context.db)
+    const { chainTransfers } = await client.withReader(async (reader) => {
+      const block = await reader.header(mined.blockHash)
+      const range = await readBlock({ reader, chain: client.chain, book }, block)
+      await recordRescan(context, client, reader, range)
+      return range
+    })
+    const isPayment = (s: ChainTransfer): boolean => s.txHash === txHash && s.direction === 'in'
+    const paid = await invoiceIdsAt(
+      context.db,
+      chainTransfers.filter(isPayment).map((s) => s.deposit),
+    )
+    return {
+      ...none,
+      outcome: paid.length > 0 ? 'recorded' : 'no_deposit',
+      invoiceIds: paid.map(({ id }) => id),
+    }
+  })
+}

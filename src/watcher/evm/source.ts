@@ -1,0 +1,64 @@
+import { type BlockHeader, type CoinBalance, nativeAsset } from '../../core/chain.ts'
+import { findInvoices } from '../../db/queries/invoices.ts'
+import type { Header } from '../../gateways/evm/answers.ts'
+import { BALANCES_PER_CALL, readBalances } from '../../gateways/evm/balances.ts'
+import type { Endpoint, EvmClient } from '../../gateways/evm/client.ts'
+import { verifyChainId } from '../../gateways/evm/inspect.ts'
+import type { AddressBook } from '../../gateways/evm/log-transfers.ts'
+import { isFault } from '../../gateways/rpc-error.ts'
+import type { EvmContext } from '../../services/rails/evm/context.ts'
+import type { BlockReader, Source } from '../source.ts'
+import { openAddressBook, readBlockRange } from './block-range.ts'
+import { reconcile } from './reconcile.ts'
+
+export function createEvmSource(context: EvmContext, client: EvmClient): Source {
+  const { db } = context
+  const { chain } = client
+
+  function blockReader(reader: Endpoint): BlockReader {
+    let book: AddressBook | undefined
+    return {
+      name: reader.name,
+      header: reader.header,
+      verifyChain: () => verifyChainId(reader, chain),
+      async readRange(from, limit: Header) {
+        book ??= await openAddressBook(db)
+        return readBlockRange({ reader, chain, book }, from, limit)
+      },
+      coinBalances: (tip, invoiceIds) => coinBalances(reader, tip, invoiceIds),
+    }
+  }
+
+  /** Without traces, only a balance finds again the coin that a contract sent. */
+  async function coinBalances(
+    reader: Endpoint,
+    tip: BlockHeader,
+    invoiceIds: string[],
+  ): Promise<CoinBalance[]> {
+    const asset = nativeAsset(chain)
+    if (!asset) return []
+    const invoices = await findInvoices(db, invoiceIds)
+    const addresses = invoices.map(({ address }) => address)
+    try {
+      const held = await readBalances(reader, tip.hash, addresses, [asset])
+      // When the coin came is not known, and that must not make it late.
+      return invoices.map(({ address: deposit, createdAt }) => ({
+        deposit,
+        asset,
+        amountBaseUnits: held(deposit, asset),
+        block: { ...tip, timeMs: createdAt },
+      }))
+    } catch (error) {
+      // The node may not keep that block's state. Reconciliation then finds the coin again.
+      if (isFault(error, 'refused', 'doubtful')) return []
+      throw error
+    }
+  }
+
+  return {
+    ...client,
+    withReader: (task) => client.withReader((reader) => task(blockReader(reader))),
+    reconcile: (invoiceIds) => reconcile(context, client, invoiceIds),
+    reconcileBatch: Math.max(10, Math.floor(BALANCES_PER_CALL / chain.assets.length)),
+  }
+}
