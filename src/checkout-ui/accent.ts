@@ -2,7 +2,7 @@ type Rgb = readonly number[]
 
 const BLACK = [0, 0, 0]
 const WHITE = [255, 255, 255]
-/** Of the backgrounds in styles/base.css, those that text is hardest to read on. */
+/** Of the backgrounds in browser/styles, those that text is hardest to read on. */
 const LIGHT_SURFACE = [232, 234, 240]
 const DARK_SURFACE = [44, 50, 68]
 const TEXT_CONTRAST = 4.6
