@@ -46,7 +46,6 @@ export function dashboardRoutes(
       href: hrefUnder(site.home, isAdmin ? merchant?.id : undefined),
       path,
       query: request.query,
-      now: context.clock(),
       chains: context.chains,
       viewer: { name: signedIn.name, isAdmin },
       merchant,

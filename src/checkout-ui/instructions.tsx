@@ -3,10 +3,9 @@ import { MINUTE_MS } from '../core/time.ts'
 import type { PaymentOptionView } from '../services/payments/records/present-invoice.ts'
 import { formatCountdown } from './browser/countdown.ts'
 import { CardStep } from './card.tsx'
-import { CryptoStep } from './crypto.tsx'
+import { CryptoStep, SentNotice } from './crypto.tsx'
 import { CoinIcon, Icon } from './icons.tsx'
 import { choiceOf, chosenOption, linkTo, networkOf, showsCard, type View } from './view.ts'
-import { SentNotice } from './wallet.tsx'
 
 /** Nothing is `chosen` when a card is. */
 type Props = View & { chosen: PaymentOptionView | undefined }

@@ -1,8 +1,9 @@
 import './dashboard.css'
-import { enhancePage } from './enhance.ts'
 import { previewBranding } from './preview.ts'
-import { offerWalletRefund } from './wallet-refund.ts'
-import { offerWalletSweep } from './wallet-sweep.ts'
+import { offerWalletRefund, offerWalletSweep } from './wallets.ts'
+
+const COPIED_MS = 1_500
+const RESEND_AFTER_MS = 10_000
 
 enhancePage()
 offerWalletRefund()
@@ -11,4 +12,47 @@ previewBranding()
 
 for (const plot of document.querySelectorAll<HTMLElement>('[data-plot]')) {
   void import('./charts.ts').then(({ drawChart }) => drawChart(plot))
+}
+
+/** Comforts for pages that work without them. */
+function enhancePage(): void {
+  showLocalTimes()
+  offerCopying()
+  ignoreSecondClicks()
+  // After a refusal the form is open already. As a modal it also takes the focus.
+  const refused = document.querySelector<HTMLDialogElement>('dialog[open]')
+  refused?.close()
+  refused?.showModal()
+  refused?.addEventListener('cancel', () => refused.querySelector('a')?.click())
+}
+
+function showLocalTimes(): void {
+  const format = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', timeStyle: 'short' })
+  for (const time of document.querySelectorAll('time')) {
+    time.textContent = format.format(new Date(time.dateTime))
+  }
+}
+
+function offerCopying(): void {
+  // Browsers have a clipboard only on https and loopback.
+  if (!navigator.clipboard) return
+  for (const button of document.querySelectorAll<HTMLElement>('[data-copy]')) {
+    button.addEventListener('click', async () => {
+      await navigator.clipboard.writeText(button.dataset.copy ?? '')
+      button.classList.add('copied')
+      setTimeout(() => button.classList.remove('copied'), COPIED_MS)
+    })
+    button.hidden = false
+  }
+}
+
+/** The server acts once anyway, but a second click would discard the answer that shows a secret. */
+function ignoreSecondClicks(): void {
+  for (const form of document.querySelectorAll('form[method=post]')) {
+    form.addEventListener('submit', (event) => {
+      if (form.ariaBusy) return event.preventDefault()
+      form.ariaBusy = 'true'
+      setTimeout(() => form.removeAttribute('aria-busy'), RESEND_AFTER_MS)
+    })
+  }
 }

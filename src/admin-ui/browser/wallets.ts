@@ -1,8 +1,9 @@
 import { type Provider, watchWallets } from '../../checkout-ui/browser/wallet/discover.ts'
 import type { WalletFailure } from '../../checkout-ui/browser/wallet/failure.ts'
+import { send, waitForReceipt } from '../../checkout-ui/browser/wallet/send.ts'
 import type { WalletChain } from '../../core/evm.ts'
 
-export const FAILURES: Record<WalletFailure, string> = {
+const FAILURES: Record<WalletFailure, string> = {
   rejected: 'The request was turned down in the wallet.',
   pending: 'The wallet has another request open. Deal with that one first.',
   'low-balance': 'The wallet has too little of this asset.',
@@ -11,14 +12,14 @@ export const FAILURES: Record<WalletFailure, string> = {
   other: 'The wallet reported an error.',
 }
 
-export type WalletUse = { provider: Provider; chain: WalletChain; say(text: string): void }
+type WalletUse = { provider: Provider; chain: WalletChain; say(text: string): void }
 
 /** Fills `WalletButtons`. One task runs at a time, and the buttons come back if it says `again`. */
-export function offerWallets(
-  withTimeout: Element,
+function offerWallets(
+  within: Element,
   task: (use: WalletUse) => Promise<'again' | 'finished'>,
 ): void {
-  const box = withTimeout.querySelector<HTMLElement>('.wallets')
+  const box = within.querySelector<HTMLElement>('.wallets')
   const [buttons, status] = box?.children ?? []
   if (!box || !buttons || !status) return
   const chain: WalletChain = JSON.parse(box.dataset.chain ?? '')
@@ -43,5 +44,112 @@ export function offerWallets(
       })
       buttons.append(button)
     }
+  })
+}
+
+const HELD = 204
+
+type Order = {
+  id: string
+  version: number
+  isHeld: boolean
+  token: string | null
+  to: string
+  amountBaseUnits: string
+}
+
+/**
+ * The server holds the refund before the wallet is asked, and keeps the hold until it has the hash
+ * or word that nothing was sent. This tab remembers the hash, in case recording it fails.
+ */
+export function offerWalletRefund(): void {
+  const box = document.querySelector<HTMLElement>('[data-refund]')
+  const field = box?.querySelector<HTMLInputElement>('[name=txHash]')
+  const form = field?.form
+  if (!box || !field || !form) return
+  const order: Order = JSON.parse(box.dataset.refund ?? '')
+  const memory = `refund ${order.id} ${order.version}`
+  if (order.isHeld) field.value ||= sessionStorage.getItem(memory) ?? ''
+
+  offerWallets(box, async (wallet) => {
+    sessionStorage.removeItem(memory)
+    const outcome = await pay(order, wallet, form)
+    if (typeof outcome === 'string') return outcome
+    field.value = outcome.txHash
+    sessionStorage.setItem(memory, outcome.txHash)
+    wallet.say('Sent. Recording the transaction.')
+    form.requestSubmit()
+    return 'finished'
+  })
+}
+
+async function pay(
+  { version, token, to, amountBaseUnits }: Order,
+  { provider, chain, say }: WalletUse,
+  form: HTMLFormElement,
+): Promise<{ txHash: string } | 'again' | 'finished'> {
+  const key = `${new FormData(form).get('_key')}`
+  const hold = await post(form, { _action: 'hold', version: `${version}` })
+  if (hold?.status !== HELD) {
+    say(await causeOf(hold))
+    return 'again'
+  }
+  say('Confirm the payment in your wallet, and keep this page open.')
+  const sent = await send(provider, chain, { token, to, amountBaseUnits: BigInt(amountBaseUnits) })
+  if (!sent.failure) return sent
+  // An error that is not understood may have come after the broadcast, so the hold stays.
+  if (sent.failure === 'other') {
+    location.assign(form.action)
+    return 'finished'
+  }
+  await post(form, { _action: 'release', subject: key, confirmation: 'on', quietly: 'on' })
+  say(FAILURES[sent.failure])
+  return 'again'
+}
+
+/** Runs another of the page's actions, with a form's CSRF token. */
+function post(
+  form: HTMLFormElement,
+  fields: Record<string, string>,
+): Promise<Response | undefined> {
+  const body = new FormData(form)
+  for (const [name, value] of Object.entries(fields)) body.set(name, value)
+  return fetch(form.action, { method: 'POST', body, redirect: 'manual' }).catch(() => undefined)
+}
+
+async function causeOf(refusal: Response | undefined): Promise<string> {
+  const page = new DOMParser().parseFromString((await refusal?.text()) ?? '', 'text/html')
+  const cause = page.querySelector('[role=alert]')?.textContent
+  return cause ?? 'The server did not agree, so the wallet was not asked. Reload the page.'
+}
+
+const SWEEP_FAILURES = {
+  reverted: 'The transaction was reverted. Reload the page for a new plan.',
+  unknown: 'The transaction has not been mined. Check the wallet, and reload the page.',
+}
+
+/** A sweep that is sent twice only wastes gas, so nothing is kept across a reload. */
+export function offerWalletSweep(): void {
+  const box = document.querySelector('[data-sweep]')
+  if (!box) return
+  offerWallets(box, async ({ provider, chain, say }) => {
+    for (const item of box.querySelectorAll<HTMLElement>('li:has([data-mined][hidden])')) {
+      const { to = '', data = '' } = item.dataset
+      say('Confirm the transaction in your wallet.')
+      const sent = await send(provider, chain, { to, data })
+      if (sent.failure) {
+        say(FAILURES[sent.failure])
+        return 'again'
+      }
+      say('Waiting for the transaction to be mined.')
+      const result = await waitForReceipt(provider, sent.txHash)
+      if (result !== 'mined') {
+        say(SWEEP_FAILURES[result])
+        return 'finished'
+      }
+      item.querySelector('[data-mined]')?.removeAttribute('hidden')
+    }
+    say('All of it is mined. The funds leave the list once the sweep is at full depth.')
+    return 'finished'
   })
 }

@@ -24,7 +24,6 @@ export type PageState = {
   href(path: string, query?: Query): string
   path: string
   query: Query
-  now: number
   chains: ReadonlyMap<string, Chain>
   viewer: { name: string; isAdmin: boolean }
   /** Nothing while an admin looks at all of them. */

@@ -74,6 +74,12 @@ export function Short({ value }: { value: string }): JSX.Element {
   )
 }
 
+/** A link to an object, by its name or else by its shortened id. */
+export function IdLink(props: LinkProps & { id: string; name?: string | null }): JSX.Element {
+  const { id, name, ...link } = props
+  return <Link {...link}>{name ?? <Short value={id} />}</Link>
+}
+
 export function Copyable({ value, label }: { value: string; label: string }): JSX.Element {
   return (
     <span class="copyable">

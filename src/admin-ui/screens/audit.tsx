@@ -2,7 +2,7 @@ import type { AuditView } from '../../services/kernel/audit.ts'
 import { Empty, Panel } from '../parts/blocks.tsx'
 import { Field, Filters } from '../parts/fields.tsx'
 import { type Column, type Paged, Table } from '../parts/table.tsx'
-import { Link, Short, Time, words } from '../parts/values.tsx'
+import { IdLink, Time, words } from '../parts/values.tsx'
 import { api } from '../shell/request.ts'
 import type { Screen } from '../shell/screen.ts'
 
@@ -24,11 +24,7 @@ const COLUMNS: Column<AuditView>[] = [
   {
     label: 'Subject',
     cell: ({ subjectId }) =>
-      subjectId && (
-        <Link to="/audit" query={{ subjectId }}>
-          <Short value={subjectId} />
-        </Link>
-      ),
+      subjectId && <IdLink to="/audit" query={{ subjectId }} id={subjectId} />,
   },
   { label: 'Reason', cell: (row) => row.reason },
   { label: 'By', cell: (row) => row.actor },

@@ -7,18 +7,14 @@ import { Callout, Details, Empty, Panel } from '../parts/blocks.tsx'
 import { Checkbox } from '../parts/fields.tsx'
 import { usePage } from '../parts/page-context.ts'
 import { type Column, type Paged, Table } from '../parts/table.tsx'
-import { Badge, grouped, Link, Short, Time } from '../parts/values.tsx'
+import { Badge, grouped, IdLink, Time } from '../parts/values.tsx'
 import { api } from '../shell/request.ts'
 import type { Screen } from '../shell/screen.ts'
 
 const COLUMNS: Column<DiscrepancyView>[] = [
   {
     label: 'Invoice',
-    cell: ({ invoiceId }) => (
-      <Link to={`/invoices/${invoiceId}`}>
-        <Short value={invoiceId} />
-      </Link>
-    ),
+    cell: ({ invoiceId }) => <IdLink to={`/invoices/${invoiceId}`} id={invoiceId} />,
   },
   { label: 'Asset', cell: (row) => `${row.asset} on ${row.chain}` },
   { label: 'Recorded', kind: 'number', cell: (row) => grouped(row.recordedBaseUnits) },

@@ -3,7 +3,7 @@ import type { OrderView } from '../../services/rails/stripe/orders/order.ts'
 import { ActionDialog } from '../parts/action.tsx'
 import { Callout, Details, Empty, Panel } from '../parts/blocks.tsx'
 import { type Change, type Column, History, type Paged, Table } from '../parts/table.tsx'
-import { Badge, Copyable, Link, Money, Short, Time } from '../parts/values.tsx'
+import { Badge, Copyable, IdLink, Money, Time } from '../parts/values.tsx'
 import { api } from '../shell/request.ts'
 import type { Action, Screen } from '../shell/screen.ts'
 import { CustomerLink } from './customers/list.tsx'
@@ -13,7 +13,7 @@ const COLUMNS: Column<OrderView>[] = [
     label: 'Order',
     cell: ({ id, reference, description }) => (
       <>
-        <Link to={`/orders/${id}`}>{reference ?? <Short value={id} />}</Link>
+        <IdLink to={`/orders/${id}`} id={id} name={reference} />
         <small>{description}</small>
       </>
     ),

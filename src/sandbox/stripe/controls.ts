@@ -1,15 +1,24 @@
-import { type BillingControls, billingControls } from './billing-controls.ts'
-import { authenticate, pay } from './checkout/customer.ts'
-import { expireSession } from './checkout/lifecycle.ts'
+import { cancelInPortal, changeCard, renewInPortal } from './billing/portal.ts'
+import { createPrice } from './billing/prices.ts'
+import { findSubscription } from './billing/subscriptions.ts'
+import { authenticate, completeCheckout, expireSession, pay } from './checkout/lifecycle.ts'
+import { findCheckout } from './checkout/sessions.ts'
 import type { Account, Pricing } from './model/account.ts'
+import { typedCard } from './model/cards.ts'
 import type {
   BalanceTransaction,
   Charge,
   Dispute,
   Intent,
+  Invoice,
+  Price,
+  Proration,
+  Recurring,
   Refund,
+  RetriesEnd,
   Session,
   StripeEvent,
+  Subscription,
 } from './model/objects.ts'
 import { latestCharge } from './resources/charges.ts'
 import {
@@ -22,6 +31,39 @@ import {
 import { cancelIntent, captureIntent } from './resources/intent-lifecycle.ts'
 import { findIntent } from './resources/payment-intents.ts'
 import { createRefund, failRefund, findRefund, settleRefund } from './resources/refunds.ts'
+
+type PriceOptions = {
+  /** For a configuration that names its prices before they exist. */
+  id?: string
+  name?: string
+  amount?: number
+  currency?: string
+  /** With `null`, the price is one-time. */
+  interval?: Recurring['interval'] | null
+}
+
+type BillingControls = {
+  /** Ten dollars a month, unless told otherwise. */
+  createPrice(options?: PriceOptions): Price
+  /** Completes a Checkout Session in subscription mode, passing 3-D Secure. A decline throws. */
+  subscribe(sessionId: string, card?: string): Subscription
+  /** Any test card, even one that could not be saved. With `pay: false`, open invoices wait. */
+  setCard(customerId: string, card?: string, options?: { pay?: boolean }): void
+  /** The customer's next invoices are paid from this first. */
+  setCredit(customerId: string, amount: number): void
+  /** The customer's invoices from now on are marked as paid outside Stripe. */
+  payOutOfBand(customerId: string): void
+  /** Sets `cancel_at` to the period's end, and leaves `cancel_at_period_end` false. */
+  cancelInPortal(subscriptionId: string): Subscription
+  renewInPortal(subscriptionId: string): Subscription
+  /** A failed renewal is tried again 3, 8 and 15 days later. Then it is `canceled`, by default. */
+  setAfterRetries(status: RetriesEnd): void
+  /** As when test data is deleted: no event is sent. */
+  forgetSubscription(id: string): void
+  subscriptions(): Subscription[]
+  invoices(): Invoice[]
+  prorations(): Proration[]
+}
 
 /**
  * An account's keys, and what its customers, their banks and its dashboard can do. Results are
@@ -75,7 +117,6 @@ export function accountControls(account: Account): SimulatedAccount {
 
   const { id, secretKey, publishableKey, webhookSecret } = account
   return {
-    ...billingControls(account, now),
     id,
     secretKey,
     publishableKey,
@@ -108,6 +149,32 @@ export function accountControls(account: Account): SimulatedAccount {
     sessions: () => now(() => [...account.checkouts.values()].map(({ session }) => session)),
     refunds: () => now(() => [...account.refunds.values()]),
     events: () => now(() => [...account.events.values()]),
+
+    createPrice({ id, name = 'Plan', amount = 1000, currency = 'usd', interval = 'month' } = {}) {
+      const recurring = interval ? { interval, interval_count: 1 } : undefined
+      const params = { currency, unit_amount: amount, product_data: { name }, recurring }
+      return now(() => createPrice(account, params, id))
+    },
+    subscribe: (sessionId, card = 'pm_card_visa') =>
+      now(() => {
+        const id = completeCheckout(account, findCheckout(account, sessionId), typedCard(card))
+        return findSubscription(account, id)
+      }),
+    setCard: (customer, card = 'pm_card_visa', { pay } = {}) =>
+      now(() => changeCard(account, customer, typedCard(card), pay)),
+    setCredit: (customer, amount) => now(() => void account.credits.set(customer, amount)),
+    payOutOfBand: (customer) => now(() => void account.payingOutOfBand.add(customer)),
+    cancelInPortal: (id) => change(findSubscription(account, id), cancelInPortal),
+    renewInPortal: (id) => change(findSubscription(account, id), renewInPortal),
+    setAfterRetries(status) {
+      account.clock.catchUp()
+      account.afterRetries = status
+    },
+    forgetSubscription: (id) =>
+      now(() => void account.subscriptions.delete(findSubscription(account, id).id)),
+    subscriptions: () => now(() => [...account.subscriptions.values()]),
+    invoices: () => now(() => [...account.invoices.values()]),
+    prorations: () => now(() => account.prorations),
   }
 }
 

@@ -4,7 +4,7 @@ import type { TransactionView } from '../../../services/payments/balances/transa
 import type { SubscriptionView } from '../../../services/rails/stripe/subscriptions/subscriber.ts'
 import { Details, Empty, Figures, Panel } from '../../parts/blocks.tsx'
 import { type Change, type Column, History, type Paged, Table } from '../../parts/table.tsx'
-import { Badge, Copyable, Link, Money, Short, Time, words } from '../../parts/values.tsx'
+import { Badge, Copyable, IdLink, Money, Time, words } from '../../parts/values.tsx'
 import { api } from '../../shell/request.ts'
 import type { Screen } from '../../shell/screen.ts'
 import { Access, SubscriberBadge } from './subscribers.tsx'
@@ -16,9 +16,7 @@ const COLUMNS: Column<TransactionView>[] = [
       <>
         {words(purpose)} · {words(method)}
         <small>
-          <Link to={`/invoices/${invoiceId}`}>
-            <Short value={invoiceId} />
-          </Link>
+          <IdLink to={`/invoices/${invoiceId}`} id={invoiceId} />
         </small>
       </>
     ),

@@ -3,7 +3,7 @@ import type { CustomerView } from '../../../services/accounts/customers.ts'
 import { Empty, Panel } from '../../parts/blocks.tsx'
 import { Field, Filters } from '../../parts/fields.tsx'
 import { type Column, type Paged, Table } from '../../parts/table.tsx'
-import { Link, Money, Short, Time } from '../../parts/values.tsx'
+import { IdLink, Money, Time } from '../../parts/values.tsx'
 import { api } from '../../shell/request.ts'
 import type { Screen } from '../../shell/screen.ts'
 
@@ -11,7 +11,7 @@ export function CustomerLink({
   id,
   reference,
 }: Pick<CustomerView, 'id' | 'reference'>): JSX.Element {
-  return <Link to={`/customers/${id}`}>{reference ?? <Short value={id} />}</Link>
+  return <IdLink to={`/customers/${id}`} id={id} name={reference} />
 }
 
 const COLUMNS: Column<CustomerView>[] = [

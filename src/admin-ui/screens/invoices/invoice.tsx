@@ -10,10 +10,9 @@ import {
   Badge,
   Copyable,
   grouped,
-  Link,
+  IdLink,
   MerchantName,
   Money,
-  Short,
   Time,
   words,
 } from '../../parts/values.tsx'
@@ -103,32 +102,19 @@ function Amounts({ invoice }: { invoice: InvoiceView }): JSX.Element {
   )
 }
 
-function linkToInvoice(id: string | null): JSX.Element | null {
-  if (!id) return null
-  return (
-    <Link to={`/invoices/${id}`}>
-      <Short value={id} />
-    </Link>
-  )
-}
-
 function About({ invoice }: { invoice: InvoiceView }): JSX.Element {
-  const { customerId, depositAddress, cardPayment: card, metadata } = invoice
+  const { customerId, depositAddress, cardPayment: card, metadata, replaces, replacedBy } = invoice
   return (
     <Panel title="Details">
       <Details
         items={{
           Invoice: <Copyable value={invoice.id} label="Invoice id" />,
           Reference: invoice.reference,
-          Replaces: linkToInvoice(invoice.replaces),
-          'Replaced by': linkToInvoice(invoice.replacedBy),
+          Replaces: replaces && <IdLink to={`/invoices/${replaces}`} id={replaces} />,
+          'Replaced by': replacedBy && <IdLink to={`/invoices/${replacedBy}`} id={replacedBy} />,
           Merchant: <MerchantName id={invoice.merchantId} />,
           Purpose: invoice.purpose === 'top_up' && "Tops up the customer's balance",
-          Customer: customerId && (
-            <Link to="/search" query={{ q: customerId }}>
-              <Short value={customerId} />
-            </Link>
-          ),
+          Customer: customerId && <IdLink to="/search" query={{ q: customerId }} id={customerId} />,
           'E-mail': invoice.customerEmail,
           'Deposit address': depositAddress && (
             <Copyable value={depositAddress} label="Deposit address" />

@@ -9,7 +9,7 @@ import {
 import { Empty, Panel } from '../../parts/blocks.tsx'
 import { Field, Filters, Tabs } from '../../parts/fields.tsx'
 import { type Column, type Paged, Table } from '../../parts/table.tsx'
-import { Badge, Link, Money, Short, Time } from '../../parts/values.tsx'
+import { Badge, IdLink, Link, Money, Time } from '../../parts/values.tsx'
 import type { Screen } from '../../shell/screen.ts'
 
 const COLUMNS: Column<InvoiceLine>[] = [
@@ -28,7 +28,7 @@ export function InvoiceName({ invoice }: { invoice: InvoiceLine }): JSX.Element 
   const { id, reference, description } = invoice
   return (
     <div class="name">
-      <Link to={`/invoices/${id}`}>{reference ?? <Short value={id} />}</Link>
+      <IdLink to={`/invoices/${id}`} id={id} name={reference} />
       {description && <small>{description}</small>}
     </div>
   )

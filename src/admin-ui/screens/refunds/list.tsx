@@ -5,7 +5,7 @@ import { Empty, Panel } from '../../parts/blocks.tsx'
 import { ChainName } from '../../parts/chain.tsx'
 import { Tabs } from '../../parts/fields.tsx'
 import { type Column, type Paged, Table } from '../../parts/table.tsx'
-import { Badge, Link, Money, Short, Time } from '../../parts/values.tsx'
+import { Badge, IdLink, Money, Time } from '../../parts/values.tsx'
 import { api } from '../../shell/request.ts'
 import type { Screen } from '../../shell/screen.ts'
 
@@ -14,9 +14,7 @@ const COLUMNS: Column<RefundView>[] = [
     label: 'Refund',
     cell: ({ id, reason }) => (
       <div class="name">
-        <Link to={`/refunds/${id}`}>
-          <Short value={id} />
-        </Link>
+        <IdLink to={`/refunds/${id}`} id={id} />
         <small>{reason}</small>
       </div>
     ),

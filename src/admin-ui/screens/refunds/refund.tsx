@@ -15,7 +15,7 @@ import { ChainName, TxLink } from '../../parts/chain.tsx'
 import { Field } from '../../parts/fields.tsx'
 import { usePage } from '../../parts/page-context.ts'
 import { Timeline } from '../../parts/timeline.tsx'
-import { Badge, Copyable, grouped, Link, Money, Short, Time } from '../../parts/values.tsx'
+import { Badge, Copyable, grouped, IdLink, Money, Time } from '../../parts/values.tsx'
 import { api } from '../../shell/request.ts'
 import type { Action, Screen } from '../../shell/screen.ts'
 import { Sending, type SendingProps } from './sending.tsx'
@@ -141,11 +141,7 @@ function About({ refund }: { refund: ClaimableRefund }): JSX.Element {
       <Details
         items={{
           Refund: <Copyable value={refund.id} label="Refund id" />,
-          Invoice: (
-            <Link to={`/invoices/${invoiceId}`}>
-              <Short value={invoiceId} />
-            </Link>
-          ),
+          Invoice: <IdLink to={`/invoices/${invoiceId}`} id={invoiceId} />,
           'Worth when paid': amount && <Money amount={amount} unit={refund.currency} />,
           'By way of': <ChainName id={method === 'crypto' ? chain : method} />,
           Destination: destination && <Copyable value={destination} label="Destination" />,

@@ -2,18 +2,14 @@ import type { AttemptView, EventView } from '../../../services/back-office/webho
 import { ActionForm } from '../../parts/action.tsx'
 import { Empty, Panel } from '../../parts/blocks.tsx'
 import { type Column, type Paged, Table } from '../../parts/table.tsx'
-import { Badge, Link, Short, Time } from '../../parts/values.tsx'
+import { Badge, IdLink, Time } from '../../parts/values.tsx'
 import { api } from '../../shell/request.ts'
 import type { Screen } from '../../shell/screen.ts'
 
 const COLUMNS: Column<AttemptView>[] = [
   {
     label: 'Endpoint',
-    cell: ({ endpointId }) => (
-      <Link to={`/webhooks/${endpointId}`}>
-        <Short value={endpointId} />
-      </Link>
-    ),
+    cell: ({ endpointId }) => <IdLink to={`/webhooks/${endpointId}`} id={endpointId} />,
   },
   { label: 'Result', cell: (row) => <Badge status={row.succeeded ? 'succeeded' : 'failed'} /> },
   {

@@ -7,8 +7,7 @@ import type { Card } from '../model/cards.ts'
 import { find } from '../model/errors.ts'
 import type { PortalSession, Subscription } from '../model/objects.ts'
 import { customerId } from '../resources/customers.ts'
-import { payOpenInvoices } from './cycle.ts'
-import { hasEnded } from './status.ts'
+import { hasEnded, payOpenInvoices } from './cycle.ts'
 import { updateSubscription } from './update.ts'
 
 const CREATE = { customer: text, return_url: webUrl.optional() }

@@ -4,9 +4,8 @@ import { flag, integer, listOf, metadata, text } from '../api/params.ts'
 import type { Account } from '../model/account.ts'
 import { ApiError } from '../model/errors.ts'
 import type { Order, Subscription } from '../model/objects.ts'
-import { renew } from './cycle.ts'
-import { ONE_ITEM, orderOf, requireFuture } from './orders.ts'
-import { hasEnded, later, scheduleEnd } from './status.ts'
+import { hasEnded, later, renew, scheduleEnd } from './cycle.ts'
+import { ONE_ITEM, orderOf, requireFuture } from './prices.ts'
 
 const unset = z.literal('').transform(() => null)
 

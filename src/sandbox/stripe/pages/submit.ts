@@ -1,4 +1,4 @@
-import { answerChallenge, authenticate, offerCard, pay } from '../checkout/customer.ts'
+import { answerChallenge, authenticate, offerCard, pay } from '../checkout/lifecycle.ts'
 import type { Account, Checkout } from '../model/account.ts'
 import { typedCard } from '../model/cards.ts'
 import { ApiError } from '../model/errors.ts'
