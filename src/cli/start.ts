@@ -1,19 +1,22 @@
 import { randomUUID } from 'node:crypto'
 import { setTimeout as delay } from 'node:timers/promises'
+import type { Hono } from 'hono'
+import type { Addon } from '../checkout-ui/page.tsx'
 import { isPostgresUrl } from '../db/open.ts'
 import { settingOrDefault } from '../db/queries/settings.ts'
 import { listen } from '../gateways/http-server.ts'
 import { connectWithoutRetries, type SharedStore } from '../gateways/redis.ts'
 import { startRelay } from '../jobs/relay.ts'
 import { createInProcessRunner } from '../jobs/runner.ts'
+import { healthRoutes } from '../server/health.ts'
 import { reviewOpenInvoices } from '../services/back-office/ledger/review.ts'
 import { noticeRestore } from '../services/back-office/restore.ts'
 import { withTimeoutOr } from '../services/kernel/timeout.ts'
 import type { AppContext } from '../services/rails/all.ts'
 import { watchUnlistedHashes } from '../services/rails/evm/refunds/watch-abandoned.ts'
+import { createApp } from './app.ts'
 import type { Config } from './config/schema.ts'
 import { type Install, type InstallOptions, openInstall } from './install.ts'
-import { type Extension, routesOf } from './start-http.ts'
 import { ROLES, type ServerRole, type Stoppable, startLoops } from './start-loops.ts'
 
 export type StartOptions = InstallOptions & { roles?: readonly ServerRole[]; extension?: Extension }
@@ -94,4 +97,37 @@ async function openStore(context: AppContext, redisUrl: string): Promise<SharedS
 /** What is kept in Redis is named after the database, so that installs can share one Redis. */
 function installId({ db }: AppContext): Promise<string> {
   return db.transaction((tx) => settingOrDefault(tx, 'install_id', randomUUID()))
+}
+
+/** More routes, and more content on the checkout page. Only the demo has one. */
+export type Extension = (context: AppContext) => { routes: Hono; addon: Addon }
+
+type Options = {
+  hasApi: boolean
+  leaving: AbortSignal
+  closing: AbortSignal
+  store: SharedStore | undefined
+  extension: Extension | undefined
+}
+
+/** What a process serves: the probes, and with the API's role everything else. */
+export function routesOf(
+  context: AppContext,
+  { server, rateLimit }: Config,
+  options: Options,
+): Hono {
+  const { hasApi, leaving, closing, store } = options
+  const timeoutMs = server.readyTimeoutMs
+  const health = healthRoutes(context, { leaving, timeoutMs, redis: store?.redis })
+  if (!hasApi) return health
+
+  const extension = options.extension?.(context)
+  const app = createApp(context, {
+    requestsPerMinute: rateLimit.perMinute,
+    trustedProxies: server.trustedProxies,
+    store,
+    closing,
+    addon: extension?.addon,
+  }).route('/', health)
+  return extension ? app.route('/', extension.routes) : app
 }

@@ -4,12 +4,12 @@ import { lowerHex } from '../core/evm.ts'
 import type { Database } from '../db/database.ts'
 import { reopenChain } from '../db/queries/chains.ts'
 import { updateRow } from '../db/queries/rows.ts'
+import { storedAssetOf } from '../db/queries/stored-assets.ts'
 import {
   backfillStoredAssets,
   type Described,
 } from '../services/back-office/chains/backfill-assets.ts'
 import { type Comparison, compareWithStored } from '../services/back-office/chains/compare.ts'
-import { storedAssetOf } from '../services/payments/invoices/stored-assets.ts'
 import { PRESETS } from './config/presets.ts'
 
 const PRESET_CHAINS: Described[] = Object.values(PRESETS).map(({ chainId, assets }) => ({

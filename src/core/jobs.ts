@@ -52,7 +52,8 @@ export type NewJob = {
   [Type in JobType]: {
     type: Type
     payload: JobPayloads[Type]
-    runAt: number
+    /** By default, at once. */
+    runAt?: number
     /** Jobs in one lane share a bounded number of slots. By default the lane is the type. */
     lane?: string
   }

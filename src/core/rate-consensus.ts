@@ -18,7 +18,7 @@ export type RatePolicy = {
 
 type Opinions = ReadonlyMap<string, readonly PriceReport[]>
 
-/** The rates that follow from the fixed pairs and from the fresh opinions on each symbol. */
+/** The rates that follow from the fixed pairs and from the fresh prices of each symbol. */
 export function agreeRates(reports: Opinions, policy: RatePolicy): Rates {
   const pairs = new Map(policy.fixed)
   const doubts = new Map<string, string>()

@@ -41,7 +41,7 @@ export async function openPostgres(url: string): Promise<Database> {
     return task.finally(() => underWay.delete(task))
   }
 
-  async function withTimeout<Result>(
+  async function within<Result>(
     begin: string,
     work: (session: Session, client: pg.PoolClient) => Promise<Result>,
   ): Promise<Result> {
@@ -68,7 +68,7 @@ export async function openPostgres(url: string): Promise<Database> {
     for (let attempt = 1; ; attempt++) {
       const callbacks: (() => void)[] = []
       try {
-        const result = await withTimeout(beginWriting, (session) =>
+        const result = await within(beginWriting, (session) =>
           work({
             ...session,
             lock: (query) => query.for('no key update') as typeof query,
@@ -85,7 +85,7 @@ export async function openPostgres(url: string): Promise<Database> {
   }
 
   try {
-    await withTimeout(beginWriting, (_, client) => migrateOn(client))
+    await within(beginWriting, (_, client) => migrateOn(client))
   } catch (error) {
     await pool.end()
     throw error
@@ -94,8 +94,7 @@ export async function openPostgres(url: string): Promise<Database> {
   return {
     ...sessionOn(pool),
 
-    snapshot: (read) =>
-      tracked(withTimeout('begin isolation level repeatable read read only', read)),
+    snapshot: (read) => tracked(within('begin isolation level repeatable read read only', read)),
 
     transaction: (work) => tracked(transact(work)),
 

@@ -1,6 +1,6 @@
 import type { Again, JobPayloads, JobType } from '../core/jobs.ts'
 import { closeChain } from '../services/back-office/chains/close.ts'
-import { sendMail } from '../services/back-office/mail/send.ts'
+import { sendMail } from '../services/back-office/mail/compose.tsx'
 import { deliverAlert } from '../services/back-office/monitoring/deliver-alert.ts'
 import { deliverWebhook } from '../services/back-office/webhooks/deliver.ts'
 import { acceptAutomatically } from '../services/payments/exceptions/accept.ts'
@@ -9,15 +9,17 @@ import { priceWaitingTransfers } from '../services/payments/settlement/pricing.t
 import { settleReplacement } from '../services/payments/settlement/settle.ts'
 import type { AppContext } from '../services/rails/all.ts'
 import { driveUntilFinal } from '../services/rails/evm/operator/drive.ts'
-import { confirmRecovery } from '../services/rails/evm/recoveries/confirm.ts'
+import { confirmRecovery } from '../services/rails/evm/recoveries/book.ts'
 import { confirmRefund } from '../services/rails/evm/refunds/confirm.ts'
 import { watchAbandoned } from '../services/rails/evm/refunds/watch-abandoned.ts'
 import { syncCardPayment } from '../services/rails/stripe/cards/sync.ts'
 import { syncCharge } from '../services/rails/stripe/charges.ts'
 import { syncOrder } from '../services/rails/stripe/orders/sync.ts'
 import { expireSubscriber } from '../services/rails/stripe/subscriptions/access.ts'
-import { bookSubscriptionPayments } from '../services/rails/stripe/subscriptions/book-payments.ts'
-import { syncSubscriberJob } from '../services/rails/stripe/subscriptions/sync.ts'
+import {
+  bookSubscriptionPayments,
+  syncSubscriberJob,
+} from '../services/rails/stripe/subscriptions/sync.ts'
 import { rescanBlocks } from '../watcher/rescan.ts'
 
 /** A handler can be run twice for one job, after a crash, and must come to the same result. */

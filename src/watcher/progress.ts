@@ -14,12 +14,12 @@ import {
 import { invoiceIdsAt, invoicesAffectedBy } from '../db/queries/invoices.ts'
 import { finishedAfterBlock } from '../db/queries/money-out.ts'
 import { findRow, insertRow } from '../db/queries/rows.ts'
+import { storeAssets, storedAssetOf } from '../db/queries/stored-assets.ts'
 import type { Row } from '../db/schema/tables.ts'
 import { areOnOneBranch, type HeaderSource } from '../gateways/ancestry.ts'
 import { branchesDiffer } from '../gateways/rpc-error.ts'
 import { type Context, inTransaction, type Work } from '../services/kernel/context.ts'
 import { enqueue } from '../services/kernel/outbox.ts'
-import { storeAssets, storedAssetOf } from '../services/payments/invoices/stored-assets.ts'
 import { lockRecords } from '../services/payments/records/invoice.ts'
 import { applyChainUpdate } from '../services/payments/settlement/transfers.ts'
 import type { BlockRange, Source } from './source.ts'
@@ -156,13 +156,13 @@ async function updateInvoices(
 /** Has jobs look again at what was sent and taken for final in the blocks after a fork. */
 async function recheckSent(work: Work, fork: { chain: string; number: number }): Promise<void> {
   for (const { id } of await finishedAfterBlock(work.tx, 'operatorTransactions', fork)) {
-    await enqueue(work, { type: 'operator.drive', payload: { transactionId: id }, runAt: work.now })
+    await enqueue(work, { type: 'operator.drive', payload: { transactionId: id } })
   }
   for (const { id: refundId } of await finishedAfterBlock(work.tx, 'refunds', fork)) {
-    await enqueue(work, { type: 'refund.confirm', payload: { refundId }, runAt: work.now })
+    await enqueue(work, { type: 'refund.confirm', payload: { refundId } })
   }
   for (const { id: recoveryId } of await finishedAfterBlock(work.tx, 'recoveries', fork)) {
-    await enqueue(work, { type: 'recovery.confirm', payload: { recoveryId }, runAt: work.now })
+    await enqueue(work, { type: 'recovery.confirm', payload: { recoveryId } })
   }
 }
 

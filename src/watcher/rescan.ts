@@ -22,7 +22,7 @@ export async function requestRescan(
   if (fromBlock > toBlock)
     throw invalidField('fromBlock', `is past the end of the range, ${toBlock}`)
   const payload = { chain, fromBlock, toBlock }
-  await enqueue(work, { type: 'chain.rescan', payload, runAt: work.now })
+  await enqueue(work, { type: 'chain.rescan', payload })
   return payload
 }
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest'
 import { updateRow } from '../../src/db/queries/rows.ts'
 import { LEASE_MS, leaseDueJobs } from '../../src/jobs/lease.ts'
-import { runJob } from '../../src/jobs/run-job.ts'
+import { runJob } from '../../src/jobs/relay.ts'
 import { emit, rowsOf, subscribe } from '../services/back-office/webhooks/setup.ts'
 import { startTillwatch } from '../support/server.ts'
 import { DATABASES } from '../support/storage.ts'

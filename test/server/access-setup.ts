@@ -1,4 +1,4 @@
-import { routesOf } from '../../src/cli/start-http.ts'
+import { routesOf } from '../../src/cli/start.ts'
 import { routesByTag } from '../../src/server/routes/all.ts'
 import { startWithStripe } from '../support/cards.ts'
 import { usd } from '../support/chain.ts'

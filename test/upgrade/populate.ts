@@ -2,7 +2,7 @@
 import { createPlans } from '../../src/cli/demo-stripe.ts'
 import { Tillwatch } from '../../src/client/index.ts'
 import { leaseDueJobs } from '../../src/jobs/lease.ts'
-import { runJob } from '../../src/jobs/run-job.ts'
+import { runJob } from '../../src/jobs/relay.ts'
 import * as cards from '../../src/sandbox/history/cards.ts'
 import * as crypto from '../../src/sandbox/history/crypto.ts'
 import { BRANDING } from '../../src/sandbox/shop/catalogue.ts'

@@ -1,6 +1,6 @@
 import type { Child } from 'hono/jsx'
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import type { HistoryView } from '../../services/kernel/transition.ts'
+import type { HistoryView } from '../../services/kernel/audit.ts'
 import { Panel } from './blocks.tsx'
 import { usePage } from './page-context.ts'
 import { Badge, MerchantName, Time, words } from './values.tsx'

@@ -1,12 +1,56 @@
 import { z } from 'zod'
 import { isPostgresUrl } from '../../db/open.ts'
 import { LOG_LEVELS } from '../../gateways/log.ts'
+import { isNetwork } from '../../gateways/webhooks/targets.ts'
 import { baseUrl, chains, httpUrl } from './chains.ts'
 import { monitoring } from './monitoring.ts'
 import { rates } from './rates.ts'
-import { retention } from './retention.ts'
-import { networks, server } from './server.ts'
-import { smtp } from './smtp.ts'
+
+const DAYS = 'must be a number of days from 1 to 36500, or "forever"'
+
+const days = z.union([z.int().min(1, DAYS).max(36_500, DAYS), z.literal('forever')], DAYS)
+
+const retention = z.strictObject({
+  webhookAttemptDays: days.default(90),
+  idempotencyKeyDays: days.default(30),
+  stripeEventDays: days.default(60),
+  clearedAlertDays: days.default(365),
+})
+
+const port = z.int().min(0).max(65_535)
+
+const networks = z.array(z.string().refine(isNetwork, 'must be a network such as "10.0.0.0/8"'))
+
+const server = z.strictObject({
+  host: z.string().trim().min(1).default('127.0.0.1'),
+  port: port.default(8080),
+  publicUrl: baseUrl.optional(),
+  trustedProxies: networks.max(200).default([]),
+  healthPort: port.optional(),
+  readyTimeoutMs: z.int().min(100).max(60_000).default(3_000),
+  drainMs: z.int().min(0).max(600_000).default(0),
+  shutdownTimeoutMs: z.int().min(100).max(600_000).default(25_000),
+})
+
+function isSmtpUrl(text: string): boolean {
+  try {
+    const { protocol, hostname, username, password, pathname, search, hash } = new URL(text)
+    decodeURIComponent(username + password)
+    return /^smtps?:$/.test(protocol) && hostname !== '' && /^\/?$/.test(pathname + search + hash)
+  } catch {
+    return false
+  }
+}
+
+const smtp = z.strictObject({
+  url: z
+    .string()
+    .refine(
+      isSmtpUrl,
+      'must be smtp://user:password@host:port or smtps://…, with "%", "/", "?" and "#" in the password percent-encoded',
+    ),
+  from: z.email('must be an e-mail address, with no name'),
+})
 
 // Taken for a path, each of these would silently start an empty database in a file of that name.
 const NOT_A_PATH = /^$|^~|^:memory:$|^[a-z][a-z0-9+]+:|:\/\/|\b(host|dbname|password)=/i

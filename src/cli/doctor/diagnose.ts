@@ -4,21 +4,22 @@ import { createEvmClient } from '../../gateways/evm/client.ts'
 import { connectRpc } from '../../gateways/evm/rpc.ts'
 import { localUrl } from '../../gateways/http-server.ts'
 import { createLog, redact } from '../../gateways/log.ts'
+import { createMailer, type MailSettings } from '../../gateways/mail/mailer.ts'
 import { createRateSource } from '../../gateways/rates/source.ts'
 import { checkFactory } from '../../services/back-office/doctor/evm/chain.ts'
-import { checkEndpoints } from '../../services/back-office/doctor/evm/endpoints.ts'
-import { rpcWithTimeout } from '../../services/back-office/doctor/evm/rpc-with-timeout.ts'
+import { checkEndpoints, rpcWithTimeout } from '../../services/back-office/doctor/evm/endpoints.ts'
 import {
   createCheckRunner,
   type Finding,
+  type Outcome,
   ok,
   problem,
 } from '../../services/back-office/doctor/finding.ts'
 import { checkRates } from '../../services/back-office/doctor/rates.ts'
 import { checkChainList, checkPublicUrl } from '../../services/back-office/doctor/settings.ts'
+import { withTimeout } from '../../services/kernel/timeout.ts'
 import { DEFAULT_CONFIG_FILE, loadConfig } from '../config/load.ts'
 import type { Config } from '../config/schema.ts'
-import { checkRedis, checkSmtp } from './connections.ts'
 import { checkDatabase } from './database.ts'
 import { checkOperator } from './operator.ts'
 
@@ -94,4 +95,22 @@ function printable({ status, check, message }: Finding): Finding {
       .replace(/[\s\p{Cc}]+/gu, ' ')
       .trim(),
   }
+}
+
+async function checkRedis(url: string, timeoutMs: number): Promise<Outcome> {
+  const { Redis } = await import('ioredis')
+  const redis = new Redis(url, { retryStrategy: () => null })
+  // A command is only told that the connection closed. The event says why.
+  const failure = new Promise<never>((_, reject) => redis.on('error', reject))
+  try {
+    await withTimeout(timeoutMs, Promise.race([failure, redis.ping()]))
+    return ok(new URL(url).host)
+  } finally {
+    redis.disconnect()
+  }
+}
+
+export async function checkSmtp(settings: MailSettings, timeoutMs: number): Promise<Outcome> {
+  await createMailer(settings, timeoutMs).verify()
+  return ok(new URL(settings.url).host)
 }

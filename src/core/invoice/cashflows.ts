@@ -94,7 +94,7 @@ export type Payout = Money & {
 /** Part of a transfer that an admin has decided to keep. */
 export type Kept = { transferId: string; amountBaseUnits: bigint; isExcess: boolean }
 
-export function hasGone({ status, isExternal }: Payout): boolean {
+export function hasGone({ status, isExternal }: Pick<Payout, 'status' | 'isExternal'>): boolean {
   return status === 'completed' || (status === 'sending' && isExternal)
 }
 

@@ -53,7 +53,7 @@ export type Cause = { since: number; alertId: string | null; calmSince: number |
 export type Step = 'note' | 'fire' | 'refresh' | 'calm' | 'end' | 'wait'
 
 /**
- * What a check does about one subject. Trouble must last for `fireAfterMs` to fire, and then be
+ * What a check does about one subject. A condition must last for `fireAfterMs` to fire, and then be
  * gone for `clearAfterMs` to clear, so a figure that hovers at its threshold is one alert.
  */
 export function nextStep(

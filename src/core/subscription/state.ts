@@ -53,7 +53,7 @@ const RULES: Partial<Record<SubscriberStatus, { has?: Field[]; lacks?: Field[] }
   expired: { lacks: ['stripeSubscriptionId', 'role'] },
 }
 
-/** The rules of its status that a standing breaks, such as "active must have a period end". */
+/** The rules of its status that a state breaks, such as "active must have a period end". */
 export function brokenRules(state: SubscriberState): string[] {
   const { has = [], lacks = [] } = RULES[state.status] ?? {}
   const say = (must: string) => (field: Field) => `${state.status} ${must} ${FIELD_NAMES[field]}`

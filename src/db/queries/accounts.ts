@@ -3,7 +3,6 @@ import type { Address } from '../../core/chain.ts'
 import type { Session, Transaction } from '../database.ts'
 import type { Row } from '../schema/tables.ts'
 import { prepared, type Slots } from './prepared.ts'
-import { insertIfNew } from './rows.ts'
 
 const activeKeys = prepared(({ sql, tables: { apiKeys } }, at: Slots<{ hash: string }>) =>
   sql
@@ -37,9 +36,4 @@ export async function findStoredAnswer(
   key: AnswerKey,
 ): Promise<Row<'idempotencyKeys'> | undefined> {
   return (await storedAnswers(session, key))[0]
-}
-
-/** False if another request holds the key. On PostgreSQL this waits for that one's commit. */
-export function storeAnswer(tx: Transaction, answer: Row<'idempotencyKeys'>): Promise<boolean> {
-  return insertIfNew(tx, 'idempotencyKeys', answer)
 }

@@ -1,4 +1,4 @@
-import { and, type Column, eq, getTableColumns, sql } from 'drizzle-orm'
+import { and, asc, type Column, eq, getTableColumns, sql } from 'drizzle-orm'
 import type { PgTable } from 'drizzle-orm/pg-core'
 import type { Session, Transaction } from '../database.ts'
 import type { Row, Tables } from '../schema/tables.ts'
@@ -102,4 +102,20 @@ function selectById({ sql: query, tables }: Session, name: Identified) {
     .select()
     .from(table)
     .where(eq(tables[name].id, sql.placeholder('id')))
+}
+
+/** The tables whose rows have a lifecycle. */
+export type Stateful = {
+  [Name in keyof Tables]: Row<Name> extends { status: string; version: number } ? Name : never
+}[keyof Tables]
+
+export async function historyOf(
+  { sql, tables: { history } }: Session,
+  subjectId: string,
+): Promise<Row<'history'>[]> {
+  return sql
+    .select()
+    .from(history)
+    .where(eq(history.subjectId, subjectId))
+    .orderBy(asc(history.sequence))
 }

@@ -1,11 +1,12 @@
 import { and, asc, eq, gt, inArray, like, min, notInArray, type SQL } from 'drizzle-orm'
-import type { Address } from '../../core/chain.ts'
+import { type Address, type Asset, assetKey, type Chain } from '../../core/chain.ts'
 import type { Offer } from '../../core/invoice/quotes.ts'
 import { OFF_CHAIN } from '../../core/method.ts'
-import type { Session } from '../database.ts'
+import type { Database, Session } from '../database.ts'
 import { isOpen, isUnswept } from '../schema/invoices.ts'
 import type { Row, Tables } from '../schema/tables.ts'
 import { prepared } from './prepared.ts'
+import { insertIfNew } from './rows.ts'
 
 export const allStoredAssets = prepared(({ sql, tables: { storedAssets } }) =>
   sql.select().from(storedAssets).orderBy(asc(storedAssets.id)),
@@ -105,4 +106,26 @@ function whereToFind({ invoices, transfers, refunds }: Tables, chain: string, ki
       ] as const
     }
   }
+}
+
+export type ChainRef = Pick<Chain, 'id' | 'chainId'>
+
+export function storedAssetOf({ id: chain, chainId }: ChainRef, asset: Asset): Row<'storedAssets'> {
+  const { address, symbol, rateSymbol, decimals, peg = null } = asset
+  const id = `${assetKey(chain, address)} ${chainId}`
+  return { id, chain, chainId, address, symbol, rateSymbol, decimals, peg }
+}
+
+/** Notes assets that an invoice is about to depend on. It writes only the first time for each. */
+export async function storeAssets(
+  db: Database,
+  used: readonly { chain: Chain; asset: Asset }[],
+): Promise<void> {
+  const fresh = used.filter(({ asset }) => !asset.isStored)
+  if (fresh.length === 0) return
+  await db.transaction(async (tx) => {
+    for (const { chain, asset } of fresh)
+      await insertIfNew(tx, 'storedAssets', storedAssetOf(chain, asset))
+  })
+  for (const { asset } of fresh) asset.isStored = true
 }

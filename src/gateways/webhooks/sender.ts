@@ -1,5 +1,6 @@
 import { lookup } from 'node:dns'
 import { isIP, type LookupFunction } from 'node:net'
+import { Webhook } from 'standardwebhooks'
 import { Agent, buildConnector, request } from 'undici'
 import { messageOf } from '../../core/errors.ts'
 import { isAllowedAddress, refusalOfAddress } from './targets.ts'
@@ -71,4 +72,18 @@ async function readStart(body: AsyncIterable<Buffer>): Promise<string> {
   } catch {}
   // PostgreSQL cannot store NUL in text.
   return start.subarray(0, MAX_RESPONSE_BYTES).toString('utf8').replaceAll('\0', '\uFFFD')
+}
+
+/** The headers of Standard Webhooks, with a signature by each secret. */
+export function signedHeaders(id: string, body: string, secrets: string[]): Delivery['headers'] {
+  // The receiver compares it with their own clock, however far a sandbox has skipped ahead.
+  const signedAt = new Date()
+  const signatures = secrets.map((secret) => new Webhook(secret).sign(id, signedAt, body))
+  return {
+    'content-type': 'application/json',
+    'user-agent': 'Tillwatch',
+    'webhook-id': id,
+    'webhook-timestamp': `${Math.floor(signedAt.getTime() / 1000)}`,
+    'webhook-signature': signatures.join(' '),
+  }
 }

@@ -1,7 +1,7 @@
 import type { z } from '@hono/zod-openapi'
 import type { Principal } from '../../core/actor.ts'
+import { readHistory } from '../../services/kernel/audit.ts'
 import type { Work } from '../../services/kernel/context.ts'
-import { readHistory } from '../../services/kernel/transition.ts'
 import type { AppContext } from '../../services/rails/all.ts'
 import { historyRow, pageOf } from '../schemas/common.ts'
 

@@ -4,7 +4,7 @@ import type { Session } from '../../db/database.ts'
 import { COPY_MARK, MOVED_MARK, wasLoadedFromDump } from '../../db/queries/restore.ts'
 import { findSetting, takeSetting } from '../../db/queries/settings.ts'
 import { type Context, inTransaction, type Work } from '../kernel/context.ts'
-import { haltRefunds } from '../payments/settlement/refund-halt.ts'
+import { haltRefunds } from '../payments/settlement/payout-gate.ts'
 
 /** Before a server does anything: finds out whether its database is a copy that was put back. */
 export function noticeRestore(context: Context, isPostgres: boolean): Promise<void> {

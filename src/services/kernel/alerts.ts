@@ -103,7 +103,7 @@ async function announce(work: Work, alert: AlertView): Promise<void> {
     const type = isFiring ? 'alert.fired' : 'alert.cleared'
     const body = JSON.stringify({ type, timestamp: isoTime(now), data: alert })
     const payload = { id: newId('evt'), body, giveUpAt: now + GIVE_UP_AFTER_MS }
-    await enqueue(work, { type: 'alert.deliver', payload, runAt: now })
+    await enqueue(work, { type: 'alert.deliver', payload })
   }
   if (monitoring.email) {
     const subject = `[Tillwatch] ${isFiring ? `Firing (${priority})` : 'Cleared'}: ${title}`

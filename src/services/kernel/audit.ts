@@ -1,3 +1,4 @@
+import type { Role } from '../../core/actor.ts'
 import { newId } from '../../core/ids.ts'
 import { isoTime } from '../../core/time.ts'
 import type { Session } from '../../db/database.ts'
@@ -8,7 +9,7 @@ import {
   type PageRequest,
   pageOf,
 } from '../../db/queries/paging.ts'
-import { findRow, insertRow } from '../../db/queries/rows.ts'
+import { findRow, historyOf, insertRow } from '../../db/queries/rows.ts'
 import type { Row } from '../../db/schema/tables.ts'
 import type { Work } from './context.ts'
 
@@ -19,7 +20,7 @@ export type AuditEntry = Pick<Row<'auditLog'>, 'action' | 'subjectId' | 'reason'
   by: { adminId: string } | { shellUser: string }
 }
 
-/** Written in the transaction of the deed itself. Triggers refuse to change or delete a row. */
+/** Written in the transaction of the action itself. Triggers refuse to change or delete a row. */
 export async function audit({ tx, now }: Work, { by, ...entry }: AuditEntry): Promise<void> {
   const adminId = 'adminId' in by ? by.adminId : null
   const name =
@@ -43,4 +44,25 @@ export async function listAuditLog(
     equalIfGiven(session.tables.auditLog.subjectId, subjectId),
   ])
   return mapPage(rows, (row) => ({ ...row, at: isoTime(row.at) }))
+}
+
+export type HistoryView = {
+  from: string | null
+  to: string
+  reason: string
+  actor: Role
+  actorId: string | null
+  at: string
+}
+
+export async function readHistory(session: Session, subjectId: string): Promise<HistoryView[]> {
+  const rows = await historyOf(session, subjectId)
+  return rows.map(({ fromStatus, toStatus, reason, actor, actorId, at }) => ({
+    from: fromStatus,
+    to: toStatus,
+    reason,
+    actor,
+    actorId,
+    at: isoTime(at),
+  }))
 }

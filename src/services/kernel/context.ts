@@ -7,7 +7,7 @@ import type { Counters } from '../../gateways/metrics.ts'
 import type { RateSource } from '../../gateways/rates/source.ts'
 import type { SecretBox } from '../../gateways/secret-box.ts'
 import type { WebhookSender } from '../../gateways/webhooks/sender.ts'
-import type { Rails } from './rails.ts'
+import type { OfflineRails, Rails } from './rails.ts'
 
 /** What is safe to use inside a transaction. */
 export type Environment = {
@@ -15,7 +15,7 @@ export type Environment = {
   chains: ReadonlyMap<string, Chain>
   secrets: SecretBox
   log: Log
-  rails: Rails
+  rails: OfflineRails
   sendsMail: boolean
   monitoring: MonitoringSettings
   /** Dispatches `job` after a commit that added to the outbox. */
@@ -27,6 +27,7 @@ export type Context = Environment & {
   db: Database
   /** Milliseconds since 1970. */
   clock: () => number
+  rails: Rails
   mailer: Mailer | undefined
   rates: RateSource
   webhooks: WebhookSender

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto'
 import { Refusal } from '../../core/errors.ts'
-import { findStoredAnswer, storeAnswer } from '../../db/queries/accounts.ts'
+import { findStoredAnswer } from '../../db/queries/accounts.ts'
+import { insertIfNew } from '../../db/queries/rows.ts'
 import type { Context, Work } from './context.ts'
 
 /** A request that carries an idempotency key. Keys are private to each merchant or admin. */
@@ -38,7 +39,7 @@ export async function earlierAnswer(
 export async function keepAnswer(work: Work, request: KeyedRequest, answer: Answer): Promise<void> {
   const sealedBody = work.secrets.seal(answer.body)
   const row = { ...request, status: answer.status, sealedBody, createdAt: work.now }
-  if (!(await storeAnswer(work.tx, row))) {
+  if (!(await insertIfNew(work.tx, 'idempotencyKeys', row))) {
     throw new Refusal('conflict', 'Another request with this Idempotency-Key finished first.')
   }
 }

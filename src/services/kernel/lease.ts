@@ -12,7 +12,7 @@ import { type Loop, startLoop } from './loop.ts'
 import { withTimeoutOr } from './timeout.ts'
 
 const RENEWALS_PER_LEASE = 5
-/** After the release, the turn under way can commit nothing, so it is not worth a long wait. */
+/** After the release, the step under way can commit nothing, so it is not worth a long wait. */
 const LAST_STEP_MS = 2_000
 
 /** A loop that only one process runs at a time. */
@@ -66,7 +66,7 @@ export function startDuty<Given extends Context>(
     term = undefined
   }
 
-  // A loop of its own goes on through a long turn. It never backs off, or the lease would lapse.
+  // A loop of its own goes on through a long step. It never backs off, or the lease would lapse.
   const keeper = startLoop({
     intervalMs: leaseMs / RENEWALS_PER_LEASE,
     async step() {
@@ -88,7 +88,7 @@ export function startDuty<Given extends Context>(
       await keeper.stop()
       const lease = term?.lease
       endTerm()
-      // The turn under way may be waiting for the network, and a standby need not wait with it.
+      // The step under way may be waiting for the network, and a standby need not wait with it.
       if (lease) {
         await db
           .transaction((tx) => releaseLease(tx, lease))

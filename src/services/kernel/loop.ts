@@ -3,14 +3,14 @@ import type { Log } from '../../gateways/log.ts'
 const MAX_BACKOFF_MS = 30_000
 
 export type Loop = {
-  /** Cuts the wait short, or if a turn is under way, has another follow it at once. */
+  /** Cuts the wait short, or if a step is under way, has another follow it at once. */
   wake(): void
-  /** Resolves when the turn under way has ended. */
+  /** Resolves when the step under way has ended. */
   stop(): Promise<void>
 }
 
 type Options = {
-  /** From the start of one turn to the start of the next. */
+  /** From the start of one step to the start of the next. */
   intervalMs: number
   /** Resolves to true if there is more to do at once. */
   step: () => Promise<boolean>

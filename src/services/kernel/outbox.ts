@@ -9,7 +9,7 @@ export type JobWriter = { tx: Transaction; now: number; signals: EventTarget; se
 /** Records a job with the change that causes it, so that neither can exist without the other. */
 export async function enqueue(
   { tx, now, signals }: JobWriter,
-  { type, payload, runAt, lane = type }: NewJob,
+  { type, payload, runAt = now, lane = type }: NewJob,
 ): Promise<void> {
   await insertRow(tx, 'outbox', { type, payload, runAt, lane, failures: 0 })
   if (runAt <= now) tx.afterCommit(() => signals.dispatchEvent(new Event('job')))
@@ -23,7 +23,6 @@ export function enqueueDelivery(
   return enqueue(work, {
     type: 'webhook.deliver',
     payload: { eventId, endpointId, attempt: 1 },
-    runAt: work.now,
     // With a lane to itself, an endpoint that hangs can use up no slots but its own.
     lane: endpointId,
   })
@@ -36,5 +35,5 @@ export async function enqueueMail(
 ): Promise<void> {
   if (!work.sendsMail) return
   const payload = { id: newId('mail'), content, attempt: 1 }
-  await enqueue(work, { type: 'mail.send', payload, runAt: work.now })
+  await enqueue(work, { type: 'mail.send', payload })
 }

@@ -9,6 +9,9 @@ import type { JobWriter } from './outbox.ts'
  */
 export type Rails = CryptoRail & CardRail
 
+/** The part that needs no network, and so can be used inside a transaction. */
+export type OfflineRails = Omit<Rails, 'availableAssets' | 'checkDestination' | 'findPayout'>
+
 /** An asset, and why it cannot be offered if it cannot. */
 export type Availability = {
   chain: Chain

@@ -1,12 +1,10 @@
-import type { Actor, Role } from '../../core/actor.ts'
+import type { Actor } from '../../core/actor.ts'
 import { Refusal } from '../../core/errors.ts'
 import { subscribesTo } from '../../core/events.ts'
 import { newId } from '../../core/ids.ts'
 import { decide, type Machine } from '../../core/machine.ts'
 import { isoTime } from '../../core/time.ts'
-import type { Session } from '../../db/database.ts'
-import { historyOf, type Stateful } from '../../db/queries/lifecycles.ts'
-import { insertRow, updateMatching } from '../../db/queries/rows.ts'
+import { insertRow, type Stateful, updateMatching } from '../../db/queries/rows.ts'
 import { endpointsOf } from '../../db/queries/webhooks.ts'
 import type { Row } from '../../db/schema/tables.ts'
 import type { Work } from './context.ts'
@@ -42,7 +40,8 @@ export async function applyTransition<Name extends Stateful, Event extends strin
   const edge = decide(machine, { from: before.status, on, by: cause.actor.role, facts })
   if (edge instanceof Refusal) throw edge
 
-  const after = await revise(work, table, before, { ...changes, status: edge.to })
+  const moved = { ...changes, status: edge.to } as Partial<Row<Name>>
+  const after = await amend(work, table, before, moved)
   await appendHistory(work, machine.name, before.status, after, cause)
   const type = edge.announce ?? `${machine.name}.${edge.to}`
   await emitEvent(work, after.merchantId, type, await follow(after), invoiceIdOf(table, after))
@@ -80,40 +79,43 @@ export async function restartLifecycle<Name extends Stateful, Event extends stri
   cause: Cause,
 ): Promise<Row<Name>> {
   refuseStart(machine, changes.status)
-  const after = await revise(work, table, before, changes)
+  const after = await amend(work, table, before, changes)
   await appendHistory(work, machine.name, null, after, cause)
   return after
 }
 
-/** Records a change that leaves the status as it is. */
-export function amend<Name extends Stateful>(
-  work: Work,
+/** Records a change that leaves the status as it is, and raises the version. */
+export async function amend<Name extends Stateful>(
+  { tx }: Work,
   table: Name,
   before: Row<Name>,
   changes: Partial<Omit<Row<Name>, 'id' | 'status' | 'version'>> = {},
 ): Promise<Row<Name>> {
-  return revise(work, table, before, changes)
+  const written = { ...changes, version: before.version + 1 } as Partial<Row<Name>>
+  const { id, status, version } = before
+  if (!(await updateMatching(tx, table, { id, status, version }, written))) {
+    throw new Error(`${before.id} changed after it was read: it must be locked first.`)
+  }
+  return { ...before, ...written }
 }
 
-export type HistoryView = {
-  from: string | null
-  to: string
-  reason: string
-  actor: Role
-  actorId: string | null
-  at: string
-}
+/** Stores an event, and a delivery job for each endpoint that wants it. */
+export async function emitEvent(
+  work: Work,
+  merchantId: string,
+  type: string,
+  data: object,
+  invoiceId: string | null = null,
+): Promise<void> {
+  const id = newId('evt')
+  const body = JSON.stringify({ type, timestamp: isoTime(work.now), data })
+  await insertRow(work.tx, 'events', { id, merchantId, type, invoiceId, body, createdAt: work.now })
 
-export async function readHistory(session: Session, subjectId: string): Promise<HistoryView[]> {
-  const rows = await historyOf(session, subjectId)
-  return rows.map(({ fromStatus, toStatus, reason, actor, actorId, at }) => ({
-    from: fromStatus,
-    to: toStatus,
-    reason,
-    actor,
-    actorId,
-    at: isoTime(at),
-  }))
+  for (const endpoint of await endpointsOf(work.tx, { merchantId })) {
+    if (endpoint.enabled && subscribesTo(endpoint.events, type)) {
+      await enqueueDelivery(work, id, endpoint.id)
+    }
+  }
 }
 
 function invoiceIdOf(table: Stateful, row: Row<Stateful>): string | null {
@@ -126,20 +128,6 @@ function refuseStart(
   status: string,
 ): void {
   if (!initial.includes(status)) throw new Error(`No ${name} starts as ${status}.`)
-}
-
-async function revise<Name extends Stateful>(
-  { tx }: Work,
-  table: Name,
-  before: Row<Name>,
-  changes: object,
-): Promise<Row<Name>> {
-  const written = { ...changes, version: before.version + 1 } as Partial<Row<Name>>
-  const { id, status, version } = before
-  if (!(await updateMatching(tx, table, { id, status, version }, written))) {
-    throw new Error(`${before.id} changed after it was read: it must be locked first.`)
-  }
-  return { ...before, ...written }
 }
 
 async function appendHistory(
@@ -160,23 +148,4 @@ async function appendHistory(
     actorId: 'id' in actor ? actor.id : null,
     at: now,
   })
-}
-
-/** Stores an event, and a delivery job for each endpoint that wants it. */
-export async function emitEvent(
-  work: Work,
-  merchantId: string,
-  type: string,
-  data: object,
-  invoiceId: string | null = null,
-): Promise<void> {
-  const id = newId('evt')
-  const body = JSON.stringify({ type, timestamp: isoTime(work.now), data })
-  await insertRow(work.tx, 'events', { id, merchantId, type, invoiceId, body, createdAt: work.now })
-
-  for (const endpoint of await endpointsOf(work.tx, { merchantId })) {
-    if (endpoint.enabled && subscribesTo(endpoint.events, type)) {
-      await enqueueDelivery(work, id, endpoint.id)
-    }
-  }
 }

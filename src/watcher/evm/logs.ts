@@ -78,8 +78,8 @@ async function readTail(query: LogQuery, witness: RawLog | undefined): Promise<P
 }
 
 /**
- * Saves reading a long quiet stretch block by block. It asks again, this time also for some log
- * that is known to be in the stretch's last block: an answer that has it was not cut short.
+ * Saves reading a long quiet range block by block. It asks again, this time also for some log
+ * that is known to be in the range's last block: an answer that has it was not cut short.
  */
 async function proveEmptyUpTo(
   { reader, watched, from }: LogQuery,

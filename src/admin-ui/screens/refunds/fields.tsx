@@ -1,11 +1,11 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import type { Source } from '../../../services/back-office/dashboard/exceptions.ts'
+import type { RefundSource } from '../../../services/back-office/dashboard/exceptions.ts'
 import { useChainName } from '../../parts/chain.tsx'
 import { Field, Select } from '../../parts/fields.tsx'
 import { grouped } from '../../parts/values.tsx'
 import type { Form } from '../../shell/form.ts'
 
-type Props = { sources: readonly Source[] }
+type Props = { sources: readonly RefundSource[] }
 
 export function RefundFields({ sources, currency }: Props & { currency: string }): JSX.Element {
   return (

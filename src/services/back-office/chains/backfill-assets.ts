@@ -12,9 +12,9 @@ import {
   currencyAtPar,
   distinctOffers,
   distinctReceipts,
+  storedAssetOf,
 } from '../../../db/queries/stored-assets.ts'
 import type { Row } from '../../../db/schema/tables.ts'
-import { storedAssetOf } from '../../payments/invoices/stored-assets.ts'
 import { sweepCheckKey } from '../../rails/evm/sweepability.ts'
 
 const BACKFILLED = 'assets_surveyed'

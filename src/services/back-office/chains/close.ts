@@ -40,7 +40,7 @@ export async function requestClosure(
   await markClosed(work.tx, chain)
   await rescanOnReturn(work, removed)
   const payload = { chain, adminId: admin.id, reason, completeSentRefunds, afterId: '' }
-  await enqueue(work, { type: 'chain.close', payload, runAt: work.now })
+  await enqueue(work, { type: 'chain.close', payload })
   return { ...removed, closed: true }
 }
 
@@ -78,7 +78,7 @@ async function rescanOnReturn(work: Work, { id, configuredAs }: RemovedChainView
   const fromBlock = await firstConfirmingBlock(work.tx, id)
   if (!cursor || fromBlock === undefined) return
   const payload = { chain: configuredAs ?? id, fromBlock, toBlock: cursor.number }
-  await enqueue(work, { type: 'chain.rescan', payload, runAt: work.now })
+  await enqueue(work, { type: 'chain.rescan', payload })
 }
 
 async function endInvoice(work: Work, record: InvoiceRecord, closure: Closure): Promise<void> {
@@ -146,7 +146,7 @@ async function takeAsPaid(work: Work, id: string, txHash: Hash, closure: Closure
   const locked = await lockRefund(work, id)
   const reason = `Taken as paid when its chain was closed: ${closure.reason}`
   await moveRefund(work, locked, { on: 'complete', actor: SYSTEM, reason, changes: { txHash } })
-  await enqueue(work, { type: 'refund.confirm', payload: { refundId: id }, runAt: work.now })
+  await enqueue(work, { type: 'refund.confirm', payload: { refundId: id } })
 }
 
 function decisionIn({ adminId, reason }: Closure): Decision {

@@ -1,9 +1,8 @@
 import type { Asset, Chain } from '../../../core/chain.ts'
 import type { Session } from '../../../db/database.ts'
 import { allCursors } from '../../../db/queries/chains.ts'
-import { allStoredAssets } from '../../../db/queries/stored-assets.ts'
+import { allStoredAssets, type ChainRef } from '../../../db/queries/stored-assets.ts'
 import type { Row } from '../../../db/schema/tables.ts'
-import type { ChainRef } from '../../payments/invoices/stored-assets.ts'
 
 /** How a configuration stands to the data that earlier ones have left. */
 export type Comparison = {

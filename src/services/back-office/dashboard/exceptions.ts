@@ -1,23 +1,36 @@
+import type { Principal } from '../../../core/actor.ts'
 import { currencyPlaces } from '../../../core/currencies.ts'
-import { type ExceptionKind, isOfSurplus, outstandingIn } from '../../../core/invoice/exceptions.ts'
+import {
+  EXCEPTION_KINDS,
+  type ExceptionKind,
+  isOfSurplus,
+  outstandingIn,
+} from '../../../core/invoice/exceptions.ts'
 import { type Position, position } from '../../../core/invoice/position.ts'
 import { promisedPayouts } from '../../../core/invoice/refund-cover.ts'
 import { methodOf } from '../../../core/method.ts'
 import { formatFixed, formatTrimmed } from '../../../core/money.ts'
-import { isUnsent } from '../../../core/refund.ts'
+import { isUnsent, REFUND_STATUSES } from '../../../core/refund.ts'
 import type { Database } from '../../../db/database.ts'
 import { type OpenExceptionFilter, pageOfOpenExceptions } from '../../../db/queries/dashboard.ts'
-import { findInvoices } from '../../../db/queries/invoices.ts'
+import { mergePages } from '../../../db/queries/dashboard-invoices.ts'
 import type { Page, PageRequest } from '../../../db/queries/paging.ts'
 import type { Row } from '../../../db/schema/tables.ts'
+import { type AlertView, listAlerts } from '../../kernel/alerts.ts'
+import type { Context } from '../../kernel/context.ts'
 import { canAccept } from '../../payments/exceptions/accept.ts'
-import { type InvoiceRecord, loadRecords, moneyOf } from '../../payments/records/invoice.ts'
+import { findRecords, type InvoiceRecord, moneyOf } from '../../payments/records/invoice.ts'
 import { cashflowsOf } from '../../payments/records/position.ts'
+import type { RefundView } from '../../payments/records/refund.ts'
+import { listRefunds } from '../../payments/refunds/read.ts'
 import { nameAmong, poolsIn, type Refundable } from '../../payments/refunds/refundable.ts'
 import { type InvoiceLine, lineOf } from './invoices.ts'
 
+const FIRST_FEW = { limit: 10 }
+const OTHER_KINDS = EXCEPTION_KINDS.filter((kind) => kind !== 'underpaid' && kind !== 'refund_due')
+
 /** Money in one asset that a refund can be drawn from. */
-export type Source = {
+export type RefundSource = {
   chain: string
   asset: string
   pick: string
@@ -32,7 +45,7 @@ export type OpenException = {
   invoice: InvoiceLine
   customerId: string | null
   money: { amount: string; unit: string }
-  sources: Source[]
+  sources: RefundSource[]
   /** Its money could pay the invoice, or one that replaces it. */
   isAcceptable: boolean
   /** A refund of its money that is not finished. */
@@ -46,11 +59,8 @@ export function listOpenExceptions(
 ): Promise<Page<OpenException>> {
   return db.snapshot(async (session) => {
     const { data, nextCursor } = await pageOfOpenExceptions(session, filter, page)
-    const invoices = await findInvoices(
-      session,
-      data.map(({ invoiceId }) => invoiceId),
-    )
-    const open = (await loadRecords(session, invoices)).flatMap(openExceptionsOf)
+    const invoiceIds = data.map(({ invoiceId }) => invoiceId)
+    const open = (await findRecords(session, invoiceIds)).flatMap(openExceptionsOf)
     return { data: data.flatMap(({ id }) => open.filter((entry) => entry.id === id)), nextCursor }
   })
 }
@@ -77,7 +87,7 @@ export function openExceptionsOf(record: InvoiceRecord): OpenException[] {
     }))
 }
 
-export function sourcesOf(offers: readonly Refundable[]): Source[] {
+export function sourcesOf(offers: readonly Refundable[]): RefundSource[] {
   return offers.map((offer) => ({
     chain: offer.chain,
     asset: offer.asset,
@@ -104,4 +114,28 @@ function sumOf(
   const missing = money.total.minus(money.paid)
   const value = outstandingIn(kind, money) ?? (kind === 'underpaid' ? money.paid : missing)
   return { amount: formatFixed(value.floorUnits(places), places), unit }
+}
+
+export type Inbox = Record<'partial' | 'cancelled' | 'exceptions', Page<OpenException>> & {
+  refunds: Page<RefundView>
+  alerts: Page<AlertView>
+}
+
+/** The newest few of each thing that waits for a person. */
+export async function readInbox(context: Context, reader: Principal): Promise<Inbox> {
+  const merchantId = reader.role === 'merchant' ? reader.id : undefined
+  const open = (kinds: ExceptionKind[]): Promise<Page<OpenException>> =>
+    listOpenExceptions(context.db, { merchantId, kinds }, FIRST_FEW)
+  const unsent = await Promise.all(
+    REFUND_STATUSES.filter(isUnsent).map((status) =>
+      listRefunds(context, reader, { ...FIRST_FEW, status }),
+    ),
+  )
+  return {
+    partial: await open(['underpaid']),
+    cancelled: await open(['refund_due']),
+    exceptions: await open(OTHER_KINDS),
+    refunds: mergePages(unsent, FIRST_FEW),
+    alerts: await listAlerts(context.db, { ...FIRST_FEW, status: 'firing', merchantId }),
+  }
 }

@@ -3,8 +3,7 @@ import { total } from '../../../core/invoice/cashflows.ts'
 import { formatTrimmed } from '../../../core/money.ts'
 import type { Session } from '../../../db/database.ts'
 import { unsweptInvoiceIds } from '../../../db/queries/dashboard.ts'
-import { findInvoices } from '../../../db/queries/invoices.ts'
-import { loadRecords } from '../../payments/records/invoice.ts'
+import { findRecords } from '../../payments/records/invoice.ts'
 import type { AppContext } from '../../rails/all.ts'
 import { usingChain } from '../../rails/evm/context.ts'
 import { holdingsOf } from '../../rails/evm/sweeps/holdings.ts'
@@ -45,10 +44,8 @@ export async function planWalletSweep(
 async function unsweptOn(session: Session, chain: Chain, merchantId?: string): Promise<Unswept> {
   const limit = MAX_ADDRESSES + 1
   const ids = await unsweptInvoiceIds(session, { chain: chain.id, merchantId, limit })
-  const invoices = await findInvoices(session, ids.slice(0, MAX_ADDRESSES))
-  const holdings = (await loadRecords(session, invoices)).flatMap((record) =>
-    holdingsOf(record, chain),
-  )
+  const records = await findRecords(session, ids.slice(0, MAX_ADDRESSES))
+  const holdings = records.flatMap((record) => holdingsOf(record, chain))
   const assets = chain.assets.flatMap((asset) => {
     const own = holdings.filter((holding) => holding.asset === asset)
     const amount = formatTrimmed(total(own), asset.decimals)

@@ -6,7 +6,7 @@ import {
   invoiceIdsPaidBy,
   newestWith,
   type Scope,
-} from '../../../db/queries/dashboard-search.ts'
+} from '../../../db/queries/dashboard.ts'
 import { findInvoices, invoiceIdsAt } from '../../../db/queries/invoices.ts'
 import type { Page, PageRequest } from '../../../db/queries/paging.ts'
 import { findRow, type Identified } from '../../../db/queries/rows.ts'

@@ -3,8 +3,8 @@ import type { Session } from '../../../db/database.ts'
 import { attemptsAbout } from '../../../db/queries/dashboard.ts'
 import { findRow } from '../../../db/queries/rows.ts'
 import type { Row } from '../../../db/schema/tables.ts'
+import { type HistoryView, readHistory } from '../../kernel/audit.ts'
 import type { Context } from '../../kernel/context.ts'
-import { type HistoryView, readHistory } from '../../kernel/transition.ts'
 import { readRecord } from '../../payments/invoices/read.ts'
 import type { InvoiceRecord } from '../../payments/records/invoice.ts'
 import {
@@ -15,7 +15,7 @@ import {
 import type { RefundView } from '../../payments/records/refund.ts'
 import { refundable } from '../../payments/refunds/refundable.ts'
 import { dueOnCancelling } from '../../payments/refunds/request.ts'
-import { type OpenException, openExceptionsOf, type Source, sourcesOf } from './exceptions.ts'
+import { type OpenException, openExceptionsOf, type RefundSource, sourcesOf } from './exceptions.ts'
 
 const MAX_ATTEMPTS = 100
 
@@ -32,7 +32,7 @@ export type TimelineEntry = { at: number } & (
 export type InvoiceDetail = {
   invoice: InvoiceView
   exceptions: OpenException[]
-  sources: Source[]
+  sources: RefundSource[]
   /** Newest first. */
   timeline: TimelineEntry[]
 }

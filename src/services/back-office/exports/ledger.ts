@@ -6,10 +6,9 @@ import { formatFixed, formatTrimmed, worth } from '../../../core/money.ts'
 import { Ratio } from '../../../core/ratio.ts'
 import { isoTime } from '../../../core/time.ts'
 import type { Database, Session } from '../../../db/database.ts'
-import { findInvoices } from '../../../db/queries/invoices.ts'
 import { type LedgerFilter, nextLedgerRows } from '../../../db/queries/ledger.ts'
 import { findCardPayments, findCharges } from '../../../db/queries/stripe.ts'
-import { type InvoiceRecord, loadRecords } from '../../payments/records/invoice.ts'
+import { findRecords, type InvoiceRecord } from '../../payments/records/invoice.ts'
 import type { Entry } from '../ledger/invoice-ledger.ts'
 import { spreadsheetCsv } from './csv.ts'
 
@@ -63,7 +62,7 @@ async function linesOf(session: Session, debits: Entry[]): Promise<ExportLine[]>
       : debit
   })
   const ids = [...new Set(shown.flatMap(({ invoiceId }) => invoiceId ?? []))]
-  const records = await loadRecords(session, await findInvoices(session, ids))
+  const records = await findRecords(session, ids)
   const byId = new Map(records.map((record) => [record.invoice.id, record]))
   return shown.map((debit) => lineOf(debit, byId.get(debit.invoiceId ?? '')))
 }

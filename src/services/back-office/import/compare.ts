@@ -1,6 +1,6 @@
 import { emptyState, isSameState } from '../../../core/subscription/state.ts'
 import type { Session } from '../../../db/database.ts'
-import { holdersOfSubscriptions, subscribersWithIds } from '../../../db/queries/import.ts'
+import { holdersOfSubscriptions, subscribersWithIds } from '../../../db/queries/subscriptions.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import type { Place } from '../../../gateways/import/table.ts'
 import type { Subscriber } from '../../rails/stripe/subscriptions/subscriber.ts'

@@ -1,7 +1,6 @@
 import { newId } from '../../../core/ids.ts'
-import { customersNamed, lockCustomersNamed } from '../../../db/queries/import.ts'
 import { insertRow, lockRow, updateRow } from '../../../db/queries/rows.ts'
-import { plansOf } from '../../../db/queries/subscriptions.ts'
+import { customersNamed, lockCustomersNamed, plansOf } from '../../../db/queries/subscriptions.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import { openSpool, type Spool } from '../../../gateways/import/spool.ts'
 import { loadMerchant } from '../../accounts/merchants.ts'

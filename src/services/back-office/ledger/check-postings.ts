@@ -1,6 +1,7 @@
 import { groupBy } from '../../../core/group-by.ts'
 import { type Account, POSTINGS, type PostingKind } from '../../../core/ledger.ts'
-import type { Entry } from './invoice-ledger.ts'
+import type { Row } from '../../../db/schema/tables.ts'
+import { balanceIn, type Entry } from './invoice-ledger.ts'
 
 /** Something that the ledger should hold, according to the other tables. */
 export type Expected = { kind: PostingKind; unit: string; amountBaseUnits: bigint }
@@ -44,4 +45,20 @@ function faultIn(rows: readonly [Entry, ...Entry[]]): string | undefined {
     rows.length === 2 &&
     rows.every(({ account, amount }) => account === (amount > 0n ? raised : lowered))
   return isRight ? undefined : `must debit ${raised} and credit ${lowered}`
+}
+
+export type CustomerLedger = Row<'customers'> & { entries: Entry[] }
+
+/** A balance is the ledger's accounts added up, and is never below zero. */
+export function checkCustomer({ id, balances, entries }: CustomerLedger): string[] {
+  const currencies = new Set([...Object.keys(balances), ...entries.map(({ symbol }) => symbol)])
+  const differences = [...currencies].flatMap((currency) =>
+    (['available', 'held'] as const).flatMap((part) => {
+      const booked = -balanceIn(entries, `customer_${part}`, `fiat:${currency}`)
+      const shown = BigInt(balances[currency]?.[part] ?? 0)
+      if (booked === shown && booked >= 0n) return []
+      return `${part} ${currency} is ${booked} in the ledger, and ${shown} on the customer`
+    }),
+  )
+  return [...checkPostings(entries), ...differences].map((problem) => `${id}: ${problem}`)
 }

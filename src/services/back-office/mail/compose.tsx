@@ -1,7 +1,8 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import { formatMoney } from '../../../core/currencies.ts'
-import type { CustomerMail } from '../../../core/jobs.ts'
+import type { Again, CustomerMail, JobPayloads } from '../../../core/jobs.ts'
 import { formatDecimal, type Locale, localeOf } from '../../../core/locale.ts'
+import { MINUTE_MS } from '../../../core/time.ts'
 import { transfersOf } from '../../../db/queries/invoices.ts'
 import { findRow } from '../../../db/queries/rows.ts'
 import type { Row } from '../../../db/schema/tables.ts'
@@ -11,13 +12,42 @@ import type { Context } from '../../kernel/context.ts'
 import { presentClaimable } from '../../payments/records/refund.ts'
 import { TEXTS, type Wording } from './texts.ts'
 
+const RETRY_MINUTES = [1, 5, 30, 120, 300, 600, 840, 1_200, 1_440]
+
+type MailJob = JobPayloads['mail.send']
+
+/** Makes one attempt, and says when to make the next. */
+export async function sendMail(
+  context: Context,
+  job: MailJob,
+): Promise<Again<'mail.send'> | undefined> {
+  const { id, content, attempt } = job
+  const mail: Omit<Mail, 'id'> | undefined =
+    'to' in content ? { ...content, senderName: 'Tillwatch' } : await composeMail(context, content)
+  if (!mail) return undefined
+  // Another worker may have the setting, or this one after its next start.
+  const failure = context.mailer
+    ? await context.mailer.send({ ...mail, id })
+    : { error: 'This worker has no "smtp" setting.', isFinal: false }
+  if (!failure) return undefined
+
+  const minutes = failure.isFinal ? undefined : RETRY_MINUTES[attempt - 1]
+  const facts = { mail: id, attempt, cause: failure.error }
+  if (minutes === undefined) {
+    context.log.error(facts, 'Mail not sent, and given up')
+    return undefined
+  }
+  context.log.warn(facts, 'Mail not sent')
+  return { runAt: context.clock() + minutes * MINUTE_MS, payload: { ...job, attempt: attempt + 1 } }
+}
+
 type Subject = { amount: string; url: string }
 
 /**
  * Writes a mail to an invoice's customer, or nothing if it is no longer called for. It is written
  * as it is sent, so that no claim link is ever stored.
  */
-export async function composeMail(
+async function composeMail(
   context: Context,
   mail: CustomerMail,
 ): Promise<Omit<Mail, 'id'> | undefined> {

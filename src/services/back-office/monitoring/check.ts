@@ -13,12 +13,16 @@ import { clearAlert, raiseAlert } from '../../kernel/alerts.ts'
 import { inTransaction, type Work } from '../../kernel/context.ts'
 import type { AppContext } from '../../rails/all.ts'
 import { readMetricsByMerchant } from './metrics.ts'
-import { chainRules } from './rules/chains.ts'
 import { heldUpRule, walletRule } from './rules/evm/operator.ts'
 import { figureRules } from './rules/figures.ts'
-import { healthRules } from './rules/health.ts'
+import { chainRules, healthRules } from './rules/health.ts'
 import { moneyRules } from './rules/money.ts'
 import type { Check, Condition, Rule } from './rules/rule.ts'
+
+/** Several days of so many invoices are costly to read, and a few more hours hardly change them. */
+const MANY_INVOICES = 10_000
+const LONG_MS = 48 * HOUR_MS
+const REUSE_MS = 6 * HOUR_MS
 
 /** Checked apart, so that a week of history or a silent RPC does not delay what is urgent. */
 export const RULE_GROUPS: readonly (readonly Rule[])[] = [
@@ -103,11 +107,6 @@ async function take(work: Work, one: Case & { step: Step }, seenAt: number): Pro
     await updateFiringAlert(tx, cause.alertId, { message: condition.message })
   }
 }
-
-/** Several days of so many invoices are costly to read, and a few more hours hardly change them. */
-const MANY_INVOICES = 10_000
-const LONG_MS = 48 * HOUR_MS
-const REUSE_MS = 6 * HOUR_MS
 
 type ByMerchant = Awaited<ReturnType<Check['metrics']>>
 

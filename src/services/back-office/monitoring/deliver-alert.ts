@@ -1,5 +1,5 @@
-import { Webhook } from 'standardwebhooks'
 import type { JobPayloads } from '../../../core/jobs.ts'
+import { signedHeaders } from '../../../gateways/webhooks/sender.ts'
 import type { Context } from '../../kernel/context.ts'
 
 /** The job that posts to the operator's webhook. It throws to be tried again. */
@@ -8,18 +8,8 @@ export async function deliverAlert(
   { id, body, giveUpAt }: JobPayloads['alert.deliver'],
 ): Promise<undefined> {
   if (!webhook) return undefined
-  const signedAt = new Date()
-  const outcome = await operatorWebhook.send({
-    url: webhook.url,
-    body,
-    headers: {
-      'content-type': 'application/json',
-      'user-agent': 'Tillwatch',
-      'webhook-id': id,
-      'webhook-timestamp': `${Math.floor(signedAt.getTime() / 1000)}`,
-      'webhook-signature': new Webhook(webhook.secret).sign(id, signedAt, body),
-    },
-  })
+  const headers = signedHeaders(id, body, [webhook.secret])
+  const outcome = await operatorWebhook.send({ url: webhook.url, headers, body })
   if ('status' in outcome && outcome.status >= 200 && outcome.status < 300) return undefined
 
   const why = 'status' in outcome ? `it answered ${outcome.status}` : outcome.error

@@ -12,6 +12,9 @@ import type { Database } from '../../../db/database.ts'
 import { nextEntries, type PlacedEntry } from '../../../db/queries/metrics.ts'
 import type { Context } from '../../kernel/context.ts'
 
+/** A millisecond or two of SQLite, which runs on the thread that answers requests. */
+const PIECE_ROWS = 200
+
 export const MAX_WINDOW_DAYS = 366
 const MAX_BUCKETS = 1_000
 const MAX_READINGS = 64
@@ -86,9 +89,6 @@ async function admitted<Result>(
     readings.delete(place)
   }
 }
-
-/** A millisecond or two of SQLite, which runs on the thread that answers requests. */
-const PIECE_ROWS = 200
 
 /** From `from` up to but not including `to`, in milliseconds. With no merchant, of all of them. */
 export type Window = { merchantId?: string; from: number; to: number }

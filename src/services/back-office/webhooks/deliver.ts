@@ -1,9 +1,9 @@
-import { Webhook } from 'standardwebhooks'
 import { newId } from '../../../core/ids.ts'
 import type { Again, JobPayloads } from '../../../core/jobs.ts'
 import { HOUR_MS, MINUTE_MS } from '../../../core/time.ts'
 import { findRow, insertRow, lockRow, updateRow } from '../../../db/queries/rows.ts'
 import type { Row } from '../../../db/schema/tables.ts'
+import { signedHeaders } from '../../../gateways/webhooks/sender.ts'
 import { type Context, inTransaction } from '../../kernel/context.ts'
 
 const RETRY_DELAYS_MS = [
@@ -27,7 +27,7 @@ export async function deliverWebhook(
   const at = context.clock()
   const outcome = await context.webhooks.send({
     url: endpoint.url,
-    headers: signedHeaders(context, endpoint, event, at),
+    headers: signedHeaders(event.id, event.body, secretsOf(context, endpoint, at)),
     body: event.body,
   })
   const response = 'status' in outcome ? outcome : undefined
@@ -60,25 +60,10 @@ export async function deliverWebhook(
   return { runAt: retryAt, payload: { ...job, attempt: job.attempt + 1 } }
 }
 
-function signedHeaders(
-  { secrets }: Context,
-  endpoint: Row<'webhookEndpoints'>,
-  event: Row<'events'>,
-  now: number,
-): Record<string, string> {
+/** After a rotation, the old secrets sign too for a while. */
+function secretsOf({ secrets }: Context, endpoint: Row<'webhookEndpoints'>, now: number): string[] {
   const retiring = endpoint.retiringSecrets.filter(({ until }) => now < until)
-  // The receiver compares it with their own clock, however far a sandbox has skipped ahead.
-  const signedAt = new Date()
-  const signatures = [endpoint.sealedSecret, ...retiring.map(({ sealed }) => sealed)].map(
-    (sealed) => new Webhook(secrets.open(sealed)).sign(event.id, signedAt, event.body),
-  )
-  return {
-    'content-type': 'application/json',
-    'user-agent': 'Tillwatch',
-    'webhook-id': event.id,
-    'webhook-timestamp': `${Math.floor(signedAt.getTime() / 1000)}`,
-    'webhook-signature': signatures.join(' '),
-  }
+  return [endpoint.sealedSecret, ...retiring.map(({ sealed }) => sealed)].map(secrets.open)
 }
 
 function retryTime(failedAttempt: number, now: number): number | null {

@@ -1,10 +1,8 @@
-import { currencyPlaces } from '../../../core/currencies.ts'
 import { type Account, POSTINGS, type PostingKind } from '../../../core/ledger.ts'
-import { Ratio } from '../../../core/ratio.ts'
 import { lockRow, updateRow } from '../../../db/queries/rows.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import type { Work } from '../../kernel/context.ts'
-import { post } from '../ledger/post.ts'
+import { fiatSource, post } from '../ledger/post.ts'
 
 /** A customer's money in one currency. */
 export type BalanceKey = { customerId: string; currency: string }
@@ -50,14 +48,7 @@ export async function moveBalance(
   }
   await updateRow(work.tx, 'customers', customerId, { balances: { ...balances, [currency]: sums } })
 
-  const money = {
-    chain: 'balance',
-    asset: currency,
-    tokenAddress: null,
-    decimals: currencyPlaces(currency),
-    price: Ratio.ONE,
-  }
-  const source = { ...money, id, amountBaseUnits: amountMinorUnits, txHash: null }
+  const source = fiatSource('balance', id, currency, amountMinorUnits)
   await post(work, { kind, source, owner: { merchantId, customerId }, isReversal })
 }
 

@@ -9,7 +9,6 @@ import { promisedPayouts } from '../../../core/invoice/refund-cover.ts'
 import type { JobPayloads } from '../../../core/jobs.ts'
 import { methodOf } from '../../../core/method.ts'
 import { smaller } from '../../../core/money.ts'
-import { findInvoices } from '../../../db/queries/invoices.ts'
 import { updateRow } from '../../../db/queries/rows.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import { loadMerchant } from '../../accounts/merchants.ts'
@@ -17,7 +16,7 @@ import { type Context, inTransaction, type Work } from '../../kernel/context.ts'
 import { amend, type Cause } from '../../kernel/transition.ts'
 import { createInvoice, type Draft, draftInvoice } from '../invoices/create.ts'
 import { post } from '../ledger/post.ts'
-import { type InvoiceRecord, loadRecords, lockRecord } from '../records/invoice.ts'
+import { findRecords, type InvoiceRecord, lockRecord } from '../records/invoice.ts'
 import { cashflowsOf, positionOf } from '../records/position.ts'
 import { poolsIn, whyNothing } from '../refunds/refundable.ts'
 import { resolveExceptions } from '../settlement/exceptions.ts'
@@ -91,9 +90,7 @@ export async function acceptAutomatically(
   context: Context,
   { invoiceId }: JobPayloads['invoice.accept-late'],
 ): Promise<undefined> {
-  const [seen] = await context.db.snapshot(async (s) =>
-    loadRecords(s, await findInvoices(s, [invoiceId])),
-  )
+  const [seen] = await context.db.snapshot((s) => findRecords(s, [invoiceId]))
   if (!seen) return undefined
   const { acceptLatePaymentsForSeconds: seconds } = await loadMerchant(
     context.db,

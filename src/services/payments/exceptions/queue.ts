@@ -4,7 +4,7 @@ import { type ExceptionKind, hasMoneyToReturn } from '../../../core/invoice/exce
 import type { Position } from '../../../core/invoice/position.ts'
 import { NO_RATES, type Rates } from '../../../core/rates.ts'
 import { isUnsent } from '../../../core/refund.ts'
-import { findInvoices, transfersOf } from '../../../db/queries/invoices.ts'
+import { transfersOf } from '../../../db/queries/invoices.ts'
 import { pageOfExceptions } from '../../../db/queries/money-out.ts'
 import type { Page, PageRequest } from '../../../db/queries/paging.ts'
 import { findRow } from '../../../db/queries/rows.ts'
@@ -13,7 +13,7 @@ import { namedCustomer } from '../../accounts/customers.ts'
 import type { Context, Environment, Work } from '../../kernel/context.ts'
 import { decide } from '../invoices/actions.ts'
 import type { Draft } from '../invoices/create.ts'
-import { type InvoiceRecord, loadRecords, lockRecord, moneyOf } from '../records/invoice.ts'
+import { findRecords, type InvoiceRecord, lockRecord, moneyOf } from '../records/invoice.ts'
 import { positionOf } from '../records/position.ts'
 import { type ExceptionView, presentException } from '../records/present-invoice.ts'
 import { type ClaimableRefund, presentClaimable } from '../records/refund.ts'
@@ -49,12 +49,9 @@ export function listExceptions(
       { kind, onlyOpen: status === 'open' },
       page,
     )
-    const records = await loadRecords(
+    const records = await findRecords(
       session,
-      await findInvoices(
-        session,
-        data.map((e) => e.invoiceId),
-      ),
+      data.map((e) => e.invoiceId),
     )
     const byId = new Map(
       records.map((record) => [record.invoice.id, { record, money: positionOf(record) }]),

@@ -7,6 +7,7 @@ import { newId } from '../../../core/ids.ts'
 import { newQuote, type Offer, type Quote } from '../../../core/invoice/quotes.ts'
 import { askingPrice, NO_RATES, type Rates, rateBetween } from '../../../core/rates.ts'
 import { Ratio } from '../../../core/ratio.ts'
+import { storeAssets } from '../../../db/queries/stored-assets.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import { namedCustomer } from '../../accounts/customers.ts'
 import { loadMerchant } from '../../accounts/merchants.ts'
@@ -18,7 +19,6 @@ import { bareRecord, lockRecord } from '../records/invoice.ts'
 import { type InvoiceView, presentInvoice } from '../records/present-invoice.ts'
 import { payFromBalance } from '../settlement/off-chain.ts'
 import { invoiceLifecycle, scheduleTimeout } from '../settlement/settle.ts'
-import { storeAssets } from './stored-assets.ts'
 
 const DEFAULT_WINDOW_SECONDS = 30 * 60
 const DUST_USD = Ratio.parse('0.01')

@@ -1,14 +1,15 @@
 import type { Address, Hash } from '../../../core/chain.ts'
+import { currencyPlaces } from '../../../core/currencies.ts'
 import { newId } from '../../../core/ids.ts'
 import { POSTINGS, type PostingKind, unitOf } from '../../../core/ledger.ts'
 import { methodOf } from '../../../core/method.ts'
-import type { Ratio } from '../../../core/ratio.ts'
+import { Ratio } from '../../../core/ratio.ts'
 import { insertRow } from '../../../db/queries/rows.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import type { Work } from '../../kernel/context.ts'
 
 /** A movement of money on a chain, as the row that records it has it. */
-export type Source = {
+export type PostingSource = {
   id: string
   chain: string
   asset: string
@@ -19,12 +20,28 @@ export type Source = {
   price?: Ratio | null
 }
 
+/** Money in a currency: on a card, or on a customer's balance. */
+export function fiatSource(
+  chain: 'card' | 'balance',
+  id: string,
+  currency: string,
+  amountBaseUnits: bigint,
+): PostingSource {
+  const money = { asset: currency, decimals: currencyPlaces(currency), price: Ratio.ONE }
+  return { ...money, id, chain, amountBaseUnits, tokenAddress: null, txHash: null }
+}
+
 /** Whose money it is: an invoice's, a customer's, a merchant's, or for some gas nobody's. */
 export type Owner =
   | Pick<Row<'invoices'>, 'id' | 'merchantId' | 'currency'>
   | { merchantId: string | null; customerId?: string }
 
-export type Posting = { kind: PostingKind; source: Source; owner: Owner; isReversal?: boolean }
+export type Posting = {
+  kind: PostingKind
+  source: PostingSource
+  owner: Owner
+  isReversal?: boolean
+}
 
 /** Appends a debit and its credit. A mistake or a reorg is undone by a reversal, never by an edit. */
 export async function post(
@@ -53,7 +70,7 @@ export async function post(
   await insertRow(tx, 'ledger', { ...line, account: POSTINGS[kind].credit, amount: -amount })
 }
 
-type Movement = Source & { state: string }
+type Movement = PostingSource & { state: string }
 
 /** The ledger holds a movement exactly while it is confirmed. */
 export async function postChange(

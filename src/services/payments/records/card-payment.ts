@@ -60,5 +60,5 @@ export function mayBeCharged(payment: CardPayment | null): payment is CardPaymen
 
 /** Has the card's rail bring the payment into line with its invoice, and with the processor. */
 export function scheduleCardSync(work: Work, id: string): Promise<void> {
-  return enqueue(work, { type: 'card.sync', payload: { id }, runAt: work.now })
+  return enqueue(work, { type: 'card.sync', payload: { id } })
 }

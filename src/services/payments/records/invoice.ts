@@ -7,6 +7,7 @@ import { allCursors, type Cursors } from '../../../db/queries/chains.ts'
 import { outflowsOf } from '../../../db/queries/holdings.ts'
 import {
   exceptionsOf,
+  findInvoices,
   lockInvoices,
   transfersAcceptedBy,
   transfersOf,
@@ -82,6 +83,13 @@ async function loadReplacementsAndTopUps(
     const record = records.get(row.invoiceId)
     if (record) record.fundedMinorUnits += row.amountMinorUnits
   }
+}
+
+export async function findRecords(
+  session: Session,
+  ids: readonly string[],
+): Promise<InvoiceRecord[]> {
+  return loadRecords(session, await findInvoices(session, ids))
 }
 
 export async function lockRecords(

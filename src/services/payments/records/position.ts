@@ -2,6 +2,7 @@ import { CARD_PROCESSOR } from '../../../core/actor.ts'
 import { paymentsRecordedTwice } from '../../../core/former-ids.ts'
 import {
   type Cashflows,
+  hasGone,
   type Kept,
   type Payment,
   type Payout,
@@ -66,10 +67,12 @@ export function payoutOf({ invoice, exceptions }: InvoiceRecord, refund: Row<'re
   const scope = scopeOf(refund, origin)
   const isExternal = refund.sentBy === CARD_PROCESSOR.id
   // With no figure on record, money that has gone from a finished invoice returned its price.
-  const hasGone = refund.status === 'completed' || (isExternal && refund.status === 'sending')
   const wasFinished =
     invoice.status === 'cancelled' || refund.createdAt >= (invoice.paidAt ?? Number.NaN)
-  const isPrice = hasGone && wasFinished && (scope === 'counted' || scope === 'price')
+  const isPrice =
+    hasGone({ status: refund.status, isExternal }) &&
+    wasFinished &&
+    (scope === 'counted' || scope === 'price')
   return {
     ...refund,
     scope,

@@ -122,7 +122,7 @@ async function byAdmin(
   const claim =
     evidence?.destination === destination ? await claimProof(work, refund, evidence) : undefined
   if (claim && 'problem' in claim) throw invalidField('txHash', claim.problem)
-  await enqueue(work, { type: 'refund.confirm', payload: { refundId: refund.id }, runAt: work.now })
+  await enqueue(work, { type: 'refund.confirm', payload: { refundId: refund.id } })
   if (claim) await clearAlert(work, 'abandoned_refund_paid', refund.id)
   const earliestBlock = earliestBlockOf(record, refund)
   return { txHash, holdKey: null, abandonedHashes, earliestBlock, ...claim }

@@ -1,11 +1,11 @@
 import { isSameAsset } from '../../../core/invoice/cashflows.ts'
 import type { Session } from '../../../db/database.ts'
-import { findInvoices, invoiceIdsAt } from '../../../db/queries/invoices.ts'
+import { invoiceIdsAt } from '../../../db/queries/invoices.ts'
 import { refundsWithProof } from '../../../db/queries/money-out.ts'
 import { lockSetting } from '../../../db/queries/settings.ts'
 import type { Work } from '../../kernel/context.ts'
 import type { Evidence } from '../../kernel/rails.ts'
-import { type InvoiceRecord, loadRecords, moneyOf } from '../records/invoice.ts'
+import { findRecords, type InvoiceRecord, moneyOf } from '../records/invoice.ts'
 import type { Refund } from '../records/refund.ts'
 
 type Verdict = { proof: string } | { problem: string }
@@ -43,7 +43,7 @@ export async function findProof(
     }
   }
 
-  const [record] = await loadRecords(session, await findInvoices(session, [refund.invoiceId]))
+  const [record] = await findRecords(session, [refund.invoiceId])
   if (record && block.number < earliestBlockOf(record, refund)) {
     return { problem: 'was mined before the money to return had arrived' }
   }

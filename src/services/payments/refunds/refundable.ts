@@ -151,7 +151,7 @@ function partWorth(amount: string, currency: string, pool: Pool): Part {
     const limit = `${formatFixed(most(pool), places)} ${currency}`
     throw invalidField('amount', `is more than the ${limit} that can be refunded`)
   }
-  // The last refund takes the crumbs that rounding has left too.
+  // The last refund takes the dust that rounding has left too.
   if (minorUnits === most(pool)) return together([ofPrice, ofSurplus], decimals)
 
   let rest = Ratio.fromUnits(minorUnits, places)

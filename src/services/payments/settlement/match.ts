@@ -29,7 +29,7 @@ type Target = {
   now: number
 }
 
-/** An invoice's transfers as the findings leave them: its own in their order, then any new ones. */
+/** An invoice's transfers as an update leaves them: its own in their order, then any new ones. */
 export function matchTransfers(
   { invoiceId, transfers, outflows, now }: Target,
   update: ChainUpdate,

@@ -25,8 +25,7 @@ import { scheduleCardSync } from '../records/card-payment.ts'
 import type { InvoiceRecord } from '../records/invoice.ts'
 import { cashflowsOf, payoutOf } from '../records/position.ts'
 import { presentRefund, type Refund } from '../records/refund.ts'
-import { payoutObstacle } from './payout-gate.ts'
-import { refuseIfHalted } from './refund-halt.ts'
+import { payoutObstacle, refuseIfHalted } from './payout-gate.ts'
 
 export const refundLifecycle: Lifecycle<'refunds', RefundEvent, RefundFacts> = {
   table: 'refunds',

@@ -62,7 +62,7 @@ export async function settle(
   // Its replacement counts money at this address, and its page shows what is waiting here.
   const { replacedBy: invoiceId } = record.invoice
   const payload = invoiceId && { invoiceId, changedIds: [...changedIds] }
-  if (payload) await enqueue(work, { type: 'invoice.settle', payload, runAt: work.now })
+  if (payload) await enqueue(work, { type: 'invoice.settle', payload })
 }
 
 /** Settles after a change to the transfers, which raises the version even if nothing else moves. */
@@ -118,7 +118,7 @@ async function offerLateMoney(work: Work, { invoice, exceptions }: InvoiceRecord
   const merchant = await findRow(work.tx, 'merchants', invoice.merchantId)
   if (!merchant?.acceptLatePaymentsForSeconds) return
   const payload = { invoiceId: invoice.id }
-  await enqueue(work, { type: 'invoice.accept-late', payload, runAt: work.now })
+  await enqueue(work, { type: 'invoice.accept-late', payload })
 }
 
 export const invoiceLifecycle: Lifecycle<'invoices', InvoiceEvent, InvoiceFacts> = {

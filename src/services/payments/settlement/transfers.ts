@@ -54,7 +54,7 @@ export async function applyChainUpdate(
   }
   if (arrivals.some(({ id, price, marketPrice }) => !price || (!marketPrice && surplus.has(id)))) {
     const payload = { invoiceId: invoice.id }
-    await enqueue(work, { type: 'invoice.price-transfers', payload, runAt: work.now })
+    await enqueue(work, { type: 'invoice.price-transfers', payload })
   }
   if (!hasChanged) return
   await settleTransfers(work, record, restatedIds)

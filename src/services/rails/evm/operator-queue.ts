@@ -44,7 +44,7 @@ export async function queueTransaction(
     attempts: [],
     createdAt: work.now,
   })
-  await enqueue(work, { type: 'operator.drive', payload: { transactionId: id }, runAt: work.now })
+  await enqueue(work, { type: 'operator.drive', payload: { transactionId: id } })
   return id
 }
 

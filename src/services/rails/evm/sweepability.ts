@@ -15,6 +15,7 @@ import type { EvmClient } from '../../../gateways/evm/client.ts'
 import { FACTORY_VERSION } from '../../../gateways/evm/factory.ts'
 import { checkSweep } from '../../../gateways/evm/inspect.ts'
 import type { Availability } from '../../kernel/rails.ts'
+import { withTimeoutOr } from '../../kernel/timeout.ts'
 import { checkTokens } from './token-health.ts'
 
 const RECHECK_MS = 5 * MINUTE_MS
@@ -100,7 +101,7 @@ export function createSweepability({ db, clock, clients }: Dependencies): Sweepa
       if (chainCheck.askAgainAt > dueBy) continue
       chainCheck.askAgainAt = Number.POSITIVE_INFINITY
       chainCheck.asking = ask(checked, chainCheck)
-      chainCheck.waiting = atMost(MAX_WAIT_MS, chainCheck.asking)
+      chainCheck.waiting = withTimeoutOr(chainCheck.asking, MAX_WAIT_MS, undefined)
     }
   }
 
@@ -235,14 +236,4 @@ function isVerified({ address, decimals, isStored }: Asset, { tokens }: StoredSw
   return (
     !address || isStored || tokens.some(([at, places]) => at === address && places === decimals)
   )
-}
-
-function atMost(ms: number, task: Promise<void>): Promise<void> {
-  return new Promise((resolve) => {
-    const timer = setTimeout(resolve, ms)
-    void task.finally(() => {
-      clearTimeout(timer)
-      resolve()
-    })
-  })
 }

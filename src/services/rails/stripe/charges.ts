@@ -9,10 +9,8 @@ import {
   type Movement,
   movementsOf,
 } from '../../../core/card/charge.ts'
-import { currencyPlaces } from '../../../core/currencies.ts'
 import { newId } from '../../../core/ids.ts'
 import type { JobPayloads } from '../../../core/jobs.ts'
-import { Ratio } from '../../../core/ratio.ts'
 import { DAY_MS, HOUR_MS } from '../../../core/time.ts'
 import { findRow, insertIfNew, updateMatching } from '../../../db/queries/rows.ts'
 import { findCharge } from '../../../db/queries/stripe.ts'
@@ -21,12 +19,14 @@ import type { StripeApi } from '../../../gateways/stripe/api.ts'
 import { StripeFailure } from '../../../gateways/stripe/failure.ts'
 import type { Intent } from '../../../gateways/stripe/objects.ts'
 import { inTransaction, type Work } from '../../kernel/context.ts'
-import { post } from '../../payments/ledger/post.ts'
+import { fiatSource, post } from '../../payments/ledger/post.ts'
 import { lockRecord } from '../../payments/records/invoice.ts'
 import { settleTransfers } from '../../payments/settlement/settle.ts'
 import { readIfAllowed, type StripeContext, stripeOf } from './account.ts'
 import { amendCard, type CardRecord } from './card-payment.ts'
 import { FIRST_CHECK_MS, scheduleSync, syncUntilStable } from './sync.ts'
+
+const FEE_AWAITED_MS = 30 * DAY_MS
 
 export type Charge = Row<'stripeCharges'>
 
@@ -102,22 +102,11 @@ async function book(work: Work, charge: Charge, booked: Movement[]): Promise<voi
     these.filter((one) => !those.some((other) => isDeepStrictEqual(one, other)))
   const undone = without(booked, due).map((one) => ({ ...one, amount: -one.amount }))
   for (const { kind, currency, amount } of [...undone, ...without(due, booked)]) {
-    const source = {
-      id: charge.id,
-      chain: 'card',
-      asset: currency,
-      tokenAddress: null,
-      decimals: currencyPlaces(currency),
-      price: Ratio.ONE,
-      amountBaseUnits: amount < 0n ? -amount : amount,
-      txHash: null,
-    }
+    const source = fiatSource('card', charge.id, currency, amount < 0n ? -amount : amount)
     const owner = { merchantId: charge.merchantId }
     await post(work, { kind, source, owner, isReversal: amount < 0n })
   }
 }
-
-const FEE_AWAITED_MS = 30 * DAY_MS
 
 /** Books a charge's fee, refunds and disputes, whether it paid an invoice, an order or a subscription. */
 export async function syncCharge(

@@ -8,7 +8,7 @@ import type { Work } from '../../kernel/context.ts'
 import { enqueue } from '../../kernel/outbox.ts'
 import type { StripeContext } from './account.ts'
 
-/** A refund takes three turns, and a dozen can be waiting. What is left is done at the next try. */
+/** A refund takes three steps, and a dozen can be waiting. What is left is done at the next try. */
 const MAX_STEPS = 50
 const SYNC_JOBS = {
   cardPayments: 'card.sync',
@@ -17,7 +17,7 @@ const SYNC_JOBS = {
   stripeCharges: 'charge.sync',
 } as const
 
-/** The first look at an open object, if no event comes sooner. */
+/** The first check of an open object, if no event comes sooner. */
 export const FIRST_CHECK_MS = 60_000
 
 /** Has a job bring a card payment, an order, a subscriber or a charge into line with Stripe. */
@@ -41,8 +41,8 @@ export async function beingRetried(session: Session, name: Synced): Promise<Set<
 }
 
 /**
- * Each turn reads both sides afresh and makes one change, to either. So it does not matter which
- * events came, in what order, or where an earlier run died. A turn says whether it changed anything.
+ * Each step reads both sides afresh and makes one change, to either. So it does not matter which
+ * events came, in what order, or where an earlier run died. A step says whether it changed anything.
  */
 export async function syncUntilStable(step: () => Promise<boolean>): Promise<void> {
   for (let steps = 0; steps < MAX_STEPS; steps++) {

@@ -148,8 +148,8 @@ test("money that is recovered through a removed chain's URL is booked once", asy
   const { context } = tw
   const via = await reachChainAt(context, chain.rpcUrl)
   const subject = { invoiceId: invoice.id, tokenAddress: chain.usdc }
-  const { intents } = await planRecovery(context, via, { ...subject, force: false })
-  const { transactionHash } = await sendUnsigned(chain, intents)
+  const { requests } = await planRecovery(context, via, { ...subject, force: false })
+  const { transactionHash } = await sendUnsigned(chain, requests)
   const { book } = await via.withReader((reader) =>
     findRecovery({ context, reader, chain: via.chain }, transactionHash, subject),
   )

@@ -2,8 +2,10 @@ import { describe, expect, test } from 'vitest'
 import { deleteRow, insertRow, updateRow } from '../../../../src/db/queries/rows.ts'
 import { exportLedger } from '../../../../src/services/back-office/exports/ledger.ts'
 import { verifyLedger } from '../../../../src/services/back-office/ledger/verify.ts'
-import { bookSubscriptionPayments } from '../../../../src/services/rails/stripe/subscriptions/book-payments.ts'
-import { syncSubscriberJob } from '../../../../src/services/rails/stripe/subscriptions/sync.ts'
+import {
+  bookSubscriptionPayments,
+  syncSubscriberJob,
+} from '../../../../src/services/rails/stripe/subscriptions/sync.ts'
 import { DATABASES } from '../../../support/storage.ts'
 import { startCards } from '../../rails/stripe/cards/setup.ts'
 import { startOrders } from '../../rails/stripe/orders/setup.ts'

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest'
 import { parseConfig } from '../../../../src/cli/config/load.ts'
-import { checkSmtp } from '../../../../src/cli/doctor/connections.ts'
+import { checkSmtp } from '../../../../src/cli/doctor/diagnose.ts'
 import { startWithStripe } from '../../../support/cards.ts'
 import { usd, useChain } from '../../../support/chain.ts'
 import { STRANGER } from '../../../support/contracts.ts'

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest'
-import { addDuration, summarize } from '../../../../src/core/monitoring/durations.ts'
+import { addDuration, summarize } from '../../../../src/core/monitoring/metrics.ts'
 import {
   readMetricSeries,
   readMetrics,

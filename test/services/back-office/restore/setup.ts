@@ -2,7 +2,7 @@ import { copyFileSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import Sqlite from 'better-sqlite3'
 import { backUp } from '../../../../src/db/backup.ts'
-import { tablesInOrder } from '../../../../src/db/copy-tables.ts'
+import { tablesInOrder } from '../../../../src/db/copy-to-postgres.ts'
 import { openDatabase } from '../../../../src/db/open.ts'
 import { emptyDatabase, queryPostgres, scratchFolder } from '../../../support/storage.ts'
 

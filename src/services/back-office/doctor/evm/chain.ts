@@ -13,6 +13,10 @@ import { type Outcome, ok, problem, warning } from '../finding.ts'
 
 const TOLERATED_LAG_MS = 60_000
 
+/** A full batch of a real token, with the margin that signing adds. */
+const BATCH_GAS = 4_500_000n
+/** Longer than a `finalized` tag takes. */
+const OVERDUE_MS = HOUR_MS
 export function checkFactory(client: EvmClient): Promise<Outcome> {
   return client.withReader(async (reader) => {
     const { factoryAvailable } = await checkSweep(reader, zeroAddress)
@@ -46,11 +50,6 @@ export async function checkWatcher(db: Session, client: EvmClient): Promise<Outc
       'or read its log if it is running.',
   )
 }
-
-/** A full batch of a real token, with the margin that signing adds. */
-const BATCH_GAS = 4_500_000n
-/** Longer than a `finalized` tag takes. */
-const OVERDUE_MS = HOUR_MS
 
 export function checkGas({ chain, withReader }: EvmClient, operator: Address): Promise<Outcome> {
   return withReader(async (reader) => {

@@ -10,6 +10,8 @@ import { createReader, type Reader } from '../../../../gateways/evm/reader.ts'
 import type { Rpc } from '../../../../gateways/evm/rpc.ts'
 import { watchedLogsOf } from '../../../../gateways/evm/topics.ts'
 import { createTracer } from '../../../../gateways/evm/traces.ts'
+import { RpcError } from '../../../../gateways/rpc-error.ts'
+import { withTimeout } from '../../../kernel/timeout.ts'
 import {
   type Finding,
   isProblem,
@@ -24,6 +26,7 @@ const OLD_HEAD_MS = 2 * MINUTE_MS
 const STUCK_HEAD_MS = 30 * MINUTE_MS
 const REPLACE = 'Use another RPC provider or plan.'
 
+const MAX_EMPTY_BLOCKS = 5
 type Subject = { reader: Reader; chain: EvmChain; run: RunCheck; clock: () => number }
 
 /** Tries on each of a chain's RPC URLs everything that the watcher will ask of it. */
@@ -112,8 +115,6 @@ function judgeHead({ number, timeMs }: Header, nowMs: number): Outcome {
   return ageMs > STUCK_HEAD_MS ? problem(message) : warning(message)
 }
 
-const MAX_EMPTY_BLOCKS = 5
-
 /** Never more than a note: most plans have no traces, and the watcher does without. */
 async function checkTraces(reader: Reader, head: Header): Promise<Finding> {
   const payments = await traceRecentBlock(reader, head).catch(() => undefined)
@@ -129,4 +130,29 @@ async function traceRecentBlock(reader: Reader, head: Header): Promise<unknown> 
     block = await reader.header(block.parentHash)
   }
   return createTracer(reader)(block)
+}
+
+/** Gives up on a slow call. An endpoint that has never answered is waited for once, not by each check. */
+export function rpcWithTimeout(rpc: Rpc, timeoutMs: number): Rpc {
+  const late = new RpcError(
+    'unreachable',
+    `${rpc.name} gave no answer within ${duration(timeoutMs)}`,
+  )
+  let hasAnswered = false
+  let isSilent = false
+
+  return {
+    ...rpc,
+    async request(method, params) {
+      if (isSilent) throw late
+      try {
+        const answer = await withTimeout(timeoutMs, rpc.request(method, params), late)
+        hasAnswered = true
+        return answer
+      } catch (error) {
+        isSilent ||= error === late && !hasAnswered
+        throw error
+      }
+    },
+  }
 }

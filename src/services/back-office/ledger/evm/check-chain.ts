@@ -13,7 +13,7 @@ import type { AppContext } from '../../../rails/all.ts'
 import { examine } from '../../../rails/evm/refunds/examine.ts'
 import { balanceIn, type InvoiceLedger } from '../invoice-ledger.ts'
 
-/** The books must come from one snapshot: balances are read at the block where it has the cursor. */
+/** The page must come from one snapshot: balances are read at the block where it has the cursor. */
 export async function checkChain(
   { chain, withReader }: EvmClient,
   page: readonly InvoiceLedger[],

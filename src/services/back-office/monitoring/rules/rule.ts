@@ -18,7 +18,7 @@ export type Condition = Omit<Alert, 'kind'> & {
   fireAfterMs?: number
 }
 
-/** A known subject that is in neither list is no longer in trouble. */
+/** A known subject that is in neither list no longer has the condition. */
 export type Evaluation = { conditions?: Condition[]; unchanged?: string[] }
 
 export type Rule = {
@@ -27,6 +27,6 @@ export type Rule = {
   everyMs?: number
   /** It can come and go, so it must have been gone a while to clear. */
   canFlap?: boolean
-  /** `known` are the subjects that were in trouble until now. */
+  /** `known` are the subjects that had the condition until now. */
   evaluate(check: Check, known: string[]): Promise<Evaluation>
 }

@@ -10,7 +10,7 @@ import { lockRefund } from '../../../payments/refunds/move.ts'
 import type { EvmContext } from '../context.ts'
 import type { OperatorTransaction } from '../operator-queue.ts'
 
-/** One look at one transaction, through one endpoint. */
+/** One poll of one transaction, through one endpoint. */
 export type Poll = Pick<EvmClient, 'chain' | 'withReader'> & {
   context: EvmContext
   reader: Endpoint
@@ -77,7 +77,7 @@ export async function finish(
     if (ending.fee) await post(work, gasPosting(chain, { ...row, ...ending }))
     await also?.(work)
     for (const refundId of refundIds) {
-      await enqueue(work, { type: 'refund.confirm', payload: { refundId }, runAt: work.now })
+      await enqueue(work, { type: 'refund.confirm', payload: { refundId } })
     }
   })
   if (ending.error)

@@ -9,7 +9,7 @@ import { quantity } from '../../../../gateways/evm/answers.ts'
 import type { Reader } from '../../../../gateways/evm/reader.ts'
 import { isFault } from '../../../../gateways/rpc-error.ts'
 import { inTransaction } from '../../../kernel/context.ts'
-import { haltRefunds } from '../../../payments/settlement/refund-halt.ts'
+import { haltRefunds } from '../../../payments/settlement/payout-gate.ts'
 import { lockQueue } from '../operator-queue.ts'
 import type { Poll } from './outcome.ts'
 

@@ -16,10 +16,12 @@ import {
   areRefundsHalted,
   HALTED,
   mayLackRefunds,
-} from '../../../payments/settlement/refund-halt.ts'
+} from '../../../payments/settlement/payout-gate.ts'
 import { examine } from '../refunds/examine.ts'
 import { failUnsigned, noteObstacle, type Poll } from './outcome.ts'
 import { nonceAt } from './unknown-nonces.ts'
+
+const MAX_QUERIES = 200
 
 /**
  * Whether a queued refund may be signed. If not, its transaction waits for an admin, or has ended
@@ -78,8 +80,6 @@ async function isUnclaimed(
   if (!evidence) throw badAnswer(`${reader.name} lacks the receipt of ${txHash}; it may be behind`)
   return 'proof' in (await findProof(db, refund, evidence))
 }
-
-const MAX_QUERIES = 200
 
 export type Payment = { txHash: Hash; sender: Address }
 

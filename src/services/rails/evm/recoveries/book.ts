@@ -7,19 +7,31 @@ import {
 } from '../../../../core/chain.ts'
 import { notFound, Refusal } from '../../../../core/errors.ts'
 import { total } from '../../../../core/invoice/cashflows.ts'
+import type { Again, JobPayloads } from '../../../../core/jobs.ts'
+import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../../../core/time.ts'
+import { holdAnchor } from '../../../../db/queries/chains.ts'
 import { outflowsOf } from '../../../../db/queries/holdings.ts'
 import { ledgerOfInvoices } from '../../../../db/queries/money-out.ts'
 import { findRow, insertIfNew, lockRow, updateRow } from '../../../../db/queries/rows.ts'
+import type { Row } from '../../../../db/schema/tables.ts'
 import type { Receipt } from '../../../../gateways/evm/answers.ts'
 import type { Endpoint } from '../../../../gateways/evm/client.ts'
 import { movesIn, tokenDecimals } from '../../../../gateways/evm/payouts.ts'
 import type { Reader } from '../../../../gateways/evm/reader.ts'
 import { findReceipt } from '../../../../gateways/evm/sending.ts'
-import type { Work } from '../../../kernel/context.ts'
+import { inTransaction, type Work } from '../../../kernel/context.ts'
 import { enqueue } from '../../../kernel/outbox.ts'
 import { post } from '../../../payments/ledger/post.ts'
-import { isSameMove, standingRecoveries } from '../../../payments/ledger/recoveries.ts'
+import {
+  isSameMove,
+  reverseRecovery,
+  standingRecoveries,
+} from '../../../payments/ledger/recoveries.ts'
 import type { EvmContext } from '../context.ts'
+import { finalityOf } from '../finality.ts'
+
+/** How long a recovery that a reorg has undone is looked for. */
+const GIVE_UP_AFTER_MS = 7 * DAY_MS
 
 type Source = { context: EvmContext; reader: Endpoint; chain: EvmChain }
 
@@ -124,5 +136,59 @@ async function watchForReorg(
   await insertIfNew(work.tx, 'recoveries', { id, chain: chain.id, txHash, ...subject, ...block })
   await updateRow(work.tx, 'recoveries', id, block)
   // The watcher reports only the reorgs of blocks that it has read, and it may not be there yet.
-  await enqueue(work, { type: 'recovery.confirm', payload: { recoveryId: id }, runAt: work.now })
+  await enqueue(work, { type: 'recovery.confirm', payload: { recoveryId: id } })
+}
+
+type Check = { context: EvmContext; reader: Endpoint; chain: EvmChain; recovery: Row<'recoveries'> }
+
+/** The job that keeps a recovery in the ledger exactly while the watched branch has it. */
+export async function confirmRecovery(
+  context: EvmContext,
+  { recoveryId, undoneAt }: JobPayloads['recovery.confirm'],
+): Promise<Again<'recovery.confirm'> | undefined> {
+  const recovery = await findRow(context.db, 'recoveries', recoveryId)
+  const client = recovery && context.evmClients.get(recovery.chain)
+  if (!recovery || !client) return undefined
+  const { chain } = client
+  const isUndone = recovery.blockHash === null
+  const look = isUndone ? bookIfFinal : reverseIfOrphaned
+  if (await client.withReader((reader) => look({ context, reader, chain, recovery })))
+    return undefined
+
+  const now = context.clock()
+  const payload = { recoveryId, undoneAt: isUndone ? (undoneAt ?? now) : undefined }
+  const waitedMs = now - (payload.undoneAt ?? now)
+  if (waitedMs > GIVE_UP_AFTER_MS) return undefined
+  return { runAt: now + (waitedMs < HOUR_MS ? chain.pollIntervalMs : MINUTE_MS), payload }
+}
+
+/** True once the watcher has read its block, and so will report a reorg of it. */
+async function reverseIfOrphaned({ context, reader, chain, recovery }: Check): Promise<boolean> {
+  const block = { number: recovery.blockNumber ?? 0, hash: recovery.blockHash ?? '0x' }
+  const finality = await finalityOf(context.db, reader, chain.id, block)
+  if ('anchor' in finality)
+    return inTransaction(context, async (work) => !!(await holdAnchor(work.tx, finality.anchor)))
+  if (finality.is === 'not_reached') return false
+  await inTransaction(context, async (work) => {
+    await lockRow(work.tx, 'invoices', recovery.invoiceId)
+    if ((await findRow(work.tx, 'recoveries', recovery.id))?.blockHash !== block.hash) return
+    await updateRow(work.tx, 'recoveries', recovery.id, { blockNumber: null, blockHash: null })
+    await reverseRecovery(work, recovery)
+  })
+  return false
+}
+
+async function bookIfFinal(check: Check): Promise<boolean> {
+  const { context, reader, chain, recovery } = check
+  const receipt = await findReceipt(reader, recovery.txHash)
+  if (!receipt) return false
+  const block = { number: receipt.blockNumber, hash: receipt.blockHash }
+  const finality = await finalityOf(context.db, reader, chain.id, block)
+  if (finality.is !== 'final') return false
+  const { book } = await recoveryIn(check, receipt, recovery)
+  return inTransaction(context, async (work) => {
+    if (!(await holdAnchor(work.tx, finality.anchor))) return false
+    await book(work)
+    return true
+  })
 }

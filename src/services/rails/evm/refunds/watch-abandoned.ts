@@ -124,7 +124,7 @@ async function conclude(
   const payout = { ...given, ...claim }
   const isSwitched = await switchIfUnpaid(work, refund, payout)
   const refundId = isSwitched ? refund.id : await recordAsAnother(work, locked, payout)
-  await enqueue(work, { type: 'refund.confirm', payload: { refundId }, runAt: work.now })
+  await enqueue(work, { type: 'refund.confirm', payload: { refundId } })
   return 'finished'
 }
 

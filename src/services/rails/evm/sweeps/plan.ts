@@ -3,12 +3,11 @@ import type { Address, EvmChain } from '../../../../core/chain.ts'
 import { asHex } from '../../../../core/evm.ts'
 import { total } from '../../../../core/invoice/cashflows.ts'
 import { formatTrimmed } from '../../../../core/money.ts'
-import { findInvoices } from '../../../../db/queries/invoices.ts'
 import { displayAddress } from '../../../../gateways/evm/address.ts'
 import type { EvmClient } from '../../../../gateways/evm/client.ts'
 import { FACTORY_ADDRESS, factoryAbi } from '../../../../gateways/evm/factory.ts'
 import type { Work } from '../../../kernel/context.ts'
-import { loadRecords } from '../../../payments/records/invoice.ts'
+import { findRecords } from '../../../payments/records/invoice.ts'
 import type { EvmContext } from '../context.ts'
 import {
   deploymentOn,
@@ -44,7 +43,7 @@ export async function planSweep(
   const obstacles = new Map<Address, string | undefined>()
   for (let afterId: string | undefined = ''; afterId !== undefined; ) {
     const ids = await unsweptInvoiceIds(db, chain, { afterId, limit: PAGE_SIZE })
-    const records = await db.snapshot(async (s) => loadRecords(s, await findInvoices(s, ids)))
+    const records = await db.snapshot((s) => findRecords(s, ids))
     const recorded = records.flatMap((record) => holdingsOf(record, chain)).filter(isWanted)
     afterId = ids.at(-1)
     if (recorded.length === 0) continue

@@ -7,12 +7,12 @@ import type { StripeContext } from '../account.ts'
 import type { CardRecord } from '../card-payment.ts'
 import { callOnce } from '../sync.ts'
 
-/** One look at a card payment: the records as they were just before Stripe was asked. */
+/** A card payment and its invoice, as they were just before Stripe was asked. */
 export type CardSync = { context: StripeContext; stripe: StripeApi; record: CardRecord }
 
 /**
  * Writes what was learnt from Stripe, unless the invoice has changed since it was read: another
- * job may have had a newer answer. Either way it is worth another look, so this is always true.
+ * job may have had a newer answer. Either way it is worth another step, so this is always true.
  */
 export async function saveIfUnchanged(
   { context, record: { invoice } }: CardSync,

@@ -1,13 +1,12 @@
 import { isUnfinished, wasCharged } from '../../../../core/card/machine.ts'
 import type { JobPayloads } from '../../../../core/jobs.ts'
 import { MINUTE_MS } from '../../../../core/time.ts'
-import { findInvoices } from '../../../../db/queries/invoices.ts'
 import { findRow } from '../../../../db/queries/rows.ts'
 import { isRefused, StripeFailure } from '../../../../gateways/stripe/failure.ts'
 import type { Intent } from '../../../../gateways/stripe/objects.ts'
 import type { Work } from '../../../kernel/context.ts'
 import { cardAmount } from '../../../payments/records/card-payment.ts'
-import { loadRecords } from '../../../payments/records/invoice.ts'
+import { findRecords } from '../../../payments/records/invoice.ts'
 import { addOffChainPayment } from '../../../payments/settlement/off-chain.ts'
 import { scheduleTimeout } from '../../../payments/settlement/settle.ts'
 import { type StripeContext, stripeOf } from '../account.ts'
@@ -34,7 +33,7 @@ export async function syncCardPayment(
     const [loaded] = await context.db.snapshot(async (s) => {
       // Accepting a late charge moves it to another invoice.
       const { invoiceId } = (await findRow(s, 'cardPayments', id)) ?? found
-      return loadRecords(s, await findInvoices(s, [invoiceId]))
+      return findRecords(s, [invoiceId])
     })
     const sync = { context, stripe, record: loaded as CardRecord }
     try {

@@ -70,11 +70,11 @@ export const orderLifecycle: Lifecycle<'orders', OrderEvent, OrderFacts> = {
 export async function moveOrder(
   work: Work,
   order: Order,
-  moveIfUnchanged: Cause & { on: OrderEvent; changes?: Partial<Order> },
+  move: Cause & { on: OrderEvent; changes?: Partial<Order> },
 ): Promise<Order> {
   let moved = order
   await applyTransition(work, orderLifecycle, order, {
-    ...moveIfUnchanged,
+    ...move,
     facts: { isFree: order.amountMinorUnits === 0n },
     async follow(after) {
       moved = after

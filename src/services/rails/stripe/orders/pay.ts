@@ -20,7 +20,7 @@ export async function endDeclinedSession(
   id: string,
 ): Promise<Order> {
   const order = await syncAndExpireSession(context, merchantId, id)
-  // The first look may only just have learnt of a decline.
+  // The first sync may only just have learnt of a decline.
   return order.status === 'draft/failed' ? syncAndExpireSession(context, merchantId, id) : order
 }
 

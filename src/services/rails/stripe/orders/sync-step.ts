@@ -10,7 +10,7 @@ import { moveOrder, type Order } from './order.ts'
 
 export const CLOSED = { sessionId: null, paymentUrl: null, checkAt: null }
 
-/** One look at an order and at Stripe. */
+/** An order as it was just before Stripe was asked. */
 export type OrderSync = { context: StripeContext; stripe: StripeApi; order: Order }
 
 /** Unless the order has changed since it was read: another job may have had a newer answer. */

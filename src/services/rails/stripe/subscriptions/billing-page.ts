@@ -20,6 +20,7 @@ import { presentSubscriber, type Subscriber, type SubscriptionView } from './sub
 
 const LIFETIME_MS = HOUR_MS
 
+const LATEST_TRANSACTIONS = 10
 /** All that a billing link grants. Nothing about it is stored. */
 export type BillingGrant = Owned & { returnUrl: string | null; expiresAt: number }
 
@@ -44,8 +45,6 @@ export function readBillingToken({ secrets }: Environment, token: string): Billi
   if (!isSigned) throw notFound('billing page')
   return JSON.parse(Buffer.from(body, 'base64url').toString())
 }
-
-const LATEST_TRANSACTIONS = 10
 
 export type BillingAction = 'subscribe' | 'change' | 'cancel' | 'resume' | 'portal'
 

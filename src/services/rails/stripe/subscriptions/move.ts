@@ -53,7 +53,7 @@ export async function moveSubscriber(
   return moved
 }
 
-/** Takes a standing from the merchant's old system. They know of it, so they are sent no event. */
+/** Takes a state from the merchant's old system. They know of it, so they are sent no event. */
 export async function importState(
   work: Work,
   before: Subscriber,

@@ -10,13 +10,15 @@ import { isAtStripe, type SubscriberEvent } from '../../../../core/subscription/
 import { isSameState, type SubscriberState } from '../../../../core/subscription/state.ts'
 import { DAY_MS, MINUTE_MS } from '../../../../core/time.ts'
 import { findRow, updateMatching, updateRow } from '../../../../db/queries/rows.ts'
+import { chargesFor } from '../../../../db/queries/stripe.ts'
 import { isRefused } from '../../../../gateways/stripe/failure.ts'
 import { loadCustomer } from '../../../accounts/customers.ts'
 import { clearAlert } from '../../../kernel/alerts.ts'
 import { inTransaction, type Work } from '../../../kernel/context.ts'
 import { enqueue } from '../../../kernel/outbox.ts'
 import type { Cause } from '../../../kernel/transition.ts'
-import { type StripeContext, stripeOf, takesCards } from '../account.ts'
+import { readIfAllowed, type StripeContext, stripeOf, takesCards } from '../account.ts'
+import { addCharge } from '../charges.ts'
 import { FIRST_CHECK_MS, syncUntilStable } from '../sync.ts'
 import { moveSubscriber, nextCheckAt } from './move.ts'
 import { endReplaced, fetchStripeState, replacedIn, type StripeState } from './stripe-state.ts'
@@ -82,11 +84,11 @@ async function scheduleBooking(
 ): Promise<void> {
   for (const [stripeCustomerId, own] of groupBy(subscriptions, ({ customerId }) => customerId)) {
     const payload = { merchantId, stripeCustomerId, subscriptionIds: own.map(({ id }) => id) }
-    await enqueue(work, { type: 'subscription.book', payload, runAt: work.now })
+    await enqueue(work, { type: 'subscription.book', payload })
   }
 }
 
-/** Says whether the subscriber has changed, by this look or by a job that may have had a newer one. */
+/** Says whether the subscriber has changed, by this answer or by a job that may have had a newer one. */
 async function saveIfUnchanged(work: Work, atStripe: StripeState, cause: Cause): Promise<boolean> {
   const { tx, now } = work
   const [current] = atStripe.subscriptions
@@ -105,7 +107,7 @@ async function saveIfUnchanged(work: Work, atStripe: StripeState, cause: Cause):
   await updateRow(tx, 'subscribers', held.id, {
     isAsImported: held.isAsImported && !current && !isNews,
     sessionId: atStripe.isSessionOpen ? sessionId : null,
-    // News may be stale already, and the turn that would find that out may never run.
+    // News may be stale already, and the step that would find that out may never run.
     checkAt: isNews ? now + FIRST_CHECK_MS : checkAfter(atStripe, to, now),
   })
   if (isAtStripe(to.status) && !to.planId) {
@@ -121,4 +123,37 @@ function checkAfter(atStripe: StripeState, state: SubscriberState, now: number):
   const isEndingLate = state.status === 'expired' && atStripe.subscriptions.some(canBill)
   const isUnsettled = atStripe.isSessionOpen || isEndingLate || replacedIn(atStripe)
   return isUnsettled ? now + UNSETTLED_CHECK_MS : nextCheckAt(state, now)
+}
+
+/** Books what came through Stripe for each paid invoice of these subscriptions that is not booked. */
+export async function bookSubscriptionPayments(
+  context: StripeContext,
+  { merchantId, stripeCustomerId, subscriptionIds }: JobPayloads['subscription.book'],
+): Promise<undefined> {
+  const stripe = await stripeOf(context, merchantId)
+  const listing = stripe.paidInvoices(stripeCustomerId)
+  const paid = ((await readIfAllowed(context, merchantId, 'invoices', listing)) ?? []).filter(
+    ({ subscriptionId, paidMinorUnits }) =>
+      paidMinorUnits > 0n && subscriptionIds.some((id) => id === subscriptionId),
+  )
+  if (paid.length === 0) return undefined
+  const known = await chargesFor(
+    context.db,
+    paid.map(({ id }) => id),
+  )
+  const booked = new Set(known.filter((c) => c.merchantId === merchantId).map((c) => c.paidId))
+
+  for (const invoice of paid.filter(({ id }) => !booked.has(id))) {
+    const read = stripe.paymentsOf(invoice)
+    const payments = await readIfAllowed(context, merchantId, 'invoice payments', read)
+    if (!payments) break
+    const common = { merchantId, paidId: invoice.id, currency: invoice.currency }
+    await inTransaction(context, async (work) => {
+      for (const { id, isIntent, amountMinorUnits } of payments) {
+        const charge = { ...common, stripeId: id, amountMinorUnits }
+        await addCharge(work, { ...charge, purpose: 'subscription' }, isIntent)
+      }
+    })
+  }
+  return undefined
 }

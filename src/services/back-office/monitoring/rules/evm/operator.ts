@@ -4,7 +4,7 @@ import { MINUTE_MS } from '../../../../../core/time.ts'
 import { openOperatorTransactions } from '../../../../../db/queries/money-out.ts'
 import type { EvmClient } from '../../../../../gateways/evm/client.ts'
 import { coinBalance, marketFees } from '../../../../../gateways/evm/sending.ts'
-import { HALTED } from '../../../../payments/settlement/refund-halt.ts'
+import { HALTED } from '../../../../payments/settlement/payout-gate.ts'
 import type { OperatorTransaction } from '../../../../rails/evm/operator-queue.ts'
 import type { Check, Condition, Evaluation, Rule } from '../rule.ts'
 
