@@ -1,6 +1,6 @@
 import type { Again, JobPayloads, JobType } from '../core/jobs.ts'
 import { closeChain } from '../services/back-office/chains/close.ts'
-import { sendMail } from '../services/back-office/mail/compose.tsx'
+import { sendMail } from '../services/back-office/mail/send.tsx'
 import { deliverAlert } from '../services/back-office/monitoring/deliver-alert.ts'
 import { deliverWebhook } from '../services/back-office/webhooks/deliver.ts'
 import { acceptAutomatically } from '../services/payments/exceptions/accept.ts'

@@ -3,7 +3,7 @@ import { EXCEPTION_KINDS } from '../../../core/invoice/exceptions.ts'
 import {
   listOpenExceptions,
   type OpenException,
-} from '../../../services/back-office/dashboard/exceptions.ts'
+} from '../../../services/back-office/dashboard/inbox.ts'
 import { Empty, Panel } from '../../parts/blocks.tsx'
 import { toneOf } from '../../parts/exceptions.ts'
 import { Tabs } from '../../parts/fields.tsx'

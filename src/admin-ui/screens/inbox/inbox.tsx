@@ -1,5 +1,5 @@
 import type { Child } from 'hono/jsx'
-import { type Inbox, readInbox } from '../../../services/back-office/dashboard/exceptions.ts'
+import { type Inbox, readInbox } from '../../../services/back-office/dashboard/inbox.ts'
 import { Empty, Figures, Panel } from '../../parts/blocks.tsx'
 import type { Paged } from '../../parts/table.tsx'
 import { Link } from '../../parts/values.tsx'

@@ -1,6 +1,6 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import { wantsMoney } from '../../../core/invoice/machine.ts'
-import type { OpenException } from '../../../services/back-office/dashboard/exceptions.ts'
+import type { OpenException } from '../../../services/back-office/dashboard/inbox.ts'
 import { readInvoiceDetail } from '../../../services/back-office/dashboard/timeline.ts'
 import type { InvoiceView } from '../../../services/payments/records/present-invoice.ts'
 import { Callout, Columns, Details, Figures, Panel } from '../../parts/blocks.tsx'

@@ -1,6 +1,6 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import { hasMoneyToReturn } from '../../../core/invoice/exceptions.ts'
-import type { OpenException } from '../../../services/back-office/dashboard/exceptions.ts'
+import type { OpenException } from '../../../services/back-office/dashboard/inbox.ts'
 import type { QueueEntry } from '../../../services/payments/exceptions/queue.ts'
 import { ActionDialog } from '../../parts/action.tsx'
 import { Field } from '../../parts/fields.tsx'

@@ -1,5 +1,5 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import type { RefundSource } from '../../../services/back-office/dashboard/exceptions.ts'
+import type { RefundSource } from '../../../services/back-office/dashboard/inbox.ts'
 import { useChainName } from '../../parts/chain.tsx'
 import { Field, Select } from '../../parts/fields.tsx'
 import { grouped } from '../../parts/values.tsx'

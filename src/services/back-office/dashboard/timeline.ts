@@ -15,7 +15,7 @@ import {
 import type { RefundView } from '../../payments/records/refund.ts'
 import { refundable } from '../../payments/refunds/refundable.ts'
 import { dueOnCancelling } from '../../payments/refunds/request.ts'
-import { type OpenException, openExceptionsOf, type RefundSource, sourcesOf } from './exceptions.ts'
+import { type OpenException, openExceptionsOf, type RefundSource, sourcesOf } from './inbox.ts'
 
 const MAX_ATTEMPTS = 100
 
