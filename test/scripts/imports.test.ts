@@ -1,15 +1,14 @@
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
-import { tmpdir } from 'node:os'
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
-import { expect, onTestFinished, test } from 'vitest'
+import { expect, test } from 'vitest'
 import { findViolations, readImports, readRules } from '../../scripts/imports.ts'
+import { scratchFolder } from '../support/storage.ts'
 
 const PAGE = readFileSync(new URL('../../docs/architecture.md', import.meta.url), 'utf8')
 
 /** What the manual's rules say of a source tree with these files. */
 function check(files) {
-  const root = mkdtempSync(join(tmpdir(), 'tillwatch-imports-'))
-  onTestFinished(() => rmSync(root, { recursive: true }))
+  const root = scratchFolder()
   for (const [path, text] of Object.entries(files)) {
     mkdirSync(dirname(join(root, path)), { recursive: true })
     writeFileSync(join(root, path), text)
