@@ -1,10 +1,10 @@
+import { transactionMachine } from '../src/core/balance-transaction.ts'
 import { cardMachine } from '../src/core/card/machine.ts'
 import { invoiceMachine } from '../src/core/invoice/machine.ts'
 import type { Machine } from '../src/core/machine.ts'
 import { orderMachine } from '../src/core/order.ts'
 import { refundMachine } from '../src/core/refund.ts'
 import { subscriberMachine } from '../src/core/subscription/machine.ts'
-import { transactionMachine } from '../src/core/transaction.ts'
 
 export const LIFECYCLES_PAGE = new URL('../docs/lifecycles.md', import.meta.url)
 

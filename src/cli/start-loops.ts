@@ -1,7 +1,7 @@
 import { MINUTE_MS } from '../core/time.ts'
 import { watcherLease } from '../db/queries/leases.ts'
 import { checkAlerts, RULE_GROUPS } from '../services/back-office/monitoring/check.ts'
-import { storeCounts } from '../services/back-office/monitoring/vitals.ts'
+import { storeCounts } from '../services/back-office/monitoring/system-status.ts'
 import { purgeOldRows } from '../services/back-office/retention.ts'
 import { type Duty, startDuty } from '../services/kernel/lease.ts'
 import { startLoop } from '../services/kernel/loop.ts'

@@ -3,7 +3,10 @@ import { Counter, Gauge, Histogram, Registry } from 'prom-client'
 import { ALERTS } from '../core/monitoring/alerts.ts'
 import type { Metrics } from '../core/monitoring/metrics.ts'
 import type { CounterName } from '../gateways/metrics.ts'
-import { createVitalsReader, type Vitals } from '../services/back-office/monitoring/vitals.ts'
+import {
+  createVitalsReader,
+  type Vitals,
+} from '../services/back-office/monitoring/system-status.ts'
 import { isSameToken } from '../services/kernel/tokens.ts'
 import { authorize, bearerToken, type Dependencies } from './http/auth.ts'
 

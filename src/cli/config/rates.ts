@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { Ratio } from '../../core/ratio.ts'
 import { PROVIDER_NAMES } from '../../gateways/rates/providers.ts'
-import type { RateSettings } from '../../gateways/rates/source.ts'
+import type { RateSettings } from '../../gateways/rates/rate-service.ts'
 import { baseUrl, SYMBOL } from './chains.ts'
 
 const RATE = 'must be a decimal string above zero, such as "1.10"'

@@ -5,7 +5,7 @@ import { connectRpc } from '../../gateways/evm/rpc.ts'
 import { localUrl } from '../../gateways/http-server.ts'
 import { createLog, redact } from '../../gateways/log.ts'
 import { createMailer, type MailSettings } from '../../gateways/mail/mailer.ts'
-import { createRateSource } from '../../gateways/rates/source.ts'
+import { createRateSource } from '../../gateways/rates/rate-service.ts'
 import { checkFactory } from '../../services/back-office/doctor/evm/chain.ts'
 import { checkEndpoints, rpcWithTimeout } from '../../services/back-office/doctor/evm/endpoints.ts'
 import {

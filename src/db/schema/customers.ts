@@ -1,5 +1,5 @@
 import { isNotNull } from 'drizzle-orm'
-import type { TransactionStatus } from '../../core/transaction.ts'
+import type { TransactionStatus } from '../../core/balance-transaction.ts'
 import type { AccountTables } from './accounts.ts'
 import { type Kit, textColumns } from './kit.ts'
 

@@ -1,7 +1,7 @@
 import { messageOf } from '../../core/errors.ts'
 import type { Ratio } from '../../core/ratio.ts'
 import { type Log, redact } from '../log.ts'
-import type { Origin, Reading } from './origin.ts'
+import type { Origin, Reading } from './price-source.ts'
 
 const REFRESH_MS = 60_000
 const RETRY_MS = 10_000

@@ -3,7 +3,7 @@ import { isCurrency } from '../../core/currencies.ts'
 import { Ratio } from '../../core/ratio.ts'
 import { DAY_MS } from '../../core/time.ts'
 import { getJson, positiveDecimal } from './http.ts'
-import type { IsWanted, Origin, Price } from './origin.ts'
+import type { IsWanted, Origin, Price } from './price-source.ts'
 
 export const PROVIDER_NAMES = ['coinbase', 'kraken', 'coingecko', 'frankfurter'] as const
 

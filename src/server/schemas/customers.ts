@@ -1,5 +1,5 @@
 import { z } from '@hono/zod-openapi'
-import { TRANSACTION_STATUSES } from '../../core/transaction.ts'
+import { TRANSACTION_STATUSES } from '../../core/balance-transaction.ts'
 import { email, filledText, time } from './common.ts'
 
 export const customerFields = z.strictObject({

@@ -2,7 +2,7 @@ import { parseConfig } from '../../../src/cli/config/load.ts'
 import { createEvmClient } from '../../../src/gateways/evm/client.ts'
 import { connectRpc } from '../../../src/gateways/evm/rpc.ts'
 import { createLog } from '../../../src/gateways/log.ts'
-import { createRateSource } from '../../../src/gateways/rates/source.ts'
+import { createRateSource } from '../../../src/gateways/rates/rate-service.ts'
 
 export const NOW_MS = Date.parse('2026-03-10T12:00:00Z')
 

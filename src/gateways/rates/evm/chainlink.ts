@@ -9,7 +9,7 @@ import { messageOf } from '../../../core/errors.ts'
 import { Ratio } from '../../../core/ratio.ts'
 import { HOUR_MS } from '../../../core/time.ts'
 import type { EvmClient } from '../../evm/client.ts'
-import type { IsWanted, Origin, Price } from '../origin.ts'
+import type { IsWanted, Origin, Price } from '../price-source.ts'
 
 /** An update takes time to be mined, and heartbeats change without notice. */
 const HEARTBEAT_SLACK_SECONDS = 300

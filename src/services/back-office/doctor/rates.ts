@@ -1,7 +1,7 @@
 import type { Chain } from '../../../core/chain.ts'
 import { askingPrice } from '../../../core/rates.ts'
 import type { SourceReport } from '../../../gateways/rates/poller.ts'
-import type { RateSource } from '../../../gateways/rates/source.ts'
+import type { RateSource } from '../../../gateways/rates/rate-service.ts'
 import { type Finding, type Outcome, ok, problem, warning } from './finding.ts'
 
 const MAX_LISTED = 8

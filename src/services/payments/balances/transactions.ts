@@ -1,12 +1,12 @@
 import { type Owned, SYSTEM } from '../../../core/actor.ts'
-import { formatMoney } from '../../../core/currencies.ts'
-import { newId } from '../../../core/ids.ts'
-import { isoTime } from '../../../core/time.ts'
 import {
   type TransactionEvent,
   type TransactionStatus,
   transactionMachine,
-} from '../../../core/transaction.ts'
+} from '../../../core/balance-transaction.ts'
+import { formatMoney } from '../../../core/currencies.ts'
+import { newId } from '../../../core/ids.ts'
+import { isoTime } from '../../../core/time.ts'
 import type { Session } from '../../../db/database.ts'
 import {
   equalIfGiven,

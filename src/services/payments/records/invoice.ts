@@ -1,7 +1,7 @@
 import type { Principal } from '../../../core/actor.ts'
+import { isFunding } from '../../../core/balance-transaction.ts'
 import { notFound } from '../../../core/errors.ts'
 import { canExpire, wantsMoney } from '../../../core/invoice/machine.ts'
-import { isFunding } from '../../../core/transaction.ts'
 import type { Session, Transaction } from '../../../db/database.ts'
 import { allCursors, type Cursors } from '../../../db/queries/chains.ts'
 import { outflowsOf } from '../../../db/queries/holdings.ts'

@@ -8,7 +8,7 @@ import type { CryptoRail } from '../../kernel/rails.ts'
 import { checkDestination, checkRecipient } from './addresses.ts'
 import { type EvmParts, usingChain } from './context.ts'
 import { queueTransaction, requireWallet, withdrawTransaction } from './operator-queue.ts'
-import { examine } from './refunds/examine.ts'
+import { examine } from './refunds/find-payout.ts'
 
 export function createEvmRail(evm: EvmParts): CryptoRail {
   return {

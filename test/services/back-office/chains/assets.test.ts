@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest'
-import { startPatient } from '../../../cli/doctor-setup.ts'
+import { startPatient } from '../../../cli/doctor/setup.ts'
 import { TREASURY, usd, useChain } from '../../../support/chain.ts'
 import { balanceOf } from '../../../support/contracts.ts'
 import { runToDepth } from '../../../support/operator.ts'

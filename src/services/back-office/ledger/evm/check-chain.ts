@@ -10,7 +10,7 @@ import { assetOf, standingRecoveries } from '../../../payments/ledger/recoveries
 import { abandonedHashesOf } from '../../../payments/refunds/abandoned.ts'
 import { findProof } from '../../../payments/refunds/proof.ts'
 import type { AppContext } from '../../../rails/all.ts'
-import { examine } from '../../../rails/evm/refunds/examine.ts'
+import { examine } from '../../../rails/evm/refunds/find-payout.ts'
 import { balanceIn, type InvoiceLedger } from '../invoice-ledger.ts'
 
 /** The page must come from one snapshot: balances are read at the block where it has the cursor. */

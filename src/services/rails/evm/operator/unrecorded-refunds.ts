@@ -17,7 +17,7 @@ import {
   HALTED,
   mayLackRefunds,
 } from '../../../payments/settlement/payout-gate.ts'
-import { examine } from '../refunds/examine.ts'
+import { examine } from '../refunds/find-payout.ts'
 import { failUnsigned, noteObstacle, type Poll } from './outcome.ts'
 import { nonceAt } from './unknown-nonces.ts'
 

@@ -11,7 +11,7 @@ import { type LockedRefund, lockRefund, moveRefund } from '../../../payments/ref
 import { claimProof } from '../../../payments/refunds/proof.ts'
 import type { EvmContext } from '../context.ts'
 import { finalityOf } from '../finality.ts'
-import { examine } from './examine.ts'
+import { examine } from './find-payout.ts'
 
 type Check = { context: EvmContext; reader: Endpoint; client: EvmClient; refund: Refund }
 

@@ -30,7 +30,7 @@ import { payoutObstacle } from '../../../payments/settlement/payout-gate.ts'
 import type { EvmContext } from '../context.ts'
 import { finalityOf } from '../finality.ts'
 import { withdrawTransaction } from '../operator-queue.ts'
-import { examine } from './examine.ts'
+import { examine } from './find-payout.ts'
 
 const BATCH = 500
 
