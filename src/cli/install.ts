@@ -9,7 +9,7 @@ import { localUrl } from '../gateways/http-server.ts'
 import { createLog, type Log } from '../gateways/log.ts'
 import { createMailer } from '../gateways/mail/mailer.ts'
 import { countingSender, createCounters } from '../gateways/metrics.ts'
-import { createRateSource } from '../gateways/rates/rate-service.ts'
+import { createRateService } from '../gateways/rates/rate-service.ts'
 import { createStripeGateway } from '../gateways/stripe/gateway.ts'
 import { createWebhookSender } from '../gateways/webhooks/sender.ts'
 import { refuseIfMoved } from '../services/back-office/restore.ts'
@@ -85,7 +85,7 @@ export async function openInstall(config: Config, options: InstallOptions = {}):
       mailer: config.smtp && createMailer(config.smtp),
       sendsMail: config.smtp !== undefined,
       signals: new EventTarget(),
-      rates: createRateSource({ settings: config.rates, clients, clock, log }),
+      rates: createRateService({ settings: config.rates, clients, clock, log }),
     },
     async close() {
       await Promise.all([webhooks.close(), operatorWebhook.close()])

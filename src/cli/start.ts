@@ -10,7 +10,7 @@ import { startRelay } from '../jobs/relay.ts'
 import { createInProcessRunner } from '../jobs/runner.ts'
 import { healthRoutes } from '../server/health.ts'
 import { reviewOpenInvoices } from '../services/back-office/ledger/review.ts'
-import { noticeRestore } from '../services/back-office/restore.ts'
+import { detectRestore } from '../services/back-office/restore.ts'
 import { withTimeoutOr } from '../services/kernel/timeout.ts'
 import type { AppContext } from '../services/rails/all.ts'
 import { watchUnlistedHashes } from '../services/rails/evm/refunds/watch-abandoned.ts'
@@ -66,7 +66,7 @@ export async function startServer(config: Config, options: StartOptions = {}): P
   try {
     install = await openInstall(config, { ...options, listeningUrl: url })
     const { context } = install
-    await noticeRestore(context, isPostgresUrl(config.database))
+    await detectRestore(context, isPostgresUrl(config.database))
     await watchUnlistedHashes(context)
     await reviewOpenInvoices(context)
     if (roles.includes('worker')) parts.push(await startWorker(context, config.redis))

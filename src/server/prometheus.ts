@@ -4,8 +4,8 @@ import { ALERTS } from '../core/monitoring/alerts.ts'
 import type { Metrics } from '../core/monitoring/metrics.ts'
 import type { CounterName } from '../gateways/metrics.ts'
 import {
-  createVitalsReader,
-  type Vitals,
+  createStatusReader,
+  type SystemStatus,
 } from '../services/back-office/monitoring/system-status.ts'
 import { isSameToken } from '../services/kernel/tokens.ts'
 import { authorize, bearerToken, type Dependencies } from './http/auth.ts'
@@ -15,7 +15,7 @@ type Labels = Record<string, string>
 /** A sample with no value is left out, because a zero would be a claim. */
 type Sample = [value: number | null | undefined, labels?: Labels]
 
-type Family = { help: string; samples(vitals: Vitals): Sample[] }
+type Family = { help: string; samples(status: SystemStatus): Sample[] }
 
 const ofDay = (field: Exclude<keyof Metrics, 'counts' | 'volume'>): Family => ({
   help: `${field} over the last 24 hours.`,
@@ -24,7 +24,7 @@ const ofDay = (field: Exclude<keyof Metrics, 'counts' | 'volume'>): Family => ({
 
 const ofChains = (
   help: string,
-  value: (chain: Vitals['chains'][number], now: number) => Sample[0],
+  value: (chain: SystemStatus['chains'][number], now: number) => Sample[0],
 ): Family => ({
   help,
   samples: ({ chains, now }) => chains.map((chain) => [value(chain, now), { chain: chain.id }]),
@@ -81,11 +81,11 @@ const COUNTERS: Record<CounterName, { help: string; labelNames: string[] }> = {
 }
 
 /** A registry for one scrape, so that neither an old sample nor another scrape's is in it. */
-function registryOf(vitals: Vitals): Registry {
+function registryOf(status: SystemStatus): Registry {
   const registry = new Registry()
   const registers = [registry]
   for (const [name, { help, samples }] of Object.entries(GAUGES)) {
-    const all = samples(vitals)
+    const all = samples(status)
     const labelNames = Object.keys(all[0]?.[1] ?? {})
     const gauge = new Gauge({ name: `tillwatch_${name}`, help, labelNames, registers })
     // One with no labels starts with a sample of zero.
@@ -94,7 +94,7 @@ function registryOf(vitals: Vitals): Registry {
   }
   for (const [name, options] of Object.entries(COUNTERS)) {
     const counter = new Counter({ name: `tillwatch_${name}_total`, ...options, registers })
-    for (const { labels, total } of vitals.counts.filter((count) => count.name === name))
+    for (const { labels, total } of status.counts.filter((count) => count.name === name))
       counter.inc(JSON.parse(labels) as Labels, total)
   }
   return registry
@@ -104,7 +104,7 @@ const METHODS = new Set(['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE'])
 
 /** Serves `/metrics`, and times the requests of every route that is added after it. */
 export function servePrometheus(app: Hono, deps: Dependencies): void {
-  const readVitals = createVitalsReader(deps.context)
+  const readStatus = createStatusReader(deps.context)
   const own = new Registry()
   const durations = new Histogram({
     name: 'tillwatch_http_request_duration_seconds',
@@ -126,7 +126,7 @@ export function servePrometheus(app: Hono, deps: Dependencies): void {
   app.get('/metrics', async (c) => {
     const [given, token] = [bearerToken(c), deps.context.monitoring.scrapeToken]
     if (!given || !token || !isSameToken(given, token)) await authorize(deps, c, ['admin'])
-    const registry = Registry.merge([registryOf(await readVitals()), own])
+    const registry = Registry.merge([registryOf(await readStatus()), own])
     const headers = { 'content-type': registry.contentType, 'cache-control': 'no-store' }
     return c.body(await registry.metrics(), 200, headers)
   })

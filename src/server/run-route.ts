@@ -80,7 +80,7 @@ export async function runRoute(
         inTransaction(context, async (work) => {
           const result = await change(work)
           if (impersonator || principal.role === 'admin')
-            await audit(work, deedOf(route, request, result))
+            await audit(work, auditEntryOf(route, request, result))
           if (keyed) await keepAnswer(work, keyed, answerWith(result))
           return result
         }),
@@ -120,7 +120,7 @@ async function answerRefusal(
 }
 
 /** The subject is the object in the path, or else the one that was made. */
-function deedOf(
+function auditEntryOf(
   route: Route,
   { principal, impersonator, id, body }: RouteRequest,
   result: unknown,

@@ -56,7 +56,7 @@ export async function recordProgress(
 ): Promise<void> {
   const { chain } = source
   const { cursor, forkNumber, tip, confirmedThrough } = progress
-  const activity = await admit(context, source, progress)
+  const activity = await keepVerified(context, source, progress)
   const rates = await ratesFor(context, activity)
 
   await inTransaction(context, async (work) => {
@@ -85,7 +85,7 @@ export async function recordRepair(
   anchor: Anchor,
   found: Activity,
 ): Promise<boolean> {
-  const activity = await admit(context, source, found)
+  const activity = await keepVerified(context, source, found)
   const rates = await ratesFor(context, activity)
   return inTransaction(context, async (work) => {
     const cursor = await holdAnchor(work.tx, anchor)
@@ -170,7 +170,11 @@ async function recheckSent(work: Work, fork: { chain: string; number: number }):
  * Stores the assets that have arrived, and leaves out the money that cannot be valued. An asset that
  * no invoice has offered must be verified first. Until then, reconciliation keeps finding it.
  */
-async function admit({ db }: Context, source: AssetSource, found: Activity): Promise<Activity> {
+async function keepVerified(
+  { db }: Context,
+  source: AssetSource,
+  found: Activity,
+): Promise<Activity> {
   const { chain } = source
   for (const arrivals of [found.chainTransfers, found.balances]) {
     for (const asset of new Set(arrivals.map(({ asset }) => asset))) {

@@ -20,8 +20,8 @@ async function serveOnSmallDisk(tw) {
   const connection = new Sqlite(database)
   onTestFinished(() => void connection.close())
   const emptyLog = () => connection.pragma('wal_checkpoint(truncate)')[0].busy === 0
-  const makeRoom = () => expect.poll(emptyLog).toBe(true)
-  await makeRoom()
+  const insertionPosition = () => expect.poll(emptyLog).toBe(true)
+  await insertionPosition()
 
   const settings = {
     server: { port: 0 },
@@ -37,7 +37,7 @@ async function serveOnSmallDisk(tw) {
   const program = await startProcess('sh', [...args, 'serve'], RUNNING, { cwd })
   onTestFinished(async () => void (await program.stop('SIGKILL')))
   const merchant = apiClient(JSON.parse(program.match[0]).url, tw.merchant.apiKey)
-  return { program, merchant, makeRoom, connection }
+  return { program, merchant, insertionPosition, connection }
 }
 
 test('a full disk gives errors and never a false success, and room ends them', async () => {
@@ -45,7 +45,7 @@ test('a full disk gives errors and never a false success, and room ends them', a
   const shop = await subscribe(tw.merchant, { events: ['invoice.paid'] })
   await tw.watch()
   const invoice = await tw.merchant.createInvoice({ reference: 'paid while full' })
-  const { program, merchant, makeRoom, connection } = await serveOnSmallDisk(tw)
+  const { program, merchant, insertionPosition, connection } = await serveOnSmallDisk(tw)
   const readiness = async () => (await merchant.get('/readyz')).status
   expect(await readiness()).toBe(200)
 
@@ -73,7 +73,7 @@ test('a full disk gives errors and never a false success, and room ends them', a
   await expect.poll(program.output).toContain('Cannot read the chain')
   expect(await merchant.invoice(invoice)).toMatchObject({ status: 'created', transfers: [] })
 
-  await makeRoom()
+  await insertionPosition()
   await expect.poll(readiness).toBe(200)
   await expect.poll(shop.types).toEqual(['invoice.paid'])
   const retried = await create(failures()[0].reference)

@@ -2,7 +2,7 @@ import { parseConfig } from '../../src/cli/config/load.ts'
 import { openInstall } from '../../src/cli/install.ts'
 import { startServer as startProgram } from '../../src/cli/start.ts'
 import { Refusal } from '../../src/core/errors.ts'
-import { createRateSource } from '../../src/gateways/rates/rate-service.ts'
+import { createRateService } from '../../src/gateways/rates/rate-service.ts'
 import { RpcError } from '../../src/gateways/rpc-error.ts'
 import { StripeFailure } from '../../src/gateways/stripe/failure.ts'
 import { leaseDueJobs } from '../../src/jobs/lease.ts'
@@ -142,7 +142,7 @@ export async function startServer(world, machine) {
     },
 
     followMarket() {
-      rates = createRateSource({ settings: readConfig().rates, clients: [], clock, log })
+      rates = createRateService({ settings: readConfig().rates, clients: [], clock, log })
     },
 
     async request(path, init, context = server.reliable) {

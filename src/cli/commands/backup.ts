@@ -1,6 +1,6 @@
 import { SetupError } from '../../core/errors.ts'
 import { isPostgresUrl } from '../../db/open.ts'
-import { noteRestore } from '../../services/back-office/restore.ts'
+import { recordRestore } from '../../services/back-office/restore.ts'
 import { audited } from '../audit.ts'
 import { loadConfig } from '../config/load.ts'
 import { secretKeyFile } from '../secret-key.ts'
@@ -60,7 +60,7 @@ async function putBack(file: string, flags: InstallFlags): Promise<Output> {
 
 async function mark(flags: InstallFlags): Promise<Output> {
   await withInstall(flags, (context) =>
-    audited(context, { action: 'restore', details: {} }, noteRestore),
+    audited(context, { action: 'restore', details: {} }, recordRestore),
   )
   return { json: { marked: true }, text: [] }
 }

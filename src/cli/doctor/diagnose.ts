@@ -5,7 +5,7 @@ import { connectRpc } from '../../gateways/evm/rpc.ts'
 import { localUrl } from '../../gateways/http-server.ts'
 import { createLog, redact } from '../../gateways/log.ts'
 import { createMailer, type MailSettings } from '../../gateways/mail/mailer.ts'
-import { createRateSource } from '../../gateways/rates/rate-service.ts'
+import { createRateService } from '../../gateways/rates/rate-service.ts'
 import { checkFactory } from '../../services/back-office/doctor/evm/chain.ts'
 import { checkEndpoints, rpcWithTimeout } from '../../services/back-office/doctor/evm/endpoints.ts'
 import {
@@ -52,7 +52,7 @@ async function checkInstall(config: Config, timeoutMs: number): Promise<Finding[
     return { chain, rpcs, client: createEvmClient(chain, rpcs) }
   })
   const clients = networks.map(({ client }) => client)
-  const rates = createRateSource({
+  const rates = createRateService({
     settings: config.rates,
     clients,
     clock,

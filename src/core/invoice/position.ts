@@ -51,7 +51,7 @@ export type Position = {
   deficit: Ratio
 }
 
-export type Outlook = {
+export type PositionOptions = {
   /** Leave out the transfers that a reorg can still take. */
   onlyConfirmed?: boolean
   /** The refunds to take as made. By default, those whose money has gone. */
@@ -62,9 +62,9 @@ export type Outlook = {
  * The one answer to "how much is there, and how much of it is the price?". The status, the amounts,
  * the exceptions and every payout read it. It goes by value, so a card can make good a token.
  */
-export function position(cashflows: Cashflows, outlook: Outlook = {}): Position {
+export function position(cashflows: Cashflows, options: PositionOptions = {}): Position {
   const { terms, payments } = cashflows
-  const { onlyConfirmed = false, payouts = cashflows.refunds.filter(hasGone) } = outlook
+  const { onlyConfirmed = false, payouts = cashflows.refunds.filter(hasGone) } = options
   const total = totalOf(terms)
   const less = (funds: Funds, debits: Debit[]): Funds => deduct(funds, debits, terms.dustLimit)
 

@@ -62,9 +62,9 @@ function acceptsMoney(terms: Terms, needed: Ratio, live: readonly Payment[]): bo
   )
 }
 
-type Turn = { terms: Terms; accepting: boolean; missing: Ratio }
+type CountingState = { terms: Terms; accepting: boolean; missing: Ratio }
 
-function treat(payment: Payment, { terms, accepting, missing }: Turn): Treatment {
+function treat(payment: Payment, { terms, accepting, missing }: CountingState): Treatment {
   if (payment.method === 'balance' || payment.isAccepted) return 'counted'
   // What was counted when the invoice ended stays counted: a refund is measured against it.
   const isFinal = hasEnded(terms.status) || payment.method === 'card'

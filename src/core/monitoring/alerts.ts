@@ -48,7 +48,7 @@ export const ALERT_STATUSES = ['firing', 'cleared'] as const
 
 export type AlertStatus = (typeof ALERT_STATUSES)[number]
 
-export type Cause = { since: number; alertId: string | null; calmSince: number | null }
+export type AlertCause = { since: number; alertId: string | null; calmSince: number | null }
 
 export type Step = 'note' | 'fire' | 'refresh' | 'calm' | 'end' | 'wait'
 
@@ -57,7 +57,7 @@ export type Step = 'note' | 'fire' | 'refresh' | 'calm' | 'end' | 'wait'
  * gone for `clearAfterMs` to clear, so a figure that hovers at its threshold is one alert.
  */
 export function nextStep(
-  cause: Cause | undefined,
+  cause: AlertCause | undefined,
   seen: { fireAfterMs?: number } | undefined,
   { now, clearAfterMs }: { now: number; clearAfterMs: number },
 ): Step {

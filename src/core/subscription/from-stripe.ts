@@ -16,7 +16,7 @@ export type StripeSubscription = {
 
 export type PlanTerms = { id: string; role: string; stripePriceId: string }
 
-export type Held = SubscriberState & { id: string; statusSince: number }
+export type StoredSubscriber = SubscriberState & { id: string; statusSince: number }
 
 const RANKS: Record<string, number> = {
   trialing: 3,
@@ -37,9 +37,9 @@ export function canBill(subscription: StripeSubscription): boolean {
  * Those of a customer's subscriptions that are ours to follow, the one that counts first: the one in
  * best standing, then the newest. The merchant may sell others, on prices that are no plan's.
  */
-export function inOrderOfClaim(
+export function rankSubscriptions(
   subscriptions: readonly StripeSubscription[],
-  held: Held,
+  held: StoredSubscriber,
   plans: readonly PlanTerms[],
 ): StripeSubscription[] {
   return subscriptions
@@ -65,7 +65,7 @@ export function planItem(
 /** What a customer has, given the subscription that counts. It depends on no order of events. */
 export function stateFromStripe(
   subscription: StripeSubscription | undefined,
-  held: Held,
+  held: StoredSubscriber,
   plans: readonly PlanTerms[],
   now: number,
 ): SubscriberState {

@@ -1,7 +1,7 @@
 import { messageOf } from '../../core/errors.ts'
 import type { Ratio } from '../../core/ratio.ts'
 import { type Log, redact } from '../log.ts'
-import type { Origin, Reading } from './price-source.ts'
+import type { PriceSource, Reading } from './price-source.ts'
 
 const REFRESH_MS = 60_000
 const RETRY_MS = 10_000
@@ -9,13 +9,13 @@ const PATIENCE_MS = 3_000
 
 export type HeldPrice = { usd: Ratio; updatedAtMs: number; expiresAtMs: number }
 
-/** How an origin answered: the symbols it gave and what it left out, or why it gave none. */
+/** How a source answered: the symbols it gave and what it left out, or why it gave none. */
 export type SourceReport =
   { name: string; symbols: string[]; problems: string[] } | { name: string; error: string }
 
-/** Holds an origin's last answer. It asks again only when prompted, one request at a time. */
+/** Holds a source's last answer. It asks again only when prompted, one request at a time. */
 export type Poller = {
-  origin: Origin
+  priceSource: PriceSource
   /** Some may have expired. */
   prices(): ReadonlyMap<string, HeldPrice>
   hasFreshPrice(nowMs: number): boolean
@@ -29,9 +29,9 @@ export type PollerOptions = { maxAgeMs: number; clock: () => number; log: Log; o
 
 type Flight = { report: Promise<SourceReport>; patience: Promise<unknown> }
 
-export function createPoller(origin: Origin, options: PollerOptions): Poller {
+export function createPoller(priceSource: PriceSource, options: PollerOptions): Poller {
   const { maxAgeMs, clock, log, onPrices } = options
-  const { name } = origin
+  const { name } = priceSource
   let prices = new Map<string, HeldPrice>()
   let freshUntilMs = 0
   let last: { report: SourceReport; atMs: number } | undefined
@@ -40,7 +40,7 @@ export function createPoller(origin: Origin, options: PollerOptions): Poller {
 
   async function ask(): Promise<SourceReport> {
     const askedAtMs = clock()
-    const { fresh, problems } = sift(await origin.read(), askedAtMs, maxAgeMs)
+    const { fresh, problems } = sift(await priceSource.read(), askedAtMs, maxAgeMs)
     prices = fresh
     freshUntilMs = Math.max(0, ...[...fresh.values()].map(({ expiresAtMs }) => expiresAtMs))
     onPrices()
@@ -57,7 +57,7 @@ export function createPoller(origin: Origin, options: PollerOptions): Poller {
         flight = undefined
         return report
       })
-    // One deadline for all callers, so that a silent origin does not hold up each in turn.
+    // One deadline for all callers, so that a silent source does not hold up each in turn.
     const patience = new Promise((resolve) => {
       const timer = setTimeout(resolve, PATIENCE_MS)
       void report.then(resolve).then(() => clearTimeout(timer))
@@ -66,7 +66,7 @@ export function createPoller(origin: Origin, options: PollerOptions): Poller {
   }
 
   return {
-    origin,
+    priceSource,
     hasFailed,
     prices: () => prices,
     hasFreshPrice: (nowMs) => nowMs < freshUntilMs,

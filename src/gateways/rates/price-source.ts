@@ -2,7 +2,7 @@ import type { Ratio } from '../../core/ratio.ts'
 
 export type Price = {
   usd: Ratio
-  /** When it was set, if the origin says. */
+  /** When it was set, if the source says. */
   updatedAtMs?: number
   /** How long after that it holds, if not for the configured maximum age. */
   lifetimeMs?: number
@@ -15,12 +15,12 @@ export type Reading = {
 }
 
 /** One place to ask for prices: an HTTP provider, or one chain's feeds. */
-export type Origin = {
+export type PriceSource = {
   name: string
-  /** Origins of one source have one vote between them. */
+  /** Those with the same name here have one vote between them. */
   source: string
   isDaily: boolean
-  /** Rejects when there is no answer. An answer replaces all that the origin said before. */
+  /** Rejects when there is no answer. An answer replaces all that the source said before. */
   read(): Promise<Reading>
 }
 

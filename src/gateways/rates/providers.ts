@@ -3,7 +3,7 @@ import { isCurrency } from '../../core/currencies.ts'
 import { Ratio } from '../../core/ratio.ts'
 import { DAY_MS } from '../../core/time.ts'
 import { getJson, positiveDecimal } from './http.ts'
-import type { IsWanted, Origin, Price } from './price-source.ts'
+import type { IsWanted, Price, PriceSource } from './price-source.ts'
 
 export const PROVIDER_NAMES = ['coinbase', 'kraken', 'coingecko', 'frankfurter'] as const
 
@@ -125,11 +125,11 @@ function refusal(message: string): Error {
 
 export type ProviderChoice = { name: (typeof PROVIDER_NAMES)[number]; url?: string }
 
-/** A provider as an origin of prices, unless it lists nothing that is wanted. */
-export function providerOrigin(
+/** A provider as a source of prices, unless it lists nothing that is wanted. */
+export function providerSource(
   { name, url }: ProviderChoice,
   isWanted: IsWanted,
-): Origin | undefined {
+): PriceSource | undefined {
   const provider = PROVIDERS[name]
   const ids = [...(provider.ids ?? [])].filter(([symbol]) => isWanted(symbol))
   if (provider.ids && ids.length === 0) return undefined

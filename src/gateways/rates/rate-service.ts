@@ -4,12 +4,12 @@ import { gasCoin } from '../../core/evm.ts'
 import { agreeRates, type PriceReport, type RatePolicy } from '../../core/rate-consensus.ts'
 import type { Rates } from '../../core/rates.ts'
 import type { Log } from '../log.ts'
-import { chainlinkOrigin, type FeedClient } from './evm/chainlink.ts'
+import { chainlinkSource, type FeedClient } from './evm/chainlink.ts'
 import { createPoller, type HeldPrice, type Poller, type SourceReport } from './poller.ts'
 import type { IsWanted } from './price-source.ts'
-import { type ProviderChoice, providerOrigin } from './providers.ts'
+import { type ProviderChoice, providerSource } from './providers.ts'
 
-export type RateSource = {
+export type RateService = {
   /** The rates that are fresh now. One that cannot be had is missing. It never rejects. */
   current(): Promise<Rates>
   /** Asks every source now, whatever is cached, and tells how each answered. It never rejects. */
@@ -21,7 +21,7 @@ export type RateSettings = Omit<RatePolicy, 'assets'> & {
   maxAgeSeconds: number
 }
 
-export type RateSourceOptions = {
+export type RateServiceOptions = {
   settings: RateSettings
   clients: readonly FeedClient[]
   clock: () => number
@@ -31,7 +31,12 @@ export type RateSourceOptions = {
 type Snapshot = { rates: Rates; expiresAtMs: number }
 
 /** Fixed rates, Chainlink feeds and HTTP providers as one. It fetches only while it is asked. */
-export function createRateSource({ settings, clients, clock, log }: RateSourceOptions): RateSource {
+export function createRateService({
+  settings,
+  clients,
+  clock,
+  log,
+}: RateServiceOptions): RateService {
   const assets = clients.flatMap(({ chain }) => [...new Set([...chain.assets, gasCoin(chain)])])
   const isWanted = wantedSymbols(assets)
   let snapshot: Snapshot | undefined
@@ -43,9 +48,11 @@ export function createRateSource({ settings, clients, clock, log }: RateSourceOp
   const providers = assets.length > 0 ? settings.providers : []
   const maxAgeMs = settings.maxAgeSeconds * 1000
   const pollers = [
-    ...clients.map((chain) => chainlinkOrigin(chain, isWanted, clock)),
-    ...providers.map((choice) => providerOrigin(choice, isWanted)),
-  ].flatMap((origin) => (origin ? createPoller(origin, { maxAgeMs, clock, log, onPrices }) : []))
+    ...clients.map((chain) => chainlinkSource(chain, isWanted, clock)),
+    ...providers.map((choice) => providerSource(choice, isWanted)),
+  ].flatMap((priceSource) =>
+    priceSource ? createPoller(priceSource, { maxAgeMs, clock, log, onPrices }) : [],
+  )
 
   return {
     async current() {
@@ -82,8 +89,8 @@ function takeSnapshot(pollers: readonly Poller[], policy: RatePolicy, nowMs: num
   if (pollers.length > 0) for (const { rateSymbol } of policy.assets) reports.set(rateSymbol, [])
   let expiresAtMs = Number.POSITIVE_INFINITY
 
-  for (const { origin, prices } of pollers) {
-    const { source, isDaily } = origin
+  for (const { priceSource, prices } of pollers) {
+    const { source, isDaily } = priceSource
     for (const [symbol, price] of prices()) {
       if (price.expiresAtMs <= nowMs) continue
       const heard = reports.get(symbol) ?? []

@@ -5,14 +5,14 @@ import { type BillingApi, billingOver } from './billing.ts'
 import { expecting } from './failure.ts'
 import {
   type CheckoutSession,
+  type EventRef,
   type Intent,
-  type Notice,
   OWNER,
   type StripeRefund,
   toDispute,
+  toEventRef,
   toFee,
   toIntent,
-  toNotice,
   toRefund,
   toSession,
 } from './objects.ts'
@@ -67,7 +67,7 @@ export type NewSession = NewIntent & {
 /** One merchant's Stripe account. Each call that changes something takes its idempotency key first. */
 export type StripeApi = BillingApi & {
   accountId(): Promise<string>
-  eventsSince(ms: number): Promise<Notice[]>
+  eventsSince(ms: number): Promise<EventRef[]>
   intent(id: string): Promise<Intent>
   /** Among those made since a time. */
   findIntent(owner: string, sinceMs: number): Promise<Intent | undefined>
@@ -104,7 +104,7 @@ export function apiOver(sdk: Stripe): StripeApi {
 
     async eventsSince(ms) {
       const filter = { created: since(ms), types: LISTED_EVENTS }
-      return (await everyPage((page) => sdk.events.list({ ...filter, ...page }))).map(toNotice)
+      return (await everyPage((page) => sdk.events.list({ ...filter, ...page }))).map(toEventRef)
     },
 
     intent: (id) => anIntent(intents.retrieve(id, { expand: ['latest_charge'] })),

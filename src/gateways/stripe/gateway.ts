@@ -1,6 +1,6 @@
 import type Stripe from 'stripe'
 import { apiOver, type StripeApi } from './api.ts'
-import { type Notice, toNotice } from './objects.ts'
+import { type EventRef, toEventRef } from './objects.ts'
 
 const TOLERANCE_SECONDS = 300
 
@@ -15,7 +15,7 @@ export type StripeGateway = {
     signature: string,
     secret: string,
     nowMs: number,
-  ): Promise<Notice | undefined>
+  ): Promise<EventRef | undefined>
 }
 
 export function createStripeGateway({
@@ -38,7 +38,7 @@ export function createStripeGateway({
     async verify(body, signature, secret, nowMs) {
       const { webhooks } = await loadSdk()
       try {
-        return toNotice(
+        return toEventRef(
           webhooks.constructEvent(body, signature, secret, TOLERANCE_SECONDS, undefined, nowMs),
         )
       } catch {

@@ -40,7 +40,7 @@ export type StripeRefund = {
 }
 
 /** An event says only which object to look at. */
-export type Notice = {
+export type EventRef = {
   id: string
   type: string
   owner?: string
@@ -147,7 +147,7 @@ export function idOf<None extends null | undefined>(
 }
 
 /** An event follows its endpoint's API version, so no field is taken for granted. */
-export function toNotice({ id, type, data }: Stripe.Event): Notice {
+export function toEventRef({ id, type, data }: Stripe.Event): EventRef {
   const object = (data?.object ?? {}) as Loose
   const text = (value: unknown): string | undefined =>
     typeof value === 'string' && /^[\w:]{1,255}$/.test(value) ? value : undefined

@@ -1,5 +1,5 @@
 import { z } from '@hono/zod-openapi'
-import { decideInvoice } from '../../services/payments/invoices/actions.ts'
+import { actOnInvoice } from '../../services/payments/invoices/actions.ts'
 import { createInvoice, draftInvoice } from '../../services/payments/invoices/create.ts'
 import { listInvoices, readInvoice } from '../../services/payments/invoices/read.ts'
 import { pageOf, reason } from '../schemas/common.ts'
@@ -53,7 +53,7 @@ export const invoiceRoutes: Route[] = [
     body: z.strictObject({ reason: reason.default('Cancelled') }),
     response: invoice,
     handle: ({ principal: actor, id, body, commit }) =>
-      commit((work) => decideInvoice(work, id, { on: 'cancel', actor, ...body })),
+      commit((work) => actOnInvoice(work, id, { on: 'cancel', actor, ...body })),
   }),
   route({
     method: 'post',
@@ -65,6 +65,6 @@ export const invoiceRoutes: Route[] = [
     body: z.strictObject({ reason }),
     response: invoice,
     handle: ({ principal: actor, id, body, commit }) =>
-      commit((work) => decideInvoice(work, id, { on: 'force_complete', actor, ...body })),
+      commit((work) => actOnInvoice(work, id, { on: 'force_complete', actor, ...body })),
   }),
 ]

@@ -1,7 +1,7 @@
 import { findRow } from '../../db/queries/rows.ts'
 import {
+  type CheckOptions,
   examineAbandoned,
-  type Purpose,
   refuseIfAbandonedPaid,
 } from '../../services/payments/refunds/abandoned.ts'
 import type { AppContext } from '../../services/rails/all.ts'
@@ -14,7 +14,7 @@ import { type Route, route } from './route.ts'
 export function moneyRoute<Query, Body, Result>({
   purpose: purposeOf,
   ...definition
-}: Route<Query, Body, Result> & { purpose?: (body: Body) => Purpose }): Route {
+}: Route<Query, Body, Result> & { purpose?: (body: Body) => CheckOptions }): Route {
   return route<Query, Body, Result>({
     ...definition,
     handle: (call) =>

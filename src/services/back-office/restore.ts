@@ -7,15 +7,15 @@ import { type Context, inTransaction, type Work } from '../kernel/context.ts'
 import { haltRefunds } from '../payments/settlement/payout-gate.ts'
 
 /** Before a server does anything: finds out whether its database is a copy that was put back. */
-export function noticeRestore(context: Context, isPostgres: boolean): Promise<void> {
+export function detectRestore(context: Context, isPostgres: boolean): Promise<void> {
   return inTransaction(context, async (work) => {
     const mark = await takeSetting(work.tx, COPY_MARK)
     const wasLoaded = isPostgres && (await wasLoadedFromDump(work.tx))
-    if (mark !== undefined || wasLoaded) await noteRestore(work, Number(mark))
+    if (mark !== undefined || wasLoaded) await recordRestore(work, Number(mark))
   })
 }
 
-export async function noteRestore(work: Work, copiedAt?: number): Promise<void> {
+export async function recordRestore(work: Work, copiedAt?: number): Promise<void> {
   const copy = copiedAt ? `a backup of ${isoTime(copiedAt)}` : 'a backup'
   const message =
     `The database was restored from ${copy}, and lacks what was done since. No refund is sent ` +

@@ -4,7 +4,7 @@ import type { Database, Transaction } from '../../db/database.ts'
 import type { Log } from '../../gateways/log.ts'
 import type { Mailer } from '../../gateways/mail/mailer.ts'
 import type { Counters } from '../../gateways/metrics.ts'
-import type { RateSource } from '../../gateways/rates/rate-service.ts'
+import type { RateService } from '../../gateways/rates/rate-service.ts'
 import type { SecretBox } from '../../gateways/secret-box.ts'
 import type { WebhookSender } from '../../gateways/webhooks/sender.ts'
 import type { OfflineRails, Rails } from './rails.ts'
@@ -29,14 +29,14 @@ export type Context = Environment & {
   clock: () => number
   rails: Rails
   mailer: Mailer | undefined
-  rates: RateSource
+  rates: RateService
   webhooks: WebhookSender
   /** For alerts. The operator chose its URL, so that may be on a private network. */
   operatorWebhook: WebhookSender
   counters: Counters
 }
 
-/** One transaction at one moment. It has no gateways, so it cannot wait for the network. */
+/** One transaction at one moment. Nothing in it can wait for the network. */
 export type Work = Environment & { tx: Transaction; now: number }
 
 export function inTransaction<Result>(

@@ -60,7 +60,7 @@ export async function reconcile(
   // A node that is taking in a block can answer with that block's state, and coin would count twice.
   const again = differing.size > 0 ? await read([...differing]) : []
   for (const holding of [...first.filter(({ account }) => !differing.has(account)), ...again]) {
-    if (!(await settleHolding(context, client, holding)))
+    if (!(await reconcileHolding(context, client, holding)))
       withSurplus.add(holding.account.invoice.id)
   }
   // Another process may have been started on a configuration with more assets than this one's.
@@ -101,7 +101,7 @@ function differs(holding: Holding): boolean {
 }
 
 /** False if the address is left holding more than was recorded. */
-async function settleHolding(
+async function reconcileHolding(
   context: EvmContext,
   client: EvmClient,
   holding: Holding,

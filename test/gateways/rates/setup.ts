@@ -2,7 +2,7 @@ import { parseConfig } from '../../../src/cli/config/load.ts'
 import { createEvmClient } from '../../../src/gateways/evm/client.ts'
 import { connectRpc } from '../../../src/gateways/evm/rpc.ts'
 import { createLog } from '../../../src/gateways/log.ts'
-import { createRateSource } from '../../../src/gateways/rates/rate-service.ts'
+import { createRateService } from '../../../src/gateways/rates/rate-service.ts'
 
 export const NOW_MS = Date.parse('2026-03-10T12:00:00Z')
 
@@ -26,7 +26,7 @@ export function openRates(providers, { chains = [FEEDLESS_CHAIN], ...settings } 
   const rates = { ...settings, providers: providers.map(({ config }) => config) }
   const config = parseConfig({ chains, rates }, '.')
   const logs = []
-  const source = createRateSource({
+  const source = createRateService({
     settings: config.rates,
     clients: config.chains.map((chain) => createEvmClient(chain, chain.rpcUrls.map(connectRpc))),
     clock,

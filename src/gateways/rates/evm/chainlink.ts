@@ -9,7 +9,7 @@ import { messageOf } from '../../../core/errors.ts'
 import { Ratio } from '../../../core/ratio.ts'
 import { HOUR_MS } from '../../../core/time.ts'
 import type { EvmClient } from '../../evm/client.ts'
-import type { IsWanted, Origin, Price } from '../price-source.ts'
+import type { IsWanted, Price, PriceSource } from '../price-source.ts'
 
 /** An update takes time to be mined, and heartbeats change without notice. */
 const HEARTBEAT_SLACK_SECONDS = 300
@@ -28,12 +28,12 @@ type Getter = (typeof abi)[number]['name']
 
 export type FeedClient = Pick<EvmClient, 'chain' | 'withReader'>
 
-/** One chain's feeds as an origin of prices, unless none of them is wanted. */
-export function chainlinkOrigin(
+/** One chain's feeds as a source of prices, unless none of them is wanted. */
+export function chainlinkSource(
   client: FeedClient,
   isWanted: IsWanted,
   clock: () => number,
-): Origin | undefined {
+): PriceSource | undefined {
   const { id, priceFeeds, sequencerFeed } = client.chain
   const feeds = priceFeeds.filter(({ symbol }) => isWanted(symbol))
   if (feeds.length === 0) return undefined

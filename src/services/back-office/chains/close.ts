@@ -12,10 +12,10 @@ import { firstConfirmingBlock, invoicesDependingOn } from '../../../db/queries/s
 import type { Row } from '../../../db/schema/tables.ts'
 import { type Context, inTransaction, type Work } from '../../kernel/context.ts'
 import { enqueue } from '../../kernel/outbox.ts'
-import { decide } from '../../payments/invoices/actions.ts'
+import { applyAction } from '../../payments/invoices/actions.ts'
 import { type InvoiceRecord, lockRecord } from '../../payments/records/invoice.ts'
 import { changeRefund, type Decision } from '../../payments/refunds/actions.ts'
-import { lockRefund, moveRefund } from '../../payments/refunds/move.ts'
+import { lockRefund, transitionRefund } from '../../payments/refunds/move.ts'
 import { scheduleTimeout, settle } from '../../payments/settlement/settle.ts'
 import { applyChainUpdate } from '../../payments/settlement/transfers.ts'
 import { listRemovedChains, type RemovedChainView } from './removed.ts'
@@ -95,7 +95,7 @@ async function endInvoice(work: Work, record: InvoiceRecord, closure: Closure): 
       const payee = await lockRecord(work.tx, payeeId)
       await settle(work, payee)
       if (wantsMoney(payee.invoice.status))
-        await decide(work, payee, { on: 'cancel', ...decisionIn(closure) })
+        await applyAction(work, payee, { on: 'cancel', ...decisionIn(closure) })
     }
   }
 
@@ -105,7 +105,7 @@ async function endInvoice(work: Work, record: InvoiceRecord, closure: Closure): 
   const canBePaid = acceptsCard || offers.some((offer) => work.chains.has(offer.chain))
   const hasStuckMoney = unconfirmed.length > 0 || own.some((t) => t.treatment === 'unpriced')
   if (hasStuckMoney || !(canBePaid || isOverdue)) {
-    await decide(work, record, { on: 'cancel', ...decisionIn(closure) })
+    await applyAction(work, record, { on: 'cancel', ...decisionIn(closure) })
   } else if (waitingForChain === chain) {
     await updateRow(work.tx, 'invoices', id, { waitingForChain: null })
     await scheduleTimeout(work, id, work.now)
@@ -145,7 +145,12 @@ async function hashThatMayPay({ tx }: Work, refund: Row<'refunds'>): Promise<Has
 async function takeAsPaid(work: Work, id: string, txHash: Hash, closure: Closure): Promise<void> {
   const locked = await lockRefund(work, id)
   const reason = `Taken as paid when its chain was closed: ${closure.reason}`
-  await moveRefund(work, locked, { on: 'complete', actor: SYSTEM, reason, changes: { txHash } })
+  await transitionRefund(work, locked, {
+    on: 'complete',
+    actor: SYSTEM,
+    reason,
+    changes: { txHash },
+  })
   await enqueue(work, { type: 'refund.confirm', payload: { refundId: id } })
 }
 

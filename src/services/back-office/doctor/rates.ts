@@ -1,13 +1,16 @@
 import type { Chain } from '../../../core/chain.ts'
 import { askingPrice } from '../../../core/rates.ts'
 import type { SourceReport } from '../../../gateways/rates/poller.ts'
-import type { RateSource } from '../../../gateways/rates/rate-service.ts'
+import type { RateService } from '../../../gateways/rates/rate-service.ts'
 import { type Finding, type Outcome, ok, problem, warning } from './finding.ts'
 
 const MAX_LISTED = 8
 
 /** Asks every source now, and then sees which assets an invoice in dollars could be paid in. */
-export async function checkRates(source: RateSource, chains: readonly Chain[]): Promise<Finding[]> {
+export async function checkRates(
+  source: RateService,
+  chains: readonly Chain[],
+): Promise<Finding[]> {
   const reports = await source.check()
   const rates = await source.current()
   const prices = chains.flatMap(({ id, assets }) =>

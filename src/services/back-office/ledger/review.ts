@@ -14,7 +14,7 @@ import { scheduleCardSync } from '../../payments/records/card-payment.ts'
 import { lockRecord } from '../../payments/records/invoice.ts'
 import { positionOf } from '../../payments/records/position.ts'
 import { type InvoiceView, presentInvoice } from '../../payments/records/present-invoice.ts'
-import { moveRefund } from '../../payments/refunds/move.ts'
+import { transitionRefund } from '../../payments/refunds/move.ts'
 import { settle } from '../../payments/settlement/settle.ts'
 import { forgottenBounces, provenTooEarly } from './check-old-records.ts'
 
@@ -49,7 +49,7 @@ export async function reviewInvoice(work: Work, id: string): Promise<InvoiceView
   for (const refund of provenTooEarly(ledger)) {
     const error = `Transaction ${refund.txHash} was mined before the money to return had arrived`
     const changes = { error, txHash: null, proof: null, blockNumber: null, blockHash: null }
-    await moveRefund(
+    await transitionRefund(
       work,
       { record, refund },
       { on: 'bounce', actor: SYSTEM, reason: error, changes },

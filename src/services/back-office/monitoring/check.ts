@@ -15,7 +15,7 @@ import type { AppContext } from '../../rails/all.ts'
 import { readMetricsByMerchant } from './metrics.ts'
 import { heldUpRule, walletRule } from './rules/evm/operator.ts'
 import { chainRules, healthRules } from './rules/health.ts'
-import { figureRules } from './rules/metrics.ts'
+import { metricRules } from './rules/metrics.ts'
 import { moneyRules } from './rules/money.ts'
 import type { Check, Condition, Rule } from './rules/rule.ts'
 
@@ -27,8 +27,8 @@ const REUSE_MS = 6 * HOUR_MS
 /** Checked apart, so that a week of history or a silent RPC does not delay what is urgent. */
 export const RULE_GROUPS: readonly (readonly Rule[])[] = [
   [...healthRules, ...chainRules, ...moneyRules, heldUpRule],
-  figureRules.filter(({ everyMs }) => everyMs === MINUTE_MS),
-  figureRules.filter(({ everyMs }) => everyMs !== MINUTE_MS),
+  metricRules.filter(({ everyMs }) => everyMs === MINUTE_MS),
+  metricRules.filter(({ everyMs }) => everyMs !== MINUTE_MS),
   [walletRule],
 ]
 

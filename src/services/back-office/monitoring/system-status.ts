@@ -21,7 +21,7 @@ const MAX_WAIT_MS = 2_000
 const REST_FACTOR = 10
 
 /** The state of the whole install, whichever processes its parts run in. */
-export type Vitals = {
+export type SystemStatus = {
   now: number
   /** Of the last 24 hours. Missing until they have first been worked out. */
   day: Metrics | undefined
@@ -31,7 +31,7 @@ export type Vitals = {
   counts: Count[]
 }
 
-export function createVitalsReader(context: Context): () => Promise<Vitals> {
+export function createStatusReader(context: Context): () => Promise<SystemStatus> {
   const { db } = context
   const lastDay = createDayReader(context)
   return async () => {

@@ -11,7 +11,7 @@ import { findRow } from '../../../db/queries/rows.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import { namedCustomer } from '../../accounts/customers.ts'
 import type { Context, Environment, Work } from '../../kernel/context.ts'
-import { decide } from '../invoices/actions.ts'
+import { applyAction } from '../invoices/actions.ts'
 import type { Draft } from '../invoices/create.ts'
 import { findRecords, type InvoiceRecord, lockRecord, moneyOf } from '../records/invoice.ts'
 import { positionOf } from '../records/position.ts'
@@ -22,7 +22,7 @@ import { issueRefund } from '../refunds/open.ts'
 import { chooseRefund, type RefundRequest } from '../refunds/refundable.ts'
 import { resolveExceptions } from '../settlement/exceptions.ts'
 import { needsMarketPrice, priceUnpriced } from '../settlement/pricing.ts'
-import { applyRefundMove } from '../settlement/refund-transition.ts'
+import { applyRefundTransition } from '../settlement/refund-transition.ts'
 import { settle } from '../settlement/settle.ts'
 import { accept, draftReplacement, refuseIfUnpriced } from './accept.ts'
 
@@ -165,10 +165,10 @@ async function endUnderpaid(
     )
   if (action === 'keep') {
     await resolveExceptions(work, record, [exception], { resolution: 'kept', actor, reason })
-    await decide(work, record, { on: 'force_complete', actor, reason })
+    await applyAction(work, record, { on: 'force_complete', actor, reason })
     return exception
   }
-  await decide(work, record, { on: 'cancel', actor, reason, destination })
+  await applyAction(work, record, { on: 'cancel', actor, reason, destination })
   return record.exceptions.findLast(({ kind }) => kind === 'refund_due') ?? exception
 }
 
@@ -186,7 +186,7 @@ async function withdrawRefunds(
     if (refund.status === 'sending')
       throw new Refusal('conflict', `Refund ${refund.id} is being sent from this money.`)
     if (isUnsent(refund.status))
-      await applyRefundMove(work, record, refund, { on: 'cancel', ...decision })
+      await applyRefundTransition(work, record, refund, { on: 'cancel', ...decision })
   }
 }
 

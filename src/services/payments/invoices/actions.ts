@@ -7,32 +7,32 @@ import { type InvoiceRecord, isAskingForMoney, lockRecord } from '../records/inv
 import { type InvoiceView, presentInvoice } from '../records/present-invoice.ts'
 import { issueRefund } from '../refunds/open.ts'
 import { refundable } from '../refunds/refundable.ts'
-import { freshWindow, moveInvoice, settle } from '../settlement/settle.ts'
+import { restartWindow, settle, transitionInvoice } from '../settlement/settle.ts'
 
-type InvoiceDecision = {
+type InvoiceAction = {
   on: 'cancel' | 'force_complete'
   actor: Principal
   reason: string
   destination?: Address
 }
 
-export async function decideInvoice(
+export async function actOnInvoice(
   work: Work,
   id: string,
-  decision: InvoiceDecision,
+  decision: InvoiceAction,
 ): Promise<InvoiceView> {
   const record = await lockRecord(work.tx, id, decision.actor)
-  await decide(work, record, decision)
+  await applyAction(work, record, decision)
   return presentInvoice(work, record, work.now)
 }
 
 /** Carries out a merchant's or an admin's decision. Cancelling opens a refund for each asset paid. */
-export async function decide(
+export async function applyAction(
   work: Work,
   record: InvoiceRecord,
-  { on, destination, ...cause }: InvoiceDecision,
+  { on, destination, ...cause }: InvoiceAction,
 ): Promise<void> {
-  await moveInvoice(work, record, { on, ...cause })
+  await transitionInvoice(work, record, { on, ...cause })
   await settle(work, record)
   const due = record.exceptions.find(({ kind, resolvedAt }) => kind === 'refund_due' && !resolvedAt)
   for (const offer of due ? refundable(record, due, { onlyConfirmed: false }) : []) {
@@ -52,8 +52,13 @@ export function markViewed(context: Context, id: string, locale?: Locale): Promi
       await updateRow(work.tx, 'invoices', id, { locale: record.invoice.locale })
     }
     if (record.invoice.status !== 'created' || !isAskingForMoney(record.invoice, work.now)) return
-    const changes = freshWindow(record, work.now)
-    await moveInvoice(work, record, { on: 'open', actor: SYSTEM, reason: 'First viewed', changes })
+    const changes = restartWindow(record, work.now)
+    await transitionInvoice(work, record, {
+      on: 'open',
+      actor: SYSTEM,
+      reason: 'First viewed',
+      changes,
+    })
     await settle(work, record)
   })
 }

@@ -8,7 +8,7 @@ import type { Row } from '../../../db/schema/tables.ts'
 import { type Context, inTransaction, type Work } from '../../kernel/context.ts'
 import { mayBeCharged, scheduleCardSync } from '../records/card-payment.ts'
 import { lockRecord } from '../records/invoice.ts'
-import { moveInvoice, scheduleTimeout, settle } from '../settlement/settle.ts'
+import { scheduleTimeout, settle, transitionInvoice } from '../settlement/settle.ts'
 
 const RETRY_MS = 60_000
 
@@ -42,7 +42,7 @@ export function timeOutInvoice(
     if (mayYetCount) return { runAt: work.now + RETRY_MS, payload }
 
     const reason = status === 'created' ? 'Not viewed in time' : 'Not paid in time'
-    await moveInvoice(work, record, { on: 'expire', actor: SYSTEM, reason })
+    await transitionInvoice(work, record, { on: 'expire', actor: SYSTEM, reason })
     await settle(work, record)
     return undefined
   })

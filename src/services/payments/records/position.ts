@@ -10,15 +10,15 @@ import {
   worthOfAll,
 } from '../../../core/invoice/cashflows.ts'
 import { isOfSurplus } from '../../../core/invoice/exceptions.ts'
-import { type Outlook, type Position, position } from '../../../core/invoice/position.ts'
+import { type Position, type PositionOptions, position } from '../../../core/invoice/position.ts'
 import { findOffer } from '../../../core/invoice/quotes.ts'
 import { methodOf } from '../../../core/method.ts'
 import { Ratio } from '../../../core/ratio.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import { type InvoiceRecord, moneyOf } from './invoice.ts'
 
-export function positionOf(record: InvoiceRecord, outlook?: Outlook): Position {
-  return position(cashflowsOf(record), outlook)
+export function positionOf(record: InvoiceRecord, options?: PositionOptions): Position {
+  return position(cashflowsOf(record), options)
 }
 
 /** An invoice's rows, as `position` reads them. */

@@ -17,28 +17,28 @@ import { claimProof, findProof } from './proof.ts'
 export const MAX_ABANDONED = 20
 export const WATCH_MS = 30 * DAY_MS
 
-type Given = Pick<AbandonedHash, 'txHash' | 'destination'>
+type Submitted = Pick<AbandonedHash, 'txHash' | 'destination'>
 
 /** What the chain said of each abandoned hash of an invoice. One that is not mined has no evidence. */
 export type Examined = {
   invoiceId: string
-  hashes: (Given & { refundId: string; evidence?: Evidence })[]
+  hashes: (Submitted & { refundId: string; evidence?: Evidence })[]
 }
 
 /** What a request does, where that makes a difference. */
-export type Purpose = {
+export type CheckOptions = {
   /** It records this transaction as a refund's payment, which is the cure if it has paid. */
   recording?: Hash
   /** It cancels a refund, which must stay possible when its chain is no longer configured. */
   isCancel?: boolean
 }
 
-export function isSameHash(a: Given, b: Given): boolean {
+export function isSameAttempt(a: Submitted, b: Submitted): boolean {
   return a.txHash === b.txHash && a.destination === b.destination
 }
 
 /** The hash that an admin gave last, unless the operator wallet has been asked to pay since. */
-export function lastGiven({ txHash, destination, operatorTransactionId }: Refund): Given[] {
+export function lastSubmitted({ txHash, destination, operatorTransactionId }: Refund): Submitted[] {
   return txHash && destination && !operatorTransactionId ? [{ txHash, destination }] : []
 }
 
@@ -46,11 +46,11 @@ export function lastGiven({ txHash, destination, operatorTransactionId }: Refund
 export function abandonedHashesOf(refund: Refund, now: number): AbandonedHash[] {
   if (refund.abandonedHashes) return refund.abandonedHashes
   if (refund.status === 'sending' || refund.status === 'completed') return []
-  return lastGiven(refund).map((given) => ({ ...given, at: now }))
+  return lastSubmitted(refund).map((given) => ({ ...given, at: now }))
 }
 
-export function withoutHash(refund: Refund, given: Given, now: number): AbandonedHash[] {
-  return abandonedHashesOf(refund, now).filter((other) => !isSameHash(other, given))
+export function withoutHash(refund: Refund, given: Submitted, now: number): AbandonedHash[] {
+  return abandonedHashesOf(refund, now).filter((other) => !isSameAttempt(other, given))
 }
 
 /** Starts watching a hash, and gives the refund's list with it, which the caller must store. */
@@ -70,7 +70,7 @@ export async function abandon(
 export async function examineAbandoned(
   context: Context,
   invoiceId: string,
-  { isCancel }: Purpose = {},
+  { isCancel }: CheckOptions = {},
 ): Promise<Examined> {
   const now = context.clock()
   const hashes: Examined['hashes'] = []
@@ -101,13 +101,13 @@ export async function examineAbandoned(
 export async function refuseIfAbandonedPaid(
   work: Work,
   { invoiceId, hashes }: Examined,
-  { recording }: Purpose = {},
+  { recording }: CheckOptions = {},
 ): Promise<void> {
-  const paid: (Given & { refund: Refund })[] = []
+  const paid: (Submitted & { refund: Refund })[] = []
   await lockInvoices(work.tx, [invoiceId])
   for (const refund of await refundsOfMoney(work.tx, invoiceId)) {
     for (const given of abandonedHashesOf(refund, work.now)) {
-      const found = hashes.find((hash) => hash.refundId === refund.id && isSameHash(hash, given))
+      const found = hashes.find((hash) => hash.refundId === refund.id && isSameAttempt(hash, given))
       if (!found) throw new Refusal('conflict', `Refund ${refund.id} has just changed. Try again.`)
       if (await hasPaid(work, refund, found.evidence)) paid.push({ ...given, refund })
     }

@@ -12,12 +12,12 @@ import {
   abandon,
   abandonedHashesOf,
   hasPaid,
-  lastGiven,
+  lastSubmitted,
   MAX_ABANDONED,
   paidAlready,
   withoutHash,
 } from './abandoned.ts'
-import { type LockedRefund, lockRefund, moveRefund } from './move.ts'
+import { type LockedRefund, lockRefund, transitionRefund } from './move.ts'
 import { claimProof, earliestBlockOf } from './proof.ts'
 
 export type Decision = { actor: Principal; reason: string }
@@ -38,7 +38,7 @@ export async function changeRefund(
   const locked = await lockRefund(work, id)
   const { on, actor, reason } = change
   const changes = await changesFor(work, locked.refund, change)
-  const refund = await moveRefund(work, locked, { on, actor, reason, changes })
+  const refund = await transitionRefund(work, locked, { on, actor, reason, changes })
   return presentClaimable(work, refund, locked.record.invoice.currency)
 }
 
@@ -51,7 +51,7 @@ async function changesFor(work: Work, refund: Refund, change: Change): Promise<P
     const abandonedHashes = abandonedHashesOf(refund, work.now)
     return { destination: change.destination, error: null, abandonedHashes }
   }
-  const [given] = lastGiven(refund)
+  const [given] = lastSubmitted(refund)
   if (given && status === 'sending' && (await hasPaid(work, refund, change.evidence))) {
     throw paidAlready(refund, given.txHash, 'Wait for full depth.')
   }
@@ -63,7 +63,7 @@ async function changesFor(work: Work, refund: Refund, change: Change): Promise<P
 export async function examineCurrent(context: Context, id: string): Promise<Evidence | undefined> {
   const refund = await findRow(context.db, 'refunds', id)
   if (refund?.status !== 'sending' || !context.chains.has(refund.chain)) return undefined
-  const [given] = lastGiven(refund)
+  const [given] = lastSubmitted(refund)
   if (!given) return undefined
   return context.rails.findPayout(refund, given.txHash)
 }
@@ -101,7 +101,7 @@ export async function sendRefund(
   const cleared = { txHash: null, proof: null, operatorTransactionId: null, error: null }
   const abandonedHashes = abandonedHashesOf(locked.refund, work.now)
   const changes = { ...cleared, abandonedHashes, ...way, sentBy: actor.id }
-  const refund = await moveRefund(work, locked, { on: 'send', actor, reason, changes })
+  const refund = await transitionRefund(work, locked, { on: 'send', actor, reason, changes })
   return presentClaimable(work, refund, locked.record.invoice.currency)
 }
 

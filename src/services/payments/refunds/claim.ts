@@ -5,7 +5,7 @@ import { type Branding, readBranding } from '../../accounts/branding.ts'
 import { type Context, inTransaction } from '../../kernel/context.ts'
 import { isSameToken } from '../../kernel/tokens.ts'
 import { claimToken, presentRefund, type RefundView } from '../records/refund.ts'
-import { lockRefund, moveRefund } from './move.ts'
+import { lockRefund, transitionRefund } from './move.ts'
 
 /** What the claim page is drawn from. */
 export type Claim = {
@@ -40,7 +40,7 @@ export async function claimRefund(
   const destination = await context.rails.checkDestination(context.db, [refund.chain], address)
   await inTransaction(context, async (work) => {
     const cause = { actor: { role: 'customer' }, reason: 'The customer gave an address' } as const
-    await moveRefund(work, await lockRefund(work, refund.id), {
+    await transitionRefund(work, await lockRefund(work, refund.id), {
       ...cause,
       on: 'claim',
       changes: { destination },

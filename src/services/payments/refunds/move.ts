@@ -5,7 +5,7 @@ import type { Work } from '../../kernel/context.ts'
 import { type InvoiceRecord, lockRecord } from '../records/invoice.ts'
 import type { Refund } from '../records/refund.ts'
 import { lowerWriteOffs } from '../settlement/exceptions.ts'
-import { applyRefundMove, type RefundMove } from '../settlement/refund-transition.ts'
+import { applyRefundTransition, type RefundTransition } from '../settlement/refund-transition.ts'
 import { settle } from '../settlement/settle.ts'
 
 /** A refund and its invoice, whose lock guards all its refunds. */
@@ -24,12 +24,12 @@ export async function lockRefund(
 }
 
 /** Moves a refund, and settles its invoice. Gives the refund as that leaves it. */
-export async function moveRefund(
+export async function transitionRefund(
   work: Work,
   { record, refund }: LockedRefund,
-  move: RefundMove,
+  move: RefundTransition,
 ): Promise<Refund> {
-  await applyRefundMove(work, record, currentOf(record, refund), move)
+  await applyRefundTransition(work, record, currentOf(record, refund), move)
   if (move.on === 'complete') await lowerWriteOffs(work, record)
   await settle(work, record)
   return currentOf(record, refund)

@@ -16,7 +16,7 @@ import { presentRefund, type Refund } from '../records/refund.ts'
 import { topUpObstacle } from '../settlement/payout-gate.ts'
 import { refundLifecycle } from '../settlement/refund-transition.ts'
 import { settle } from '../settlement/settle.ts'
-import { currentOf, moveRefund } from './move.ts'
+import { currentOf, transitionRefund } from './move.ts'
 import type { Refundable } from './refundable.ts'
 
 const MAX_REFUNDS = 100
@@ -70,7 +70,7 @@ export async function openRefund(
   if (refund.method !== 'crypto') return refund
   if (destination) {
     const changes = { destination }
-    return moveRefund(work, { record, refund }, { actor, reason, on: 'redirect', changes })
+    return transitionRefund(work, { record, refund }, { actor, reason, on: 'redirect', changes })
   }
   if (customerEmail) await enqueueMail(work, { kind: 'claim', invoiceId, refundId: refund.id })
   return refund
@@ -136,14 +136,14 @@ export async function issueRefund(
   const opened = await openRefund(work, record, offer, opening)
   const { actor, reason } = opening
   if (opened.method === 'crypto' || actor.role !== 'admin') return opened
-  const refund = await moveRefund(
+  const refund = await transitionRefund(
     work,
     { record, refund: opened },
     { on: 'send', actor, reason, changes: { sentBy: actor.id } },
   )
   if (refund.method === 'card') return refund
 
-  return moveRefund(
+  return transitionRefund(
     work,
     { record, refund },
     { on: 'complete', actor: SYSTEM, reason: 'Added to the balance' },

@@ -40,7 +40,7 @@ export function matchTransfers(
 
   function add(asset: Asset): Transfer {
     const fields = { id: newId('trf'), invoiceId, position: all.length, chain, createdAt: now }
-    const transfer = { ...fields, ...unplaced(asset) } as Transfer
+    const transfer = { ...fields, ...newTransferFields(asset) } as Transfer
     all.push(transfer)
     return transfer
   }
@@ -63,7 +63,7 @@ export function matchTransfers(
     if (standIn && (known || standIn.amountBaseUnits !== seen.amountBaseUnits)) continue
     const lost = seen.asset.address
       ? undefined
-      : onChain().find((t) => t.txHash === null && isLostTwinOf(t, seen))
+      : onChain().find((t) => t.txHash === null && isReorgedMatch(t, seen))
     const transfer = known ?? standIn ?? lost ?? add(seen.asset)
     place(transfer, seen, { identity, txHash: seen.txHash, sender: seen.counterparty })
     byIdentity.set(identity, transfer)
@@ -75,7 +75,7 @@ export function matchTransfers(
     const recorded = recordedBalance({ transfers: all, outflows }, at)
     const surplus = { ...balance, amountBaseUnits: balance.amountBaseUnits - recorded }
     if (surplus.amountBaseUnits <= 0n) continue
-    const transfer = onChain().find((t) => isLostTwinOf(t, surplus)) ?? add(balance.asset)
+    const transfer = onChain().find((t) => isReorgedMatch(t, surplus)) ?? add(balance.asset)
     place(transfer, surplus, { identity: transfer.id, txHash: null, sender: null })
   }
 
@@ -97,7 +97,7 @@ function balanceThatCovers(transfers: Transfer[], block: { number: number }): Tr
 type Arrival = { asset: Asset; amountBaseUnits: bigint; block: BlockRef }
 
 /** With no transaction to go by, the same amount on the new branch is taken for the same payment. */
-function isLostTwinOf(transfer: Transfer, { asset, amountBaseUnits }: Arrival): boolean {
+function isReorgedMatch(transfer: Transfer, { asset, amountBaseUnits }: Arrival): boolean {
   const isCoin = transfer.tokenAddress === null && asset.address === null
   return isCoin && transfer.state === 'reorged' && transfer.amountBaseUnits === amountBaseUnits
 }
@@ -118,7 +118,7 @@ function place(
   } satisfies Partial<Transfer>)
 }
 
-function unplaced({ symbol, address, decimals }: Asset): Partial<Transfer> {
+function newTransferFields({ symbol, address, decimals }: Asset): Partial<Transfer> {
   const asset = { asset: symbol, tokenAddress: address, decimals }
   return {
     ...asset,

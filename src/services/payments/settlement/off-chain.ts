@@ -23,7 +23,7 @@ export async function addOffChainPayment(
   const transfer: Row<'transfers'> = {
     id: newId('trf'),
     invoiceId,
-    position: await makeRoom(work, record),
+    position: await insertionPosition(work, record),
     chain: method,
     identity: method,
     asset: currency,
@@ -52,7 +52,10 @@ export async function addOffChainPayment(
  * Final money goes ahead of the latest transfers that are still confirming. Any excess is then
  * theirs, and cannot be paid back before it is final too. What an admin has ruled on stays put.
  */
-async function makeRoom({ tx }: Work, { transfers, exceptions }: InvoiceRecord): Promise<number> {
+async function insertionPosition(
+  { tx }: Work,
+  { transfers, exceptions }: InvoiceRecord,
+): Promise<number> {
   const decided = exceptions.filter(({ resolvedBy }) => resolvedBy).map((e) => e.transferId)
   const position =
     transfers.findLastIndex(({ id, state }) => state === 'confirmed' || decided.includes(id)) + 1

@@ -32,14 +32,14 @@ export const refundLifecycle: Lifecycle<'refunds', RefundEvent, RefundFacts> = {
   machine: refundMachine,
 }
 
-export type RefundMove = Cause & { on: RefundEvent; changes?: Partial<Refund> }
+export type RefundTransition = Cause & { on: RefundEvent; changes?: Partial<Refund> }
 
 /** Takes one edge of the refund table, with its ledger entries. The invoice is yet to be settled. */
-export async function applyRefundMove(
+export async function applyRefundTransition(
   work: Work,
   record: InvoiceRecord,
   refund: Refund,
-  { on, changes, ...cause }: RefundMove,
+  { on, changes, ...cause }: RefundTransition,
 ): Promise<void> {
   if (on === 'send' && refund.method === 'card') await refuseIfHalted(work)
   const movesMoney = on === 'complete' || on === 'reorg' || on === 'bounce'
@@ -85,7 +85,7 @@ export async function cancelUncovered(work: Work, record: InvoiceRecord): Promis
       continue
     }
     const reason = 'The money that it would have returned is gone'
-    await applyRefundMove(work, record, refund, { on: 'cancel', actor: SYSTEM, reason })
+    await applyRefundTransition(work, record, refund, { on: 'cancel', actor: SYSTEM, reason })
   }
 }
 

@@ -45,7 +45,7 @@ export async function settle(
     if (!step) break
     if (steps === MAX_STEPS) throw new Error(`${record.invoice.id} does not come to rest.`)
     if (step.on === 'refund') await markRefunded(work, record)
-    else await moveInvoice(work, record, { ...step, actor: SYSTEM })
+    else await transitionInvoice(work, record, { ...step, actor: SYSTEM })
   }
   await cancelUncovered(work, record)
   await syncTransactions(work, record)
@@ -58,7 +58,7 @@ export async function settle(
   )
   if (cardPayment && ((isRefunding && changedIds.length > 0) || mayBeCharged(cardPayment)))
     await scheduleCardSync(work, cardPayment.id)
-  await offerLateMoney(work, record)
+  await scheduleAutoAccept(work, record)
   // Its replacement counts money at this address, and its page shows what is waiting here.
   const { replacedBy: invoiceId } = record.invoice
   const payload = invoiceId && { invoiceId, changedIds: [...changedIds] }
@@ -102,7 +102,7 @@ async function saveTreatments({ tx }: Work, record: InvoiceRecord, money: Positi
 async function markRefunded(work: Work, record: InvoiceRecord): Promise<void> {
   const lastId = cashflowsOf(record).refunds.findLast(hasGone)?.id
   const { sentBy = null, reason = '' } = record.refunds.find(({ id }) => id === lastId) ?? {}
-  await moveInvoice(work, record, {
+  await transitionInvoice(work, record, {
     on: 'refund',
     actor: { role: 'admin', id: sentBy ?? '' },
     reason,
@@ -110,7 +110,10 @@ async function markRefunded(work: Work, record: InvoiceRecord): Promise<void> {
   await markSaleRefunded(work, record, reason)
 }
 
-async function offerLateMoney(work: Work, { invoice, exceptions }: InvoiceRecord): Promise<void> {
+async function scheduleAutoAccept(
+  work: Work,
+  { invoice, exceptions }: InvoiceRecord,
+): Promise<void> {
   const isWaiting = exceptions.some(
     ({ kind, resolvedAt }) => kind === 'late_payment' && !resolvedAt,
   )
@@ -129,7 +132,7 @@ export const invoiceLifecycle: Lifecycle<'invoices', InvoiceEvent, InvoiceFacts>
 type Changes = Partial<Row<'invoices'>>
 
 /** Takes one edge of the invoice table. */
-export async function moveInvoice(
+export async function transitionInvoice(
   work: Work,
   record: InvoiceRecord,
   { on, changes, ...cause }: Cause & { on: InvoiceEvent; changes?: Changes },
@@ -157,7 +160,7 @@ export async function moveInvoice(
 }
 
 /** Starts the window again. A chain's clock may run ahead of ours, and the later one counts. */
-export function freshWindow({ invoice, transfers }: InvoiceRecord, now: number): Changes {
+export function restartWindow({ invoice, transfers }: InvoiceRecord, now: number): Changes {
   const start = transfers.reduce((latest, { blockTimeMs }) => Math.max(latest, blockTimeMs), now)
   const expiresAt = Math.max(start + invoice.windowMs, invoice.expiresAt)
   return { expiresAt, clearedChains: [] }
@@ -170,7 +173,7 @@ export function scheduleTimeout(work: Work, invoiceId: string, runAt: number): P
 function changesOn(event: InvoiceEvent, record: InvoiceRecord, now: number): Changes {
   switch (event) {
     case 'reorg':
-      return freshWindow(record, now)
+      return restartWindow(record, now)
     case 'confirm':
       return { paidAt: now }
     case 'force_complete':

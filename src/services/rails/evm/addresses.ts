@@ -14,7 +14,7 @@ const FAULTS = {
   token: "is a token's contract, not a wallet",
 }
 
-/** Its `fault` lets a page say the same in the reader's language. */
+/** Its `fault` lets a page say the same in the customer's language. */
 export class BadAddress extends Refusal {
   constructor(
     field: string,

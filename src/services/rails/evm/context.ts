@@ -7,7 +7,7 @@ import type { Sweepability } from './sweepability.ts'
 
 /** What the EVM rail adds to the context. */
 export type EvmParts = {
-  /** By chain id. */
+  /** By the chain's `id`. */
   evmClients: ReadonlyMap<string, EvmClient>
   operator: { wallet?: Wallet; replaceAfterMs: number; maxFeePerGas: bigint; maxExtraGas: bigint }
   sweepability: Sweepability

@@ -8,7 +8,7 @@ import type { CryptoRail } from '../../kernel/rails.ts'
 import { checkDestination, checkRecipient } from './addresses.ts'
 import { type EvmParts, usingChain } from './context.ts'
 import { queueTransaction, requireWallet, withdrawTransaction } from './operator-queue.ts'
-import { examine } from './refunds/find-payout.ts'
+import { findPayout } from './refunds/find-payout.ts'
 
 export function createEvmRail(evm: EvmParts): CryptoRail {
   return {
@@ -26,7 +26,7 @@ export function createEvmRail(evm: EvmParts): CryptoRail {
 
     findPayout: (refund, txHash) =>
       usingChain(evm, refund.chain, (client) =>
-        client.withReader((reader) => examine(reader, client, refund, txHash)),
+        client.withReader((reader) => findPayout(reader, client, refund, txHash)),
       ),
     queuePayout(work, { id, chain, merchantId, tokenAddress, destination, amountBaseUnits }) {
       requireWallet(evm)

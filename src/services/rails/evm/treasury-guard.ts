@@ -16,7 +16,7 @@ export async function treasuryObstacle(
 }
 
 /** For a treasury that the caller has found to be no contract `there`. */
-export async function refuseIfContractAtHome(
+export async function refuseIfContractElsewhere(
   context: EvmContext,
   invoice: Row<'invoices'>,
   there: string,

@@ -17,7 +17,7 @@ export type CardRecord = InvoiceRecord & { cardPayment: CardPayment }
 type Move = Partial<Cause> &
   Pick<Cause, 'reason'> & { on: CardEvent; changes?: Partial<CardPayment> }
 
-export async function moveCard(
+export async function transitionCard(
   work: Work,
   record: CardRecord,
   { actor = SYSTEM, ...move }: Move,

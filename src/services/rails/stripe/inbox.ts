@@ -14,7 +14,7 @@ import {
 } from '../../../db/queries/stripe.ts'
 import { customersAtStripe } from '../../../db/queries/subscriptions.ts'
 import { isRefused, type StripeFailure } from '../../../gateways/stripe/failure.ts'
-import type { Notice } from '../../../gateways/stripe/objects.ts'
+import type { EventRef } from '../../../gateways/stripe/objects.ts'
 import { clearAlert, raiseAlert } from '../../kernel/alerts.ts'
 import { inTransaction, type Work } from '../../kernel/context.ts'
 import { type StripeContext, stripeOf } from './account.ts'
@@ -39,18 +39,18 @@ export async function receiveEvent(
     : undefined
   if (!account) throw notFound('Stripe account')
   const secret = context.secrets.open(account.sealedWebhookSecret)
-  const notice = await context.stripe.verify(body, signature, secret, context.clock())
-  if (!notice || !isEvent(notice)) {
+  const event = await context.stripe.verify(body, signature, secret, context.clock())
+  if (!event || !isEvent(event)) {
     throw new Refusal(
       'invalid_signature',
       'The Stripe-Signature header is wrong, or over five minutes old.',
     )
   }
-  return { duplicate: !(await inTransaction(context, (work) => take(work, merchantId, notice))) }
+  return { duplicate: !(await inTransaction(context, (work) => take(work, merchantId, event))) }
 }
 
 /** Whoever has the signing secret can sign any JSON. */
-function isEvent({ id, type }: Notice): boolean {
+function isEvent({ id, type }: EventRef): boolean {
   return [id, type].every((part) => typeof part === 'string' && /^[\w.]{1,255}$/.test(part))
 }
 
@@ -62,11 +62,11 @@ export async function reconcileWithStripe(context: StripeContext): Promise<void>
   for (const { id, eventsReadAt } of await allStripeAccounts(context.db)) {
     const startedAt = context.clock()
     try {
-      const notices = await (await stripeOf(context, id)).eventsSince(
+      const events = await (await stripeOf(context, id)).eventsSince(
         Math.min(eventsReadAt, startedAt) - OVERLAP_MS,
       )
       await inTransaction(context, async (work) => {
-        for (const notice of notices) await take(work, id, notice)
+        for (const event of events) await take(work, id, event)
         await updateRow(work.tx, 'stripeAccounts', id, { eventsReadAt: startedAt })
         await clearAlert(work, 'stripe_keys', id)
       })
@@ -119,7 +119,7 @@ async function scheduleUnbookedDisputes(context: StripeContext): Promise<void> {
 async function take(
   work: Work,
   merchantId: string,
-  { id: eventId, type, owner, intentId, billing }: Notice,
+  { id: eventId, type, owner, intentId, billing }: EventRef,
 ): Promise<boolean> {
   const { tx, now } = work
   if (

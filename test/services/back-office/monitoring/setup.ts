@@ -6,7 +6,7 @@ import { checkAlerts } from '../../../../src/services/back-office/monitoring/che
 import { inTransaction } from '../../../../src/services/kernel/context.ts'
 import { createInvoice, draftInvoice } from '../../../../src/services/payments/invoices/create.ts'
 import { lockRecord } from '../../../../src/services/payments/records/invoice.ts'
-import { moveInvoice } from '../../../../src/services/payments/settlement/settle.ts'
+import { transitionInvoice } from '../../../../src/services/payments/settlement/settle.ts'
 import { startWithStripe } from '../../../support/cards.ts'
 
 export const MINUTE = 60_000
@@ -58,7 +58,11 @@ export async function startShop({ monitoring, ...settings } = {}) {
       for (const id of ids) {
         for (const on of events.split(' ').filter(Boolean)) {
           const actor = /cancel|force|refund/.test(on) ? { role: 'admin', id: tw.admin.id } : SYSTEM
-          await moveInvoice(work, await lockRecord(work.tx, id), { on, actor, reason: 'Test' })
+          await transitionInvoice(work, await lockRecord(work.tx, id), {
+            on,
+            actor,
+            reason: 'Test',
+          })
           if (on === 'confirm') await insertRow(work.tx, 'transfers', transferTo(id, now))
         }
       }

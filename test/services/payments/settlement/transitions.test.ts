@@ -2,7 +2,7 @@ import { eq } from 'drizzle-orm'
 import { describe, expect, test } from 'vitest'
 import { inTransaction } from '../../../../src/services/kernel/context.ts'
 import { lockRecord } from '../../../../src/services/payments/records/invoice.ts'
-import { moveInvoice } from '../../../../src/services/payments/settlement/settle.ts'
+import { transitionInvoice } from '../../../../src/services/payments/settlement/settle.ts'
 import { useChain } from '../../../support/chain.ts'
 import { PAIRS, WHO } from '../../../support/invoice-expectations.ts'
 import { startTillwatch } from '../../../support/server.ts'
@@ -25,7 +25,7 @@ describe.each(DATABASES)('on %s', (database) => {
       id,
       putIn: (status) => db.transaction(({ sql }) => sql.update(invoices).set({ status })),
       move: (work, record, on) =>
-        moveInvoice(work, record, {
+        transitionInvoice(work, record, {
           on,
           actor: { role: WHO[on][0], id: 'someone' },
           reason: 'Why',

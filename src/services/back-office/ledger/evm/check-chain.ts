@@ -10,7 +10,7 @@ import { assetOf, standingRecoveries } from '../../../payments/ledger/recoveries
 import { abandonedHashesOf } from '../../../payments/refunds/abandoned.ts'
 import { findProof } from '../../../payments/refunds/proof.ts'
 import type { AppContext } from '../../../rails/all.ts'
-import { examine } from '../../../rails/evm/refunds/find-payout.ts'
+import { findPayout } from '../../../rails/evm/refunds/find-payout.ts'
 import { balanceIn, type InvoiceLedger } from '../invoice-ledger.ts'
 
 /** The page must come from one snapshot: balances are read at the block where it has the cursor. */
@@ -92,7 +92,7 @@ export async function checkAbandoned(
   for (const refund of refunds) {
     for (const { txHash, destination } of abandonedHashesOf(refund, clock())) {
       const evidence = await client.withReader((reader) =>
-        examine(reader, client, { ...refund, destination }, txHash),
+        findPayout(reader, client, { ...refund, destination }, txHash),
       )
       if (!evidence || 'problem' in (await findProof(db, refund, evidence))) continue
       const amount = `${formatTrimmed(refund.amountBaseUnits, refund.decimals)} ${refund.asset}`

@@ -7,7 +7,7 @@ const QUARTER_DAY_MS = 6 * HOUR_MS
 /** A figure whose sample is too small is NaN, which is neither over nor under any limit. */
 type Figures = Record<RateName | 'median' | 'p95', number>
 
-type FigureRule = Required<Pick<Rule, 'kind' | 'everyMs'>> & {
+type MetricRule = Required<Pick<Rule, 'kind' | 'everyMs'>> & {
   /** Lengths, and how long ago each ends. */
   windows: [lengthMs: number, endsAgoMs?: number][]
   /** Says what is wrong, given the figures of each window. */
@@ -19,7 +19,7 @@ type FigureRule = Required<Pick<Rule, 'kind' | 'everyMs'>> & {
 const percent = (rate: number): string => `${Number((rate * 100).toFixed(1))}%`
 const span = (seconds: number): string => duration(seconds * 1000)
 
-const FIGURE_RULES: FigureRule[] = [
+const METRIC_RULES: MetricRule[] = [
   {
     kind: 'unviewed_spike',
     everyMs: MINUTE_MS,
@@ -96,14 +96,14 @@ const FIGURE_RULES: FigureRule[] = [
   },
 ]
 
-export const figureRules: Rule[] = FIGURE_RULES.map((rule) => ({
+export const metricRules: Rule[] = METRIC_RULES.map((rule) => ({
   kind: rule.kind,
   everyMs: rule.everyMs,
   canFlap: true,
   evaluate: (check) => evaluate(rule, check),
 }))
 
-async function evaluate(rule: FigureRule, check: Check): Promise<Evaluation> {
+async function evaluate(rule: MetricRule, check: Check): Promise<Evaluation> {
   const { limits, context } = check
   const windows = await Promise.all(rule.windows.map((window) => check.metrics(...window)))
   const merchants = new Set(windows.flatMap((window) => [...window.keys()]))

@@ -40,7 +40,7 @@ export async function submit(poll: Poll, place: Place): Promise<void> {
   // One that waits behind another is not held up by its own fee, and a raised tip is paid in full.
   const attempt = place.isFirstInLine ? await replaceIfStuck(poll, last) : last
   const refusal = await broadcast(poll, attempt.raw)
-  if (!refusal) return noteObstacle(poll, slowness(poll, place, attempt))
+  if (!refusal) return noteObstacle(poll, stuckReason(poll, place, attempt))
   // Behind another, it may be refused for that alone. A new attempt has made the row out of date.
   if (!place.isFirstInLine || attempt !== last || !isRefusalLasting(poll))
     return noteObstacle(poll, refusal, { isRefusal: true })
@@ -90,7 +90,7 @@ function beingReplaced(reason: string): string {
 }
 
 /** What to say of one that the RPCs take and no block does. */
-function slowness(
+function stuckReason(
   { context, row }: Poll,
   { isFirstInLine }: Place,
   { maxFee }: SignedAttempt,
@@ -110,7 +110,7 @@ async function replaceIfStuck(poll: Poll, last: SignedAttempt): Promise<SignedAt
   if (wallet?.address !== row.sender || !gas || !isDue(poll, last)) return last
 
   const market = await marketFees(reader)
-  if (isRaiseInVain(poll, last, market)) return last
+  if (isFeeBumpUseless(poll, last, market)) return last
   const fees = outbid(poll, market)
   // Only the newest attempt is broadcast, so one that nodes refuse would shut out one they accept.
   if (value + gas * fees.maxFee > (await coinBalance(reader, wallet.address))) return last
@@ -138,7 +138,7 @@ async function emptyAttempt(
   const fees = outbid(poll, market)
   if (last) {
     const hasEnoughGas = gas <= raised(BigInt(last.empty?.gas ?? 0))
-    if (hasEnoughGas && isRaiseInVain(poll, last, market)) return last
+    if (hasEnoughGas && isFeeBumpUseless(poll, last, market)) return last
     if (gas * fees.maxFee > (await coinBalance(reader, wallet.address))) return last
   }
   const empty = { reason, gas: `${gas}` }
@@ -153,7 +153,7 @@ function isDue({ context, row }: Poll, last: SignedAttempt): boolean {
 }
 
 /** A raised tip is paid in full, so a refusal that is not about the fee gets only one raise. */
-function isRaiseInVain({ row }: Poll, last: SignedAttempt, market: Fees): boolean {
+function isFeeBumpUseless({ row }: Poll, last: SignedAttempt, market: Fees): boolean {
   const wasRaised = row.refusedSince !== null && last.at > row.refusedSince
   return wasRaised && !UNDERPRICED.test(row.error ?? '') && market.maxFee <= BigInt(last.maxFee)
 }

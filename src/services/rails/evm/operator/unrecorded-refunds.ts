@@ -17,7 +17,7 @@ import {
   HALTED,
   mayLackRefunds,
 } from '../../../payments/settlement/payout-gate.ts'
-import { examine } from '../refunds/find-payout.ts'
+import { findPayout } from '../refunds/find-payout.ts'
 import { failUnsigned, noteObstacle, type Poll } from './outcome.ts'
 import { nonceAt } from './unknown-nonces.ts'
 
@@ -76,7 +76,7 @@ async function isUnclaimed(
   { txHash }: Payment,
 ): Promise<boolean> {
   if (await isOperatorsTransaction(db, txHash)) return false
-  const evidence = await examine(reader, { chain }, refund, txHash)
+  const evidence = await findPayout(reader, { chain }, refund, txHash)
   if (!evidence) throw badAnswer(`${reader.name} lacks the receipt of ${txHash}; it may be behind`)
   return 'proof' in (await findProof(db, refund, evidence))
 }

@@ -20,7 +20,7 @@ import {
   queueTransaction,
   type TransactionRequest,
 } from '../operator-queue.ts'
-import { refuseIfContractAtHome } from '../treasury-guard.ts'
+import { refuseIfContractElsewhere } from '../treasury-guard.ts'
 import { describeAsset } from './book.ts'
 
 export type RecoveryRequest = { invoiceId: string; tokenAddress: Address | null; force: boolean }
@@ -71,7 +71,7 @@ export async function planRecovery(
     )
   }
   if (!force && !check.treasuryIsContract)
-    await refuseIfContractAtHome(context, invoice, chain.name)
+    await refuseIfContractElsewhere(context, invoice, chain.name)
 
   const args = [asHex(treasury), salt, asHex(tokenAddress ?? zeroAddress)] as const
   const data = encodeFunctionData({ abi: factoryAbi, functionName: 'sweep', args })

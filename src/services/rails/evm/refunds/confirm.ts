@@ -6,12 +6,12 @@ import type { Endpoint, EvmClient } from '../../../../gateways/evm/client.ts'
 import { inTransaction, type Work } from '../../../kernel/context.ts'
 import type { Evidence } from '../../../kernel/rails.ts'
 import type { Refund } from '../../../payments/records/refund.ts'
-import { abandon, lastGiven } from '../../../payments/refunds/abandoned.ts'
-import { type LockedRefund, lockRefund, moveRefund } from '../../../payments/refunds/move.ts'
+import { abandon, lastSubmitted } from '../../../payments/refunds/abandoned.ts'
+import { type LockedRefund, lockRefund, transitionRefund } from '../../../payments/refunds/move.ts'
 import { claimProof } from '../../../payments/refunds/proof.ts'
 import type { EvmContext } from '../context.ts'
 import { finalityOf } from '../finality.ts'
-import { examine } from './find-payout.ts'
+import { findPayout } from './find-payout.ts'
 
 type Check = { context: EvmContext; reader: Endpoint; client: EvmClient; refund: Refund }
 
@@ -36,7 +36,7 @@ async function reopenIfOrphaned(check: Check): Promise<boolean> {
   if ('anchor' in (await finalityOf(context.db, reader, refund.chain, block))) return true
   await ifUnchanged(check, async (work, locked) => {
     const changes = { blockNumber: null, blockHash: null }
-    await moveRefund(work, locked, {
+    await transitionRefund(work, locked, {
       on: 'reorg',
       actor: SYSTEM,
       reason: 'A reorg took its transaction',
@@ -57,7 +57,7 @@ async function completeIfFinal(check: Check): Promise<boolean> {
   const { txHash, error } = transaction ?? refund
   if (!txHash) return ifUnchanged(check, (work, locked) => fail(work, locked, error ?? 'Not sent'))
 
-  const evidence = await examine(reader, client, refund, txHash)
+  const evidence = await findPayout(reader, client, refund, txHash)
   if (!evidence) return false
   const { block, isReverted, matches } = evidence
   // A transfer that one node has shown is not undone by another that lacks traces.
@@ -87,8 +87,8 @@ function ifUnchanged(
 }
 
 async function fail(work: Work, locked: LockedRefund, error: string): Promise<void> {
-  const abandonedHashes = await abandon(work, locked.refund, lastGiven(locked.refund)[0])
-  await moveRefund(work, locked, {
+  const abandonedHashes = await abandon(work, locked.refund, lastSubmitted(locked.refund)[0])
+  await transitionRefund(work, locked, {
     on: 'fail',
     actor: SYSTEM,
     reason: error,
@@ -112,7 +112,7 @@ async function conclude(
   }
 
   const changes = { ...claim, txHash, blockNumber: block.number, blockHash: block.hash }
-  await moveRefund(work, locked, {
+  await transitionRefund(work, locked, {
     on: 'complete',
     actor: SYSTEM,
     reason: 'Confirmed on the chain',

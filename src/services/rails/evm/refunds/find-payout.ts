@@ -11,7 +11,7 @@ import type { Refund } from '../../../payments/records/refund.ts'
 const TRACES_HINT = 'coin sent by a contract shows only if the RPC has traces'
 
 /** What a transaction has paid of a refund. Nothing if it is not mined. */
-export async function examine(
+export async function findPayout(
   reader: Endpoint,
   { chain }: Pick<EvmClient, 'chain'>,
   refund: Refund,

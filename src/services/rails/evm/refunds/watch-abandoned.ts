@@ -17,12 +17,12 @@ import {
   abandon,
   abandonedHashesOf,
   awaitsSend,
-  isSameHash,
-  lastGiven,
+  isSameAttempt,
+  lastSubmitted,
   WATCH_MS,
   withoutHash,
 } from '../../../payments/refunds/abandoned.ts'
-import { type LockedRefund, lockRefund, moveRefund } from '../../../payments/refunds/move.ts'
+import { type LockedRefund, lockRefund, transitionRefund } from '../../../payments/refunds/move.ts'
 import { openRefund } from '../../../payments/refunds/open.ts'
 import { claimProof } from '../../../payments/refunds/proof.ts'
 import type { Refundable } from '../../../payments/refunds/refundable.ts'
@@ -30,7 +30,7 @@ import { payoutObstacle } from '../../../payments/settlement/payout-gate.ts'
 import type { EvmContext } from '../context.ts'
 import { finalityOf } from '../finality.ts'
 import { withdrawTransaction } from '../operator-queue.ts'
-import { examine } from './find-payout.ts'
+import { findPayout } from './find-payout.ts'
 
 const BATCH = 500
 
@@ -44,10 +44,10 @@ export async function watchAbandoned(
   payload: JobPayloads['refund.watch-abandoned'],
 ): Promise<Again<'refund.watch-abandoned'> | undefined> {
   const refund = await findRow(context.db, 'refunds', payload.refundId)
-  const given = refund?.abandonedHashes?.find((given) => isSameHash(given, payload))
+  const given = refund?.abandonedHashes?.find((given) => isSameAttempt(given, payload))
   if (!refund || !given) return undefined
 
-  const outcome = await lookAgain(context, refund, given)
+  const outcome = await recheck(context, refund, given)
   if (payload.isPrompted && outcome !== 'confirming') return undefined
   const now = context.clock()
   const ageMs = now - given.at
@@ -85,7 +85,7 @@ export async function watchUnlistedHashes(context: EvmContext): Promise<void> {
   }
 }
 
-async function lookAgain(
+async function recheck(
   context: EvmContext,
   refund: Refund,
   given: AbandonedHash,
@@ -94,7 +94,7 @@ async function lookAgain(
   if (!client) return 'unmined'
   return client.withReader(async (reader) => {
     const { destination, txHash } = given
-    const evidence = await examine(reader, client, { ...refund, destination }, txHash)
+    const evidence = await findPayout(reader, client, { ...refund, destination }, txHash)
     if (!evidence) return 'unmined'
     const finality = await finalityOf(context.db, reader, refund.chain, evidence.block)
     if (finality.is !== 'final') return 'confirming'
@@ -112,7 +112,7 @@ async function conclude(
   evidence: Evidence,
 ): Promise<Outcome> {
   const { record, refund } = locked
-  if (!refund.abandonedHashes?.some((other) => isSameHash(other, given))) return 'finished'
+  if (!refund.abandonedHashes?.some((other) => isSameAttempt(other, given))) return 'finished'
   const claim = await claimProof(work, refund, evidence)
   if ('problem' in claim) return 'finished'
 
@@ -140,7 +140,7 @@ async function switchIfUnpaid(work: Work, refund: Refund, payout: Payout): Promi
     if (transaction?.nonce !== null || transaction.txHash) return false
   }
   const rest = { ...refund, abandonedHashes: withoutHash(refund, payout, work.now) }
-  const abandonedHashes = await abandon(work, rest, lastGiven(refund)[0])
+  const abandonedHashes = await abandon(work, rest, lastSubmitted(refund)[0])
   const changes = { txHash, proof, abandonedHashes, operatorTransactionId: null }
   await amend(work, 'refunds', refund, changes)
   return true
@@ -154,7 +154,7 @@ async function recordAsAnother(work: Work, locked: LockedRefund, payout: Payout)
   await updateRow(work.tx, 'refunds', refund.id, { abandonedHashes: refund.abandonedHashes })
   const cause = { actor: SYSTEM, reason: `An abandoned transaction of ${refund.id} was mined` }
   if (isUnsent(refund.status) && refund.destination === destination && !refund.holdKey) {
-    await moveRefund(work, locked, { ...cause, on: 'cancel' })
+    await transitionRefund(work, locked, { ...cause, on: 'cancel' })
   }
 
   const { sentBy, earliestBlock } = refund

@@ -11,11 +11,11 @@ import { raiseAlert } from '../../../kernel/alerts.ts'
 import type { Work } from '../../../kernel/context.ts'
 import { amend } from '../../../kernel/transition.ts'
 import { failedRefund, type Refund } from '../../../payments/records/refund.ts'
-import { moveRefund } from '../../../payments/refunds/move.ts'
+import { transitionRefund } from '../../../payments/refunds/move.ts'
 import { openRefund } from '../../../payments/refunds/open.ts'
 import { refundable } from '../../../payments/refunds/refundable.ts'
 import { payoutObstacle } from '../../../payments/settlement/payout-gate.ts'
-import { amendCard, type CardRecord, moveCard } from '../card-payment.ts'
+import { amendCard, type CardRecord, transitionCard } from '../card-payment.ts'
 import { findOrAddCharge, readDisputes, saveCharge } from '../charges.ts'
 import { callOnce, FIRST_CHECK_MS } from '../sync.ts'
 import { type CardSync, saveIfUnchanged } from './sync-step.ts'
@@ -112,7 +112,7 @@ function refundChange(theirs: StripeRefund, refund: Refund | undefined): Change 
   }
   if (theirs.state !== 'succeeded' || refund.status !== 'sending') return undefined
   return async (work, card) => {
-    await moveRefund(
+    await transitionRefund(
       work,
       { record: card, refund },
       { on: 'complete', actor: SYSTEM, reason: 'Stripe returned the money' },
@@ -140,7 +140,7 @@ function statusChange(
   }
   const [on, reason] = nextEdge(status, wanted)
   return (work, card) =>
-    moveCard(work, card, { on, reason, changes: { checkAt: work.now + FIRST_CHECK_MS } })
+    transitionCard(work, card, { on, reason, changes: { checkAt: work.now + FIRST_CHECK_MS } })
 }
 
 function nextEdge(from: CardStatus, to: CardStatus): [CardEvent, string] {
@@ -158,7 +158,7 @@ async function adoptRefund(
 ): Promise<void> {
   const charge = card.transfers.find(({ chain }) => chain === 'card')
   if (!charge) throw new Error(`${card.invoice.id} has no charge to refund.`)
-  await failOvertaken(work, card, amountBaseUnits)
+  await failSuperseded(work, card, amountBaseUnits)
   const unsentAside = { ...card, refunds: card.refunds.filter(({ status }) => !isUnsent(status)) }
   const fitting = card.exceptions
     .filter(({ resolvedAt, transferId }) => !resolvedAt && (transferId ?? charge.id) === charge.id)
@@ -180,7 +180,7 @@ async function adoptRefund(
 }
 
 /** Fails the refunds that have not reached Stripe, and for which it no longer has the money. */
-async function failOvertaken(work: Work, card: CardRecord, taken: bigint): Promise<void> {
+async function failSuperseded(work: Work, card: CardRecord, taken: bigint): Promise<void> {
   const live = card.refunds.filter(
     ({ method, status }) => method === 'card' && (status === 'sending' || status === 'completed'),
   )
@@ -199,6 +199,6 @@ async function failRefund(
 ): Promise<void> {
   const locked = { record: card, refund }
   const on = refund.status === 'completed' ? 'bounce' : 'fail'
-  await moveRefund(work, locked, { on, actor: SYSTEM, reason: error, changes: { error } })
+  await transitionRefund(work, locked, { on, actor: SYSTEM, reason: error, changes: { error } })
   await raiseAlert(work, { ...failedRefund({ ...refund, error }), kind: 'refund_failed' })
 }

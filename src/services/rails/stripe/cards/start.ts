@@ -13,7 +13,7 @@ import {
   presentCardPayment,
 } from '../../../payments/records/card-payment.ts'
 import { type InvoiceRecord, lockRecord } from '../../../payments/records/invoice.ts'
-import { adopt, amendCard, cardLifecycle, moveCard } from '../card-payment.ts'
+import { adopt, amendCard, cardLifecycle, transitionCard } from '../card-payment.ts'
 import { FIRST_CHECK_MS, scheduleSync } from '../sync.ts'
 
 const LONGEST_SCHEDULE_MS = 365 * DAY_MS
@@ -59,7 +59,7 @@ export async function startCardPayment(
     checkAt: work.now + FIRST_CHECK_MS,
   }
   if (before) {
-    await moveCard(work, Object.assign(record, { cardPayment: before }), {
+    await transitionCard(work, Object.assign(record, { cardPayment: before }), {
       on: 'retry',
       actor,
       reason: 'Tried again',

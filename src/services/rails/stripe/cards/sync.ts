@@ -10,7 +10,7 @@ import { findRecords } from '../../../payments/records/invoice.ts'
 import { addOffChainPayment } from '../../../payments/settlement/off-chain.ts'
 import { scheduleTimeout } from '../../../payments/settlement/settle.ts'
 import { type StripeContext, stripeOf } from '../account.ts'
-import { amendCard, type CardRecord, moveCard } from '../card-payment.ts'
+import { amendCard, type CardRecord, transitionCard } from '../card-payment.ts'
 import { syncUntilStable } from '../sync.ts'
 import { followCharge } from './charged.ts'
 import { type CardSync, callStripe, saveIfUnchanged, updateIntent } from './sync-step.ts'
@@ -104,7 +104,7 @@ async function createIntent(sync: CardSync): Promise<boolean> {
   const sealedClientSecret = context.secrets.seal(intent.clientSecret ?? '')
   const changes = { intentId: intent.id, sealedClientSecret, isIntentOpen: true, error: null }
   return saveIfUnchanged(sync, (work, card) =>
-    moveCard(work, card, { on: 'attach', reason: 'The intent exists', changes }),
+    transitionCard(work, card, { on: 'attach', reason: 'The intent exists', changes }),
   )
 }
 
@@ -158,23 +158,30 @@ async function chargeIfDue(sync: CardSync, intent: Intent): Promise<boolean> {
 async function countCharge(work: Work, card: CardRecord, intent: Intent): Promise<void> {
   const changes = { ...CLOSED, amountMinorUnits: intent.receivedMinorUnits, error: null }
   if (card.cardPayment.status === 'pending_intent') {
-    await moveCard(work, card, { on: 'attach', reason: 'The earlier intent was paid after all' })
+    await transitionCard(work, card, {
+      on: 'attach',
+      reason: 'The earlier intent was paid after all',
+    })
   }
-  await moveCard(work, card, { on: 'succeed', reason: 'Stripe charged the card', changes })
+  await transitionCard(work, card, { on: 'succeed', reason: 'Stripe charged the card', changes })
   await addOffChainPayment(work, card, 'card', intent.receivedMinorUnits)
 }
 
 async function noteCanceled(work: Work, card: CardRecord): Promise<void> {
   const { status, checkAt } = card.cardPayment
   if (status === 'pending')
-    await moveCard(work, card, { on: 'cancel', reason: 'The intent was canceled', changes: CLOSED })
+    await transitionCard(work, card, {
+      on: 'cancel',
+      reason: 'The intent was canceled',
+      changes: CLOSED,
+    })
   else await amendCard(work, card, { ...CLOSED, checkAt: isUnfinished(status) ? checkAt : null })
   await resumeExpiry(work, card)
 }
 
 function giveUp(sync: CardSync, error: string): Promise<true> {
   return saveIfUnchanged(sync, async (work, card) => {
-    await moveCard(work, card, { on: 'fail', reason: error, changes: { error } })
+    await transitionCard(work, card, { on: 'fail', reason: error, changes: { error } })
     await resumeExpiry(work, card)
   })
 }

@@ -18,12 +18,12 @@ import type { Work } from '../../../kernel/context.ts'
 import { amend, beginLifecycle } from '../../../kernel/transition.ts'
 import { FIRST_CHECK_MS, scheduleSync } from '../sync.ts'
 import {
-  moveOrder,
   type Order,
   type OrderView,
   orderLifecycle,
   ownedBy,
   presentOrder,
+  transitionOrder,
 } from './order.ts'
 
 type Details = Pick<
@@ -111,7 +111,7 @@ export async function finishOrder(
 ): Promise<OrderView> {
   const order = ownedBy(actor.id, await lockRow(work.tx, 'orders', id))
   const changes = { checkAt: order.intentId ? work.now + FIRST_CHECK_MS : null }
-  const finished = await moveOrder(work, order, { on, actor, reason, changes })
+  const finished = await transitionOrder(work, order, { on, actor, reason, changes })
   if (order.intentId) await scheduleSync(work, 'orders', id)
   return presentOrder(finished)
 }

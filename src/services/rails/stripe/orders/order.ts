@@ -67,7 +67,7 @@ export const orderLifecycle: Lifecycle<'orders', OrderEvent, OrderFacts> = {
   machine: orderMachine,
 }
 
-export async function moveOrder(
+export async function transitionOrder(
   work: Work,
   order: Order,
   move: Cause & { on: OrderEvent; changes?: Partial<Order> },

@@ -7,7 +7,7 @@ import type { CheckoutSession } from '../../../../gateways/stripe/objects.ts'
 import type { Work } from '../../../kernel/context.ts'
 import { askStripe, type StripeContext, stripeOf } from '../account.ts'
 import { callOnce, FIRST_CHECK_MS } from '../sync.ts'
-import { moveOrder, type Order, type OrderView, ownedBy, presentOrder } from './order.ts'
+import { type Order, type OrderView, ownedBy, presentOrder, transitionOrder } from './order.ts'
 import { syncOrder } from './sync.ts'
 
 /** An order as it was read, and the Checkout Session that was made for it, if it needs one. */
@@ -95,7 +95,7 @@ export async function startPayment(
   }
   if (order.amountMinorUnits === 0n) {
     return presentOrder(
-      await moveOrder(work, order, {
+      await transitionOrder(work, order, {
         on: 'waive',
         actor,
         reason: 'It is free',
@@ -112,6 +112,6 @@ export async function startPayment(
     checkAt: work.now + FIRST_CHECK_MS,
   }
   return presentOrder(
-    await moveOrder(work, order, { on: 'pay', actor, reason: 'Payment started', changes }),
+    await transitionOrder(work, order, { on: 'pay', actor, reason: 'Payment started', changes }),
   )
 }

@@ -6,7 +6,7 @@ import type { StripeApi } from '../../../../gateways/stripe/api.ts'
 import { raiseAlert } from '../../../kernel/alerts.ts'
 import { inTransaction, type Work } from '../../../kernel/context.ts'
 import type { StripeContext } from '../account.ts'
-import { moveOrder, type Order } from './order.ts'
+import { type Order, transitionOrder } from './order.ts'
 
 export const CLOSED = { sessionId: null, paymentUrl: null, checkAt: null }
 
@@ -23,7 +23,7 @@ export async function moveIfUnchanged(
 ): Promise<true> {
   await inTransaction(context, async (work) => {
     if ((await lockRow(work.tx, 'orders', order.id))?.version !== order.version) return
-    await moveOrder(work, order, { on, actor: SYSTEM, reason, changes })
+    await transitionOrder(work, order, { on, actor: SYSTEM, reason, changes })
     await also?.(work)
   })
   return true

@@ -7,7 +7,7 @@ import { equalIfGiven, type Page, type PageRequest, pageOf } from '../../../../d
 import { type HistoryView, readHistory } from '../../../kernel/audit.ts'
 import { inTransaction, type Work } from '../../../kernel/context.ts'
 import type { StripeContext } from '../account.ts'
-import { lockCurrent, moveSubscriber } from './move.ts'
+import { lockCurrent, transitionSubscriber } from './move.ts'
 import { offeredPlan } from './plans.ts'
 import { readSettings } from './settings.ts'
 import {
@@ -76,7 +76,7 @@ export async function startTrial(
     periodEndsAt: now + trialDays * DAY_MS,
   }
   const move = { on: 'start_trial' as const, to, actor, reason: 'Trial started' }
-  return presentSubscriber(tx, await moveSubscriber(work, subscriber, move), now)
+  return presentSubscriber(tx, await transitionSubscriber(work, subscriber, move), now)
 }
 
 /** The newest customer first. */

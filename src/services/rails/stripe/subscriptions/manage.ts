@@ -11,7 +11,7 @@ import type { Cause } from '../../../kernel/transition.ts'
 import { asConflict, askStripe, type StripeContext, stripeOf, takesCards } from '../account.ts'
 import { scheduleSync } from '../sync.ts'
 import { currentSubscriber } from './access.ts'
-import { lockCurrent, moveSubscriber } from './move.ts'
+import { lockCurrent, transitionSubscriber } from './move.ts'
 import { itemOf, offeredPlan } from './plans.ts'
 import type { Subscriber } from './subscriber.ts'
 import { REPORTED, syncSubscriber } from './sync.ts'
@@ -117,7 +117,7 @@ async function apply(context: StripeContext, managed: Managed, change: Change): 
       const held = await lockCurrent(work, managed)
       if (held.status !== status)
         throw new Refusal('conflict', 'The trial has just ended. Try again.')
-      await moveSubscriber(work, held, { ...cause, on: inTrial.on, to: inTrial.to(held) })
+      await transitionSubscriber(work, held, { ...cause, on: inTrial.on, to: inTrial.to(held) })
     })
   }
   if (!subscription || !isRunning(status)) {

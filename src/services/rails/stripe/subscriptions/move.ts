@@ -34,7 +34,7 @@ const lifecycle: Lifecycle<'subscribers', SubscriberEvent, SubscriberFacts> = {
   machine: subscriberMachine,
 }
 
-export async function moveSubscriber(
+export async function transitionSubscriber(
   work: Work,
   before: Subscriber,
   { to, ...move }: Cause & { on: SubscriberEvent; to: SubscriberState },
@@ -72,7 +72,7 @@ export async function lockCurrent(work: Work, owned: Owned): Promise<Subscriber>
   if (!hasLapsed(subscriber, work.now)) return subscriber
   // It may have been resumed at Stripe at the last moment.
   if (subscriber.status === 'canceled') await scheduleSync(work, 'subscribers', owned.id)
-  return moveSubscriber(work, subscriber, {
+  return transitionSubscriber(work, subscriber, {
     on: 'lapse',
     to: emptyState('expired'),
     actor: SYSTEM,

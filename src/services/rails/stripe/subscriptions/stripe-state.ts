@@ -2,7 +2,7 @@ import type { Owned } from '../../../../core/actor.ts'
 import { isId } from '../../../../core/ids.ts'
 import {
   canBill,
-  inOrderOfClaim,
+  rankSubscriptions,
   type StripeSubscription,
 } from '../../../../core/subscription/from-stripe.ts'
 import type { Session } from '../../../../db/database.ts'
@@ -46,7 +46,7 @@ export async function fetchStripeState(
     if (unlisted) all.push(unlisted)
   }
   const subscriptions: StripeSubscription[] = []
-  for (const one of inOrderOfClaim(all, subscriber, plans))
+  for (const one of rankSubscriptions(all, subscriber, plans))
     if (!(await isAnothers(db, one, subscriber))) subscriptions.push(one)
   return { subscriber, plans, subscriptions, isSessionOpen: session?.isOpen ?? false }
 }

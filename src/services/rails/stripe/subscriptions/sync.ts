@@ -20,7 +20,7 @@ import type { Cause } from '../../../kernel/transition.ts'
 import { readIfAllowed, type StripeContext, stripeOf, takesCards } from '../account.ts'
 import { addCharge } from '../charges.ts'
 import { FIRST_CHECK_MS, syncUntilStable } from '../sync.ts'
-import { moveSubscriber, nextCheckAt } from './move.ts'
+import { nextCheckAt, transitionSubscriber } from './move.ts'
 import { endReplaced, fetchStripeState, replacedIn, type StripeState } from './stripe-state.ts'
 import { alertOn, lockSubscriber } from './subscriber.ts'
 
@@ -76,7 +76,7 @@ export async function syncSubscriber(
   return subscriptions[0]
 }
 
-/** It is a job of its own, so that trouble with the books never holds up a customer's access. */
+/** It is a job of its own, so that trouble with the ledger never holds up a customer's access. */
 async function scheduleBooking(
   work: Work,
   { merchantId }: Owned,
@@ -102,7 +102,7 @@ async function saveIfUnchanged(work: Work, atStripe: StripeState, cause: Cause):
   const isNews = !isSameState(held, to)
   if (isNews) {
     const on = to.status === held.status ? 'update' : (`report_${to.status}` as SubscriberEvent)
-    await moveSubscriber(work, held, { ...cause, on, to })
+    await transitionSubscriber(work, held, { ...cause, on, to })
   }
   await updateRow(tx, 'subscribers', held.id, {
     isAsImported: held.isAsImported && !current && !isNews,
