@@ -5,8 +5,10 @@ import { parseSync, Visitor } from 'oxc-parser'
 /** Paths are below `src`. A package goes by its name. */
 export type Import = { from: string; to: string; isPackage: boolean }
 
-/** The rows of the two tables, each as the names in its first cell and those in its second. */
-export type Rules = Record<'allowed' | 'reserved', { subjects: string[]; names: string[] }[]>
+/** The names in a row's first cell, and those in its second before and after "but not". */
+type Rule = { subjects: string[]; names: string[]; except: string[] }
+
+export type Rules = { allowed: Rule[]; reserved: Rule[] }
 
 export function readRules(markdown: string): Rules {
   const codeIn = (cell: string) => [...cell.matchAll(/`([^`]+)`/g)].map(([, name]) => name)
@@ -14,9 +16,13 @@ export function readRules(markdown: string): Rules {
     const start = markdown.indexOf(`\n${heading}\n`)
     if (start < 0) throw new Error(`There is no table that starts "${heading}".`)
     const rows = markdown.slice(start).trim().split('\n\n')[0].split('\n').slice(2)
-    return rows
-      .map((row) => row.split('|'))
-      .map(([, subjects, names]) => ({ subjects: codeIn(subjects), names: codeIn(names) }))
+    return rows.map((row) => {
+      const [subjects, names, except = []] = row
+        .split(/\||but not/)
+        .slice(1)
+        .map(codeIn)
+      return { subjects, names, except }
+    })
   }
   return {
     allowed: table('| Code in | May import |'),
@@ -28,7 +34,7 @@ export function readRules(markdown: string): Rules {
 export function readImports(root: string): Import[] {
   const files = readdirSync(root, { recursive: true, encoding: 'utf8' })
   return files
-    .filter((file) => /\.tsx?$/.test(file))
+    .filter((file) => /\.[cm]?[jt]sx?$/.test(file))
     .flatMap((file) => {
       const from = file.replaceAll('\\', '/')
       const { program, errors } = parseSync(from, readFileSync(join(root, file), 'utf8'))
@@ -69,10 +75,12 @@ function brokenRule({ allowed, reserved }: Rules, { from, to, isPackage }: Impor
 
   // The row that names the file most closely applies.
   const [row] = allowed
-    .flatMap(({ subjects, names }) => subjects.map((folder) => ({ folder, names })))
+    .flatMap(({ subjects, ...rule }) => subjects.map((folder) => ({ folder, ...rule })))
     .filter(({ folder }) => isIn(from, folder))
     .sort((a, b) => b.folder.length - a.folder.length)
   if (!row) return `${from} is in no folder that the rules list.`
+  if (row.except.some((name) => isIn(to, name)))
+    return `${from} imports ${to}, which ${row.folder} may not.`
   if (isPackage || [row.folder, ...row.names].some((name) => isIn(to, name))) return undefined
   return `${from} imports ${to}, but ${row.folder} may import only: ${row.names.join(', ') || 'itself'}.`
 }

@@ -61,6 +61,7 @@ export async function openInstall(config: Config, options: InstallOptions = {}):
   const webhooks = countingSender(counters, createWebhookSender(config.webhooks))
   const operatorWebhook = createWebhookSender({ ...config.webhooks, allowedNetworks: ANY_NETWORK })
 
+  const chainsById = new Map(chains.map((chain) => [chain.id, chain]))
   const railParts = {
     evmClients: new Map(clients.map((client) => [client.chain.id, client])),
     operator,
@@ -71,7 +72,7 @@ export async function openInstall(config: Config, options: InstallOptions = {}):
   return {
     context: {
       ...railParts,
-      rails: createRails(railParts),
+      rails: createRails(chainsById, railParts),
       db,
       clock,
       log,
@@ -81,7 +82,7 @@ export async function openInstall(config: Config, options: InstallOptions = {}):
       counters,
       monitoring: config.monitoring,
       publicUrl: publicUrl ?? options.listeningUrl ?? localUrl(host, port),
-      chains: new Map(chains.map((chain) => [chain.id, chain])),
+      chains: chainsById,
       mailer: config.smtp && createMailer(config.smtp),
       sendsMail: config.smtp !== undefined,
       signals: new EventTarget(),

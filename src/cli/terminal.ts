@@ -1,5 +1,5 @@
 import { Command, InvalidArgumentError, Option } from 'commander'
-import type { Address } from '../core/chain.ts'
+import type { Hash } from '../core/chain.ts'
 import { txHash } from '../server/schemas/chains.ts'
 import type { AppContext } from '../services/rails/all.ts'
 import { DEFAULT_CONFIG_FILE, loadConfig } from './config/load.ts'
@@ -20,7 +20,7 @@ export function upTo(max: number): (text: string) => number {
   }
 }
 
-export function parseHash(text: string): Address {
+export function parseHash(text: string): Hash {
   const { data, error } = txHash.safeParse(text)
   if (error) throw new InvalidArgumentError(`It ${error.issues[0]?.message}.`)
   return data

@@ -1,6 +1,5 @@
 import type { Chain } from '../core/chain.ts'
 import type { AppContext } from '../services/rails/all.ts'
-import { clientOf } from '../services/rails/evm/context.ts'
 import { createEvmSource } from './evm/source.ts'
 import type { Source } from './source.ts'
 
@@ -8,6 +7,6 @@ import type { Source } from './source.ts'
 export function sourceOf(context: AppContext, chain: Chain): Source {
   switch (chain.family) {
     case 'evm':
-      return createEvmSource(context, clientOf(context, chain.id))
+      return createEvmSource(context, chain)
   }
 }

@@ -11,26 +11,6 @@ export const CLOCK_SKEW_MS = HOUR_MS
 
 export type Search = { db: Session; reader: BlockReader; chain: Chain }
 
-/** The head, or if there are invoices already, a block from before the first of them. */
-export async function findStart({ db, reader, chain }: Search, head: BlockRef): Promise<BlockRef> {
-  const firstOffer = await firstOfferTime(db, chain.id)
-  if (firstOffer === undefined) return head
-
-  const safeTimeMs = Math.min(firstOffer, head.timeMs) - CLOCK_SKEW_MS
-  let [start, tooLate] = [head, head.number]
-  // Steps back in growing strides first, because many nodes no longer have the oldest blocks.
-  for (let stride = 1; start.timeMs > safeTimeMs && start.number > 0; stride *= 2) {
-    tooLate = start.number
-    start = await reader.header(Math.max(0, start.number - stride))
-  }
-  while (start.timeMs <= safeTimeMs && tooLate - start.number > 1) {
-    const middle = await reader.header(Math.floor((start.number + tooLate) / 2))
-    if (middle.timeMs <= safeTimeMs) start = middle
-    else tooLate = middle.number
-  }
-  return start
-}
-
 /** The newest block below `below` that was read and is still on the chain. */
 export async function findFork(
   search: Search,
@@ -52,4 +32,24 @@ export async function findFork(
   }
   // The reorg went past the block at which this install began.
   return findStart(search, await reader.header(Math.max(0, oldest - 1)))
+}
+
+/** The head, or if there are invoices already, a block from before the first of them. */
+export async function findStart({ db, reader, chain }: Search, head: BlockRef): Promise<BlockRef> {
+  const firstOffer = await firstOfferTime(db, chain.id)
+  if (firstOffer === undefined) return head
+
+  const safeTimeMs = Math.min(firstOffer, head.timeMs) - CLOCK_SKEW_MS
+  let [start, tooLate] = [head, head.number]
+  // Steps back in growing strides first, because many nodes no longer have the oldest blocks.
+  for (let stride = 1; start.timeMs > safeTimeMs && start.number > 0; stride *= 2) {
+    tooLate = start.number
+    start = await reader.header(Math.max(0, start.number - stride))
+  }
+  while (start.timeMs <= safeTimeMs && tooLate - start.number > 1) {
+    const middle = await reader.header(Math.floor((start.number + tooLate) / 2))
+    if (middle.timeMs <= safeTimeMs) start = middle
+    else tooLate = middle.number
+  }
+  return start
 }

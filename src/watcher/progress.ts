@@ -75,6 +75,34 @@ export async function recordProgress(
   })
 }
 
+type Update = Activity & Pick<Progress, 'forkNumber' | 'confirmedThrough'>
+
+async function updateInvoices(
+  work: Work,
+  chain: Chain,
+  update: Update,
+  rates: Rates,
+): Promise<void> {
+  const { tx } = work
+  const { forkNumber, confirmedThrough } = update
+  const chainTransfers = groupBy(update.chainTransfers, ({ deposit }) => deposit)
+  const balances = groupBy(update.balances, ({ deposit }) => deposit)
+  const affected = [
+    ...(await invoiceIdsAt(tx, [...chainTransfers.keys(), ...balances.keys()])),
+    ...(await invoicesAffectedBy(tx, chain.id, update)),
+  ].map(({ id }) => id)
+
+  for (const record of await lockRecords(tx, affected)) {
+    const { address } = record.invoice
+    const own = withoutFormer(chain, record, {
+      chainTransfers: chainTransfers.get(address) ?? [],
+      balances: balances.get(address) ?? [],
+    })
+    const found = { chain: chain.id, forkNumber, confirmedThrough, ...own }
+    await applyChainUpdate(work, record, found, rates)
+  }
+}
+
 /**
  * Records what a second look at blocks behind the cursor has found. They must lead to `anchor`, a
  * checkpoint. If a reorg has taken that meanwhile, nothing is written and the answer is false.
@@ -116,41 +144,6 @@ export function placeCursor(context: Context, chain: Chain, block: BlockRef): Pr
     const isFirst = await insertCursorIfMissing(work.tx, cursorAt(work, chain, block, 0))
     if (isFirst) await addCheckpoint(work, chain, block)
   })
-}
-
-type Update = Activity & Pick<Progress, 'forkNumber' | 'confirmedThrough'>
-
-async function updateInvoices(
-  work: Work,
-  chain: Chain,
-  update: Update,
-  rates: Rates,
-): Promise<void> {
-  const { tx } = work
-  const { forkNumber, confirmedThrough } = update
-  const chainTransfers = groupBy(update.chainTransfers, ({ deposit }) => deposit)
-  const balances = groupBy(update.balances, ({ deposit }) => deposit)
-  const affected = [
-    ...(await invoiceIdsAt(tx, [...chainTransfers.keys(), ...balances.keys()])),
-    ...(await invoicesAffectedBy(tx, chain.id, update)),
-  ]
-
-  for (const record of await lockRecords(
-    tx,
-    affected.map(({ id }) => id),
-  )) {
-    const { address } = record.invoice
-    const own = withoutFormer(chain, record, {
-      chainTransfers: chainTransfers.get(address) ?? [],
-      balances: balances.get(address) ?? [],
-    })
-    await applyChainUpdate(
-      work,
-      record,
-      { chain: chain.id, forkNumber, confirmedThrough, ...own },
-      rates,
-    )
-  }
 }
 
 /** Has jobs look again at what was sent and taken for final in the blocks after a fork. */

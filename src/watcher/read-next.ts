@@ -1,4 +1,4 @@
-import { type BlockHeader, type BlockRef } from '../core/chain.ts'
+import type { BlockHeader, BlockRef } from '../core/chain.ts'
 import { findCheckpoint } from '../db/queries/chains.ts'
 import { invoicesPaidAfterBlock } from '../db/queries/invoices.ts'
 import type { Row } from '../db/schema/tables.ts'

@@ -42,6 +42,7 @@ test.each([
 test.each([
   ['services/rails/stripe/a.ts', '../evm/b.ts'],
   ['services/rails/evm/a.ts', '../all.ts'],
+  ['watcher/a.ts', '../services/rails/evm/b.ts'],
   ['services/kernel/a.ts', '../accounts/b.ts'],
   ['server/a.tsx', '../admin-ui/b.tsx'],
   ['core/a.ts', '../../test/b.ts'],
@@ -56,6 +57,13 @@ test.each([
   ['services/rails/evm/a.ts', '../../../gateways/stripe/b.ts'],
 ])('%s cannot import %s, which is reserved for its rail', (from, to) => {
   expect(check({ [from]: `import '${to}'` })).toEqual([expect.stringContaining('only for folders')])
+})
+
+test('a row can leave out a file of a folder that it allows', () => {
+  const text = "import '../../core/chain.ts'\nimport '../../core/evm.ts'"
+  expect(check({ 'services/payments/a.ts': text })).toEqual([
+    'services/payments/a.ts imports core/evm.ts, which payments may not.',
+  ])
 })
 
 test('a circle of type imports is named', () => {
@@ -75,9 +83,9 @@ test('a circle of folders is named though no files form one', () => {
   ])
 })
 
-test('a folder that the table does not list is refused', () => {
-  expect(check({ 'services/coupons/a.ts': "import '../kernel/b.ts'" })).toEqual([
-    'services/coupons/a.ts is in no folder that the rules list.',
+test('a rail that the table does not list is refused', () => {
+  expect(check({ 'services/rails/bitcoin/a.ts': "import '../evm/b.ts'" })).toEqual([
+    'services/rails/bitcoin/a.ts is in no folder that the rules list.',
   ])
 })
 

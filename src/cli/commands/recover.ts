@@ -21,7 +21,7 @@ type Flags = InstallFlags & {
   rpcUrl?: string
   token?: Address
   force?: boolean
-  tx?: Address
+  tx?: Hash
   reason?: string
 }
 

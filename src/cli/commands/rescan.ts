@@ -1,5 +1,5 @@
 import { Option } from 'commander'
-import type { Address } from '../../core/chain.ts'
+import type { Hash } from '../../core/chain.ts'
 import { SetupError } from '../../core/errors.ts'
 import { checkTransaction } from '../../watcher/evm/check-transaction.ts'
 import { requestRescan } from '../../watcher/rescan.ts'
@@ -10,7 +10,7 @@ type Flags = InstallFlags & {
   chain: string
   from?: number
   to?: number
-  tx?: Address
+  tx?: Hash
   reason?: string
 }
 

@@ -135,3 +135,15 @@ const MOVEMENT_QUERIES = (['transfers', 'outflows'] as const).map((name) => {
     forked: where(({ blockNumber }, at) => gt(blockNumber, at.number)),
   }
 })
+
+export const cardPaymentsOf = preparedForList(({ sql, tables: { cardPayments } }, isListed) =>
+  sql.select().from(cardPayments).where(isListed(cardPayments.invoiceId)),
+)
+
+export const transactionsOf = preparedForList(({ sql, tables: { transactions } }, isListed) =>
+  sql
+    .select()
+    .from(transactions)
+    .where(isListed(transactions.invoiceId))
+    .orderBy(asc(transactions.id)),
+)

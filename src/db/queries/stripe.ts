@@ -8,10 +8,6 @@ export type Synced = WithIntent | 'subscribers' | 'stripeCharges'
 
 export type WithIntent = 'cardPayments' | 'orders'
 
-export const cardPaymentsOf = preparedForList(({ sql, tables: { cardPayments } }, isListed) =>
-  sql.select().from(cardPayments).where(isListed(cardPayments.invoiceId)),
-)
-
 export const findCardPayments = preparedForList(({ sql, tables: { cardPayments } }, isListed) =>
   sql.select().from(cardPayments).where(isListed(cardPayments.id)),
 )
@@ -49,14 +45,6 @@ export async function cardsWithUnbookedDispute(
     .where(and(isDispute, isNull(cardPayments.disputedMinorUnits)))
     .limit(limit)
 }
-
-export const transactionsOf = preparedForList(({ sql, tables: { transactions } }, isListed) =>
-  sql
-    .select()
-    .from(transactions)
-    .where(isListed(transactions.invoiceId))
-    .orderBy(asc(transactions.id)),
-)
 
 export async function saveStripeAccount(
   { sql, tables: { stripeAccounts } }: Transaction,

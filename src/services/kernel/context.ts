@@ -23,7 +23,7 @@ export type Environment = {
 }
 
 /** What every service is given. Each rail adds its own gateways to it. */
-export type Context = Environment & {
+export type Context = Omit<Environment, 'rails'> & {
   db: Database
   /** Milliseconds since 1970. */
   clock: () => number

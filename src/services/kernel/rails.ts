@@ -7,10 +7,13 @@ import type { JobWriter } from './outbox.ts'
  * All that `accounts` and `payments` can ask of a rail, apart from jobs in the outbox: what can be
  * offered, whether an address is valid, and how to pay out. The rails implement it.
  */
-export type Rails = CryptoRail & CardRail
+export type Rails<OnChain = ChainRail> = CryptoRail & CardRail & { on(chain: string): OnChain }
 
 /** The part that needs no network, and so can be used inside a transaction. */
-export type OfflineRails = Omit<Rails, 'availableAssets' | 'checkDestination' | 'findPayout'>
+export type OfflineRails = Omit<
+  Rails<Omit<ChainRail, 'findPayout'>>,
+  'availableAssets' | 'checkDestination'
+>
 
 /** An asset, and why it cannot be offered if it cannot. */
 export type Availability = {
@@ -42,23 +45,29 @@ export type Evidence = {
   mismatch: string
 }
 
-/** Money that travels on a chain. */
+/** What concerns a merchant or an invoice on all chains at once. */
 export type CryptoRail = {
   availableAssets(treasury: Address): Promise<Availability[]>
   depositFor(invoiceId: string, treasury: Address): Deposit
-  /** A link that opens a wallet with the payment filled in. */
-  paymentUri(request: PaymentRequest): string
+  /** Of a treasury or a deposit address. */
   displayAddress(address: Address): string
-
   /** These give the address as it is stored, or refuse one at which money would be lost. */
   checkTreasury(session: Session, text: string): Promise<Address>
   checkDestination(session: Session, chains: readonly string[], text: string): Promise<Address>
+}
 
-  /** Asks the chain. Nothing if the transaction is not mined. */
+/** What one family answers about any of its chains. */
+export type ChainRail = {
+  displayAddress(address: Address): string
+  /** A link that opens a wallet with the payment filled in. */
+  paymentUri(request: PaymentRequest): string
+  /** What a transaction has paid of a refund, whoever sent it. Nothing if it is not mined. */
   findPayout(refund: Row<'refunds'>, txHash: Hash): Promise<Evidence | undefined>
-  /** Has the server's own wallet pay a refund, and gives the id of that payout. */
+  isOwnTransaction(session: Session, txHash: Hash): Promise<boolean>
+  /** Has the server's own wallet pay a refund, and gives the id that the next two take. */
   queuePayout(work: JobWriter, refund: Row<'refunds'>): Promise<string>
-  /** Takes a payout back, unless it has been signed. */
+  payoutState(session: Session, id: string): Promise<{ isSigned: boolean; isFinished: boolean }>
+  /** Does nothing once it has been signed. */
   withdrawPayout(work: JobWriter, id: string): Promise<void>
 }
 

@@ -36,7 +36,7 @@ export async function applyTransition<Name extends Stateful, Event extends strin
   { table, machine }: Lifecycle<Name, Event, Facts>,
   before: Row<Name>,
   { on, facts, changes, follow, ...cause }: Transition<Name, Event, Facts>,
-): Promise<void> {
+): Promise<Row<Name>> {
   const edge = decide(machine, { from: before.status, on, by: cause.actor.role, facts })
   if (edge instanceof Refusal) throw edge
 
@@ -45,6 +45,7 @@ export async function applyTransition<Name extends Stateful, Event extends strin
   await appendHistory(work, machine.name, before.status, after, cause)
   const type = edge.announce ?? `${machine.name}.${edge.to}`
   await emitEvent(work, after.merchantId, type, await follow(after), invoiceIdOf(table, after))
+  return after
 }
 
 /** Inserts a row in its lifecycle's first status, with its first history row and event. */

@@ -34,10 +34,8 @@ export function checkTransaction(
       return range
     })
     const isPayment = (s: ChainTransfer): boolean => s.txHash === txHash && s.direction === 'in'
-    const paid = await invoiceIdsAt(
-      context.db,
-      chainTransfers.filter(isPayment).map((s) => s.deposit),
-    )
+    const deposits = chainTransfers.filter(isPayment).map(({ deposit }) => deposit)
+    const paid = await invoiceIdsAt(context.db, deposits)
     return {
       ...none,
       outcome: paid.length > 0 ? 'recorded' : 'no_deposit',

@@ -1,19 +1,19 @@
-import { type BlockHeader, type CoinBalance, nativeAsset } from '../../core/chain.ts'
+import { type BlockHeader, type CoinBalance, type EvmChain, nativeAsset } from '../../core/chain.ts'
 import { findInvoices } from '../../db/queries/invoices.ts'
 import type { Header } from '../../gateways/evm/answers.ts'
 import { BALANCES_PER_CALL, readBalances } from '../../gateways/evm/balances.ts'
-import type { Endpoint, EvmClient } from '../../gateways/evm/client.ts'
+import type { Endpoint } from '../../gateways/evm/client.ts'
 import { verifyChainId } from '../../gateways/evm/inspect.ts'
 import type { AddressBook } from '../../gateways/evm/log-transfers.ts'
 import { isFault } from '../../gateways/rpc-error.ts'
-import type { EvmContext } from '../../services/rails/evm/context.ts'
+import { clientOf, type EvmContext } from '../../services/rails/evm/context.ts'
 import type { BlockReader, Source } from '../source.ts'
 import { openAddressBook, readBlockRange } from './block-range.ts'
 import { reconcile } from './reconcile.ts'
 
-export function createEvmSource(context: EvmContext, client: EvmClient): Source {
+export function createEvmSource(context: EvmContext, chain: EvmChain): Source {
   const { db } = context
-  const { chain } = client
+  const client = clientOf(context, chain.id)
 
   function blockReader(reader: Endpoint): BlockReader {
     let book: AddressBook | undefined

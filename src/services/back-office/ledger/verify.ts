@@ -84,11 +84,8 @@ async function verifySources<Name extends 'operatorTransactions' | 'orders'>(
   for await (const page of pagesOf(context, name, withEntries(ledgerOfSources, 'sourceId'))) {
     for (const { row, entries } of page) {
       const problems = [...checkPostings(entries), ...checkBalances(entries, [expectedOf(row)])]
-      note(
-        progress,
-        problems.map((problem) => `${row.id}: ${problem}`),
-        entries,
-      )
+      const named = problems.map((problem) => `${row.id}: ${problem}`)
+      note(progress, named, entries)
     }
   }
 }
@@ -117,11 +114,8 @@ async function verifyCharges(context: AppContext, progress: Progress): Promise<v
 }
 
 async function verifyCustomers(context: AppContext, progress: Progress): Promise<void> {
-  for await (const page of pagesOf(
-    context,
-    'customers',
-    withEntries(ledgerOfCustomers, 'customerId'),
-  )) {
+  const load = withEntries(ledgerOfCustomers, 'customerId')
+  for await (const page of pagesOf(context, 'customers', load)) {
     for (const { row, entries } of page) note(progress, checkCustomer({ ...row, entries }), entries)
   }
 }
@@ -134,13 +128,8 @@ function withEntries(
     session: Session,
     rows: Item[],
   ): Promise<{ row: Item; entries: Entry[] }[]> => {
-    const entries = groupBy(
-      await query(
-        session,
-        rows.map(({ id }) => id),
-      ),
-      (entry) => entry[key],
-    )
+    const ids = rows.map(({ id }) => id)
+    const entries = groupBy(await query(session, ids), (entry) => entry[key])
     return rows.map((row) => ({ row, entries: entries.get(row.id) ?? [] }))
   }
 }

@@ -63,7 +63,7 @@ export function moveTransaction(
     reason: string
     changes?: Pick<BalanceTransaction, 'amountMinorUnits'>
   },
-): Promise<void> {
+): Promise<BalanceTransaction> {
   return applyTransition(work, lifecycle, transaction, {
     ...move,
     actor: SYSTEM,

@@ -44,15 +44,10 @@ export function listExceptions(
   { kind, status, ...page }: { kind?: ExceptionKind; status: 'open' | 'all' } & PageRequest,
 ): Promise<Page<QueueEntry>> {
   return context.db.snapshot(async (session) => {
-    const { data, nextCursor } = await pageOfExceptions(
-      session,
-      { kind, onlyOpen: status === 'open' },
-      page,
-    )
-    const records = await findRecords(
-      session,
-      data.map((e) => e.invoiceId),
-    )
+    const filter = { kind, onlyOpen: status === 'open' }
+    const { data, nextCursor } = await pageOfExceptions(session, filter, page)
+    const invoiceIds = data.map(({ invoiceId }) => invoiceId)
+    const records = await findRecords(session, invoiceIds)
     const byId = new Map(
       records.map((record) => [record.invoice.id, { record, money: positionOf(record) }]),
     )

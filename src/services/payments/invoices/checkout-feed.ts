@@ -24,10 +24,8 @@ export function createCheckoutFeed({ db, clock, log }: Context): CheckoutFeed {
   let isPolling = false
 
   async function outdatedAmong(some: readonly Waiter[]): Promise<Waiter[]> {
-    const rows = await invoiceVersions(
-      db,
-      some.map(({ shown }) => shown.invoice.id),
-    )
+    const ids = some.map(({ shown }) => shown.invoice.id)
+    const rows = await invoiceVersions(db, ids)
     const versions = new Map(rows.map(({ id, version }) => [id, version]))
     const cursors = await allCursors(db)
     return some.filter(

@@ -53,7 +53,7 @@ export function cardAmount(record: InvoiceRecord, now: number): bigint | string 
   return cardObstacle(due, currency) ?? due
 }
 
-/** Whether Stripe may yet charge the card. */
+/** Whether the card may yet be charged. */
 export function mayBeCharged(payment: CardPayment | null): payment is CardPayment {
   return payment !== null && (payment.isIntentOpen || isUnfinished(payment.status))
 }

@@ -6,14 +6,15 @@ import type { Session, Transaction } from '../../../db/database.ts'
 import { allCursors, type Cursors } from '../../../db/queries/chains.ts'
 import { outflowsOf } from '../../../db/queries/holdings.ts'
 import {
+  cardPaymentsOf,
   exceptionsOf,
   findInvoices,
   lockInvoices,
+  transactionsOf,
   transfersAcceptedBy,
   transfersOf,
 } from '../../../db/queries/invoices.ts'
 import { refundsOf } from '../../../db/queries/money-out.ts'
-import { cardPaymentsOf, transactionsOf } from '../../../db/queries/stripe.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 
 /** An invoice with all that belongs to it. Inside a transaction it is kept in step with each write. */

@@ -178,16 +178,17 @@ function presentOptions(
     // What has been taken out of the configuration must not be asked for.
     const isWanted = chains.get(chain)?.assets.some((a) => a.address === token && !a.isRetired)
     if (!price || !isWanted) return []
+    const rail = rails.on(chain)
     const amountBaseUnits = amountToAsk(due, decimals, price)
     return {
       chain,
       chainId,
       asset,
-      tokenAddress: token && rails.displayAddress(token),
-      address: rails.displayAddress(invoice.address),
+      tokenAddress: token && rail.displayAddress(token),
+      address: rail.displayAddress(invoice.address),
       amount: formatTrimmed(amountBaseUnits, decimals),
       amountBaseUnits: `${amountBaseUnits}`,
-      uri: rails.paymentUri({ chainId, token, to: invoice.address, amountBaseUnits }),
+      uri: rail.paymentUri({ chainId, token, to: invoice.address, amountBaseUnits }),
     }
   })
 }
@@ -212,7 +213,7 @@ function presentTransfer(
     asset: transfer.asset,
     txHash: transfer.txHash,
     explorerUrl: explorer ? `${explorer}/${page}` : null,
-    from: transfer.sender && rails.displayAddress(transfer.sender),
+    from: transfer.sender && rails.on(transfer.chain).displayAddress(transfer.sender),
     amount: formatTrimmed(transfer.amountBaseUnits, transfer.decimals),
     amountBaseUnits: `${transfer.amountBaseUnits}`,
     status: treatment === 'dust' ? 'ignored' : transfer.state,

@@ -38,6 +38,7 @@ export function presentRefund(
   refund: Refund,
   currency: string,
 ): RefundView {
+  const rail = rails.on(refund.chain)
   const places = currencyPlaces(currency)
   return {
     id: refund.id,
@@ -51,10 +52,10 @@ export function presentRefund(
     currency,
     chain: refund.chain,
     asset: refund.asset,
-    tokenAddress: refund.tokenAddress && rails.displayAddress(refund.tokenAddress),
+    tokenAddress: refund.tokenAddress && rail.displayAddress(refund.tokenAddress),
     assetAmount: formatTrimmed(refund.amountBaseUnits, refund.decimals),
     amountBaseUnits: `${refund.amountBaseUnits}`,
-    destination: refund.destination && rails.displayAddress(refund.destination),
+    destination: refund.destination && rail.displayAddress(refund.destination),
     txHash: refund.txHash,
     error: refund.error,
     createdAt: isoTime(refund.createdAt),

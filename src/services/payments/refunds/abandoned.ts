@@ -83,7 +83,7 @@ export async function examineAbandoned(
         throw new Refusal('chain_unavailable', `${unknown}, and ${chain} is not configured.`)
       }
       const evidence = isConfigured
-        ? await context.rails.findPayout({ ...refund, destination }, txHash)
+        ? await context.rails.on(chain).findPayout({ ...refund, destination }, txHash)
         : undefined
       hashes.push({ refundId, txHash, destination, evidence })
       if (!evidence || 'problem' in (await findProof(context.db, refund, evidence))) continue

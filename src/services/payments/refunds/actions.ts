@@ -1,7 +1,6 @@
 import type { Principal } from '../../../core/actor.ts'
 import type { Address, Hash } from '../../../core/chain.ts'
 import { invalidField, notFound, Refusal } from '../../../core/errors.ts'
-import { isOperatorsTransaction } from '../../../db/queries/money-out.ts'
 import { findRow } from '../../../db/queries/rows.ts'
 import { clearAlert } from '../../kernel/alerts.ts'
 import type { Context, Work } from '../../kernel/context.ts'
@@ -55,7 +54,8 @@ async function changesFor(work: Work, refund: Refund, change: Change): Promise<P
   if (given && status === 'sending' && (await hasPaid(work, refund, change.evidence))) {
     throw paidAlready(refund, given.txHash, 'Wait for full depth.')
   }
-  if (operatorTransactionId) await work.rails.withdrawPayout(work, operatorTransactionId)
+  if (operatorTransactionId)
+    await work.rails.on(refund.chain).withdrawPayout(work, operatorTransactionId)
   return { error: change.reason, proof: null, abandonedHashes: await abandon(work, refund, given) }
 }
 
@@ -65,7 +65,7 @@ export async function examineCurrent(context: Context, id: string): Promise<Evid
   if (refund?.status !== 'sending' || !context.chains.has(refund.chain)) return undefined
   const [given] = lastSubmitted(refund)
   if (!given) return undefined
-  return context.rails.findPayout(refund, given.txHash)
+  return context.rails.on(refund.chain).findPayout(refund, given.txHash)
 }
 
 /** Looks at the admin's own transaction, ahead of the database transaction that records it. */
@@ -78,10 +78,11 @@ export async function examineClaimed(
   if (!refund) throw notFound('refund')
   if (refund.method !== 'crypto')
     throw invalidField('txHash', `must be left out of a refund to a ${refund.method}`)
-  if (await isOperatorsTransaction(context.db, txHash)) {
+  const rail = context.rails.on(refund.chain)
+  if (await rail.isOwnTransaction(context.db, txHash)) {
     throw invalidField('txHash', 'was sent by the operator wallet, for something else')
   }
-  return context.rails.findPayout(refund, txHash)
+  return rail.findPayout(refund, txHash)
 }
 
 /** With a hash, the admin has paid from their own wallet. Without, the operator wallet is to pay. */
@@ -91,13 +92,13 @@ export async function sendRefund(
   { actor, reason, txHash, evidence }: Decision & { txHash?: Hash; evidence?: Evidence },
 ): Promise<ClaimableRefund> {
   const locked = await lockRefund(work, id)
-  const { status, method } = locked.refund
+  const { status, method, chain } = locked.refund
   const isSendable = method === 'crypto' && (status === 'awaiting_send' || status === 'failed')
   const way =
     isSendable &&
     (txHash
       ? await byAdmin(work, locked, txHash, evidence)
-      : { operatorTransactionId: await work.rails.queuePayout(work, locked.refund) })
+      : { operatorTransactionId: await work.rails.on(chain).queuePayout(work, locked.refund) })
   const cleared = { txHash: null, proof: null, operatorTransactionId: null, error: null }
   const abandonedHashes = abandonedHashesOf(locked.refund, work.now)
   const changes = { ...cleared, abandonedHashes, ...way, sentBy: actor.id }

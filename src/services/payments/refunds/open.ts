@@ -136,16 +136,9 @@ export async function issueRefund(
   const opened = await openRefund(work, record, offer, opening)
   const { actor, reason } = opening
   if (opened.method === 'crypto' || actor.role !== 'admin') return opened
-  const refund = await transitionRefund(
-    work,
-    { record, refund: opened },
-    { on: 'send', actor, reason, changes: { sentBy: actor.id } },
-  )
+  const send = { on: 'send', actor, reason, changes: { sentBy: actor.id } } as const
+  const refund = await transitionRefund(work, { record, refund: opened }, send)
   if (refund.method === 'card') return refund
-
-  return transitionRefund(
-    work,
-    { record, refund },
-    { on: 'complete', actor: SYSTEM, reason: 'Added to the balance' },
-  )
+  const complete = { on: 'complete', actor: SYSTEM, reason: 'Added to the balance' } as const
+  return transitionRefund(work, { record, refund }, complete)
 }

@@ -27,10 +27,8 @@ export async function listRefunds(
 ): Promise<Page<ClaimableRefund>> {
   const merchantId = principal.role === 'merchant' ? principal.id : undefined
   const page = await pageOfRefunds(context.db, { ...filter, merchantId }, { limit, cursor })
-  const invoices = await findInvoices(
-    context.db,
-    page.data.map(({ invoiceId }) => invoiceId),
-  )
+  const invoiceIds = page.data.map(({ invoiceId }) => invoiceId)
+  const invoices = await findInvoices(context.db, invoiceIds)
   const currencies = new Map(invoices.map(({ id, currency }) => [id, currency]))
   return mapPage(page, (refund) =>
     presentClaimable(context, refund, currencies.get(refund.invoiceId) ?? ''),

@@ -25,16 +25,8 @@ export async function refundInvoice(
     const hint = status === 'partial' || status === 'expired' ? advice[status] : ''
     throw new Refusal('invalid_transition', `Cannot refund this invoice: it is ${status}.${hint}`)
   }
-  const refund = await issueRefund(
-    work,
-    record,
-    chooseRefund(record, dueOnCancelling(record), request),
-    {
-      actor,
-      reason,
-      destination,
-    },
-  )
+  const money = chooseRefund(record, dueOnCancelling(record), request)
+  const refund = await issueRefund(work, record, money, { actor, reason, destination })
   return presentClaimable(work, refund, currency)
 }
 

@@ -16,7 +16,6 @@ import {
   type RefundFacts,
   refundMachine,
 } from '../../../core/refund.ts'
-import { findRow } from '../../../db/queries/rows.ts'
 import type { Work } from '../../kernel/context.ts'
 import { amend, applyTransition, type Cause, type Lifecycle } from '../../kernel/transition.ts'
 import { followRefund } from '../balances/refunds.ts'
@@ -90,12 +89,12 @@ export async function cancelUncovered(work: Work, record: InvoiceRecord): Promis
 }
 
 /** Once it is signed, only the chain can say that it has failed; and of a card's, only its processor. */
-async function isInFlight({ tx }: Work, refund: Refund, { actor }: Cause): Promise<boolean> {
-  const { operatorTransactionId: id, method } = refund
-  const transaction = id ? await findRow(tx, 'operatorTransactions', id) : undefined
+async function isInFlight({ tx, rails }: Work, refund: Refund, { actor }: Cause): Promise<boolean> {
+  const { operatorTransactionId: id, method, chain } = refund
   const isAdmin = actor.role === 'admin'
-  if (!transaction) return isAdmin && method === 'card'
-  return !transaction.finishedAt || (isAdmin && transaction.nonce !== null)
+  if (!id) return isAdmin && method === 'card'
+  const { isSigned, isFinished } = await rails.on(chain).payoutState(tx, id)
+  return !isFinished || (isAdmin && isSigned)
 }
 
 function priceReturnedOf(record: InvoiceRecord, refund: Refund): Ratio {

@@ -26,6 +26,13 @@ import { cancelUncovered } from './refund-transition.ts'
 /** The longest walk is created, pending, confirming, paid. */
 const MAX_STEPS = 3
 
+export const invoiceLifecycle: Lifecycle<'invoices', InvoiceEvent, InvoiceFacts> = {
+  table: 'invoices',
+  machine: invoiceMachine,
+}
+
+type Changes = Partial<Row<'invoices'>>
+
 /**
  * Brings an invoice's status, refunds, balances and exceptions into line with its position. Whatever
  * changes that ends by calling this, and a second call changes nothing.
@@ -63,6 +70,34 @@ export async function settle(
   const { replacedBy: invoiceId } = record.invoice
   const payload = invoiceId && { invoiceId, changedIds: [...changedIds] }
   if (payload) await enqueue(work, { type: 'invoice.settle', payload })
+}
+
+/** Takes one edge of the invoice table. */
+export async function transitionInvoice(
+  work: Work,
+  record: InvoiceRecord,
+  { on, changes, ...cause }: Cause & { on: InvoiceEvent; changes?: Changes },
+): Promise<void> {
+  const counted = positionOf(record).funds.lots.filter(({ quote }) => quote)
+  const outdated: Row<'exceptions'>[] = []
+  await applyTransition(work, invoiceLifecycle, record.invoice, {
+    ...cause,
+    on,
+    facts: {
+      allReceivedIsConfirmed: counted.every(({ payment }) => payment.state === 'confirmed'),
+    },
+    changes: { ...changesOn(on, record, work.now), ...changes },
+    async follow(invoice) {
+      record.invoice = invoice
+      if (on === 'reorg') await scheduleTimeout(work, invoice.id, invoice.expiresAt)
+      const { id: invoiceId, status: kind, customerEmail } = invoice
+      if (customerEmail && (kind === 'paid' || kind === 'expired'))
+        await enqueueMail(work, { kind, invoiceId })
+      outdated.push(...(await resolveOutdated(work, record)))
+      return presentInvoice(work, record, work.now)
+    },
+  })
+  await announceUpdated(work, record, outdated)
 }
 
 /** Settles after a change to the transfers, which raises the version even if nothing else moves. */
@@ -122,41 +157,6 @@ async function scheduleAutoAccept(
   if (!merchant?.acceptLatePaymentsForSeconds) return
   const payload = { invoiceId: invoice.id }
   await enqueue(work, { type: 'invoice.accept-late', payload })
-}
-
-export const invoiceLifecycle: Lifecycle<'invoices', InvoiceEvent, InvoiceFacts> = {
-  table: 'invoices',
-  machine: invoiceMachine,
-}
-
-type Changes = Partial<Row<'invoices'>>
-
-/** Takes one edge of the invoice table. */
-export async function transitionInvoice(
-  work: Work,
-  record: InvoiceRecord,
-  { on, changes, ...cause }: Cause & { on: InvoiceEvent; changes?: Changes },
-): Promise<void> {
-  const counted = positionOf(record).funds.lots.filter(({ quote }) => quote)
-  const outdated: Row<'exceptions'>[] = []
-  await applyTransition(work, invoiceLifecycle, record.invoice, {
-    ...cause,
-    on,
-    facts: {
-      allReceivedIsConfirmed: counted.every(({ payment }) => payment.state === 'confirmed'),
-    },
-    changes: { ...changesOn(on, record, work.now), ...changes },
-    async follow(invoice) {
-      record.invoice = invoice
-      if (on === 'reorg') await scheduleTimeout(work, invoice.id, invoice.expiresAt)
-      const { id: invoiceId, status: kind, customerEmail } = invoice
-      if (customerEmail && (kind === 'paid' || kind === 'expired'))
-        await enqueueMail(work, { kind, invoiceId })
-      outdated.push(...(await resolveOutdated(work, record)))
-      return presentInvoice(work, record, work.now)
-    },
-  })
-  await announceUpdated(work, record, outdated)
 }
 
 /** Starts the window again. A chain's clock may run ahead of ours, and the later one counts. */

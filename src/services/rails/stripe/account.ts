@@ -6,12 +6,9 @@ import { hasUsedStripe, saveStripeAccount } from '../../../db/queries/stripe.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import { STRIPE_EVENTS, type StripeApi } from '../../../gateways/stripe/api.ts'
 import { isRefused, StripeFailure } from '../../../gateways/stripe/failure.ts'
-import type { StripeGateway } from '../../../gateways/stripe/gateway.ts'
 import { clearAlert, raiseAlert } from '../../kernel/alerts.ts'
-import { type Context, type Environment, inTransaction, type Work } from '../../kernel/context.ts'
-import type { CardRail } from '../../kernel/rails.ts'
-
-export type StripeContext = Context & { stripe: StripeGateway }
+import { type Environment, inTransaction, type Work } from '../../kernel/context.ts'
+import type { StripeContext } from './rail.ts'
 
 export type StripeKeys = { secretKey: string; publishableKey: string; webhookSecret: string }
 
@@ -82,14 +79,6 @@ export async function readStripeAccount(
   const account = await findRow(context.db, 'stripeAccounts', merchantId)
   if (!account) throw notFound('Stripe account')
   return present(context, account)
-}
-
-export function createStripeRail({ jsUrl }: StripeGateway): CardRail {
-  return {
-    cardScriptUrl: jsUrl,
-    publishableKey: async (session, merchantId) =>
-      (await findRow(session, 'stripeAccounts', merchantId))?.publishableKey,
-  }
 }
 
 export async function takesCards(session: Session, merchantId: string): Promise<boolean> {

@@ -4,7 +4,7 @@ import type { Work } from '../../kernel/context.ts'
 import { amend, applyTransition, type Cause, type Lifecycle } from '../../kernel/transition.ts'
 import { syncTransactions } from '../../payments/balances/payments.ts'
 import { type CardPayment, presentCardPayment } from '../../payments/records/card-payment.ts'
-import { type InvoiceRecord } from '../../payments/records/invoice.ts'
+import type { InvoiceRecord } from '../../payments/records/invoice.ts'
 
 export const cardLifecycle: Lifecycle<'cardPayments', CardEvent, undefined> = {
   table: 'cardPayments',

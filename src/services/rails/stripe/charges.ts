@@ -22,8 +22,9 @@ import { inTransaction, type Work } from '../../kernel/context.ts'
 import { fiatSource, post } from '../../payments/ledger/post.ts'
 import { lockRecord } from '../../payments/records/invoice.ts'
 import { settleTransfers } from '../../payments/settlement/settle.ts'
-import { readIfAllowed, type StripeContext, stripeOf } from './account.ts'
+import { readIfAllowed, stripeOf } from './account.ts'
 import { amendCard, type CardRecord } from './card-payment.ts'
+import type { StripeContext } from './rail.ts'
 import { FIRST_CHECK_MS, scheduleSync, syncUntilStable } from './sync.ts'
 
 const FEE_AWAITED_MS = 30 * DAY_MS

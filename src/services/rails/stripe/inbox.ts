@@ -17,7 +17,8 @@ import { isRefused, type StripeFailure } from '../../../gateways/stripe/failure.
 import type { EventRef } from '../../../gateways/stripe/objects.ts'
 import { clearAlert, raiseAlert } from '../../kernel/alerts.ts'
 import { inTransaction, type Work } from '../../kernel/context.ts'
-import { type StripeContext, stripeOf } from './account.ts'
+import { stripeOf } from './account.ts'
+import type { StripeContext } from './rail.ts'
 import { beingRetried, FIRST_CHECK_MS, scheduleSync } from './sync.ts'
 
 const WITH_INTENT: WithIntent[] = ['cardPayments', 'orders']

@@ -6,7 +6,7 @@ import type { Synced, WithIntent } from '../../../db/queries/stripe.ts'
 import { StripeFailure } from '../../../gateways/stripe/failure.ts'
 import type { Work } from '../../kernel/context.ts'
 import { enqueue } from '../../kernel/outbox.ts'
-import type { StripeContext } from './account.ts'
+import type { StripeContext } from './rail.ts'
 
 /** A refund takes three steps, and a dozen can be waiting. What is left is done at the next try. */
 const MAX_STEPS = 50

@@ -3,8 +3,8 @@ import { isRefused } from '../../../../gateways/stripe/failure.ts'
 import type { Intent } from '../../../../gateways/stripe/objects.ts'
 import { inTransaction, type Work } from '../../../kernel/context.ts'
 import { lockRecord } from '../../../payments/records/invoice.ts'
-import type { StripeContext } from '../account.ts'
 import type { CardRecord } from '../card-payment.ts'
+import type { StripeContext } from '../rail.ts'
 import { callOnce } from '../sync.ts'
 
 /** A card payment and its invoice, as they were just before Stripe was asked. */

@@ -67,21 +67,16 @@ export const orderLifecycle: Lifecycle<'orders', OrderEvent, OrderFacts> = {
   machine: orderMachine,
 }
 
-export async function transitionOrder(
+export function transitionOrder(
   work: Work,
   order: Order,
   move: Cause & { on: OrderEvent; changes?: Partial<Order> },
 ): Promise<Order> {
-  let moved = order
-  await applyTransition(work, orderLifecycle, order, {
+  return applyTransition(work, orderLifecycle, order, {
     ...move,
     facts: { isFree: order.amountMinorUnits === 0n },
-    async follow(after) {
-      moved = after
-      return presentOrder(after)
-    },
+    follow: async (after) => presentOrder(after),
   })
-  return moved
 }
 
 export function ownedBy(merchantId: string, order: Order | undefined): Order {

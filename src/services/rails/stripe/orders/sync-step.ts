@@ -5,7 +5,7 @@ import { lockRow } from '../../../../db/queries/rows.ts'
 import type { StripeApi } from '../../../../gateways/stripe/api.ts'
 import { raiseAlert } from '../../../kernel/alerts.ts'
 import { inTransaction, type Work } from '../../../kernel/context.ts'
-import type { StripeContext } from '../account.ts'
+import type { StripeContext } from '../rail.ts'
 import { type Order, transitionOrder } from './order.ts'
 
 export const CLOSED = { sessionId: null, paymentUrl: null, checkAt: null }

@@ -11,7 +11,8 @@ import {
   presentTransaction,
   type TransactionView,
 } from '../../../payments/balances/transactions.ts'
-import { type StripeContext, takesCards } from '../account.ts'
+import { takesCards } from '../account.ts'
+import type { StripeContext } from '../rail.ts'
 import { currentSubscriber } from './access.ts'
 import { prepareCheckout, recordCheckout } from './checkout.ts'
 import { cancelSubscription, changePlan, portalUrl, resumeSubscription } from './manage.ts'

@@ -34,23 +34,20 @@ const lifecycle: Lifecycle<'subscribers', SubscriberEvent, SubscriberFacts> = {
   machine: subscriberMachine,
 }
 
-export async function transitionSubscriber(
+export function transitionSubscriber(
   work: Work,
   before: Subscriber,
   { to, ...move }: Cause & { on: SubscriberEvent; to: SubscriberState },
 ): Promise<Subscriber> {
-  let moved = before
-  await applyTransition(work, lifecycle, before, {
+  return applyTransition(work, lifecycle, before, {
     ...move,
     facts: { mayTrial: before.mayTrial, isPeriodOver: hasLapsed(before, work.now) },
     changes: { ...columnsFor(before, to, work.now), isAsImported: false },
     async follow(after) {
-      moved = after
       await followWrite(work, before, after)
       return presentSubscriber(work.tx, after, work.now)
     },
   })
-  return moved
 }
 
 /** Takes a state from the merchant's old system. They know of it, so they are sent no event. */

@@ -9,7 +9,8 @@ import type { PlanPrice } from '../../../../db/schema/subscriptions.ts'
 import type { Row } from '../../../../db/schema/tables.ts'
 import type { BillingApi, Item } from '../../../../gateways/stripe/billing.ts'
 import type { Work } from '../../../kernel/context.ts'
-import { askStripe, type StripeContext, stripeOf, takesCards } from '../account.ts'
+import { askStripe, stripeOf, takesCards } from '../account.ts'
+import type { StripeContext } from '../rail.ts'
 
 const MAX_PLANS = 100
 

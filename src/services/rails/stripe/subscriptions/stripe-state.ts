@@ -13,7 +13,7 @@ import { isRefused, unlessMissing } from '../../../../gateways/stripe/failure.ts
 import { loadCustomer } from '../../../accounts/customers.ts'
 import { clearAlert } from '../../../kernel/alerts.ts'
 import { inTransaction } from '../../../kernel/context.ts'
-import type { StripeContext } from '../account.ts'
+import type { StripeContext } from '../rail.ts'
 import type { Plan } from './plans.ts'
 import { alertOn, readSubscriber, type Subscriber } from './subscriber.ts'
 

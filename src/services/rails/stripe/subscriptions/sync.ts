@@ -17,8 +17,9 @@ import { clearAlert } from '../../../kernel/alerts.ts'
 import { inTransaction, type Work } from '../../../kernel/context.ts'
 import { enqueue } from '../../../kernel/outbox.ts'
 import type { Cause } from '../../../kernel/transition.ts'
-import { readIfAllowed, type StripeContext, stripeOf, takesCards } from '../account.ts'
+import { readIfAllowed, stripeOf, takesCards } from '../account.ts'
 import { addCharge } from '../charges.ts'
+import type { StripeContext } from '../rail.ts'
 import { FIRST_CHECK_MS, syncUntilStable } from '../sync.ts'
 import { nextCheckAt, transitionSubscriber } from './move.ts'
 import { endReplaced, fetchStripeState, replacedIn, type StripeState } from './stripe-state.ts'
@@ -137,10 +138,8 @@ export async function bookSubscriptionPayments(
       paidMinorUnits > 0n && subscriptionIds.some((id) => id === subscriptionId),
   )
   if (paid.length === 0) return undefined
-  const known = await chargesFor(
-    context.db,
-    paid.map(({ id }) => id),
-  )
+  const paidIds = paid.map(({ id }) => id)
+  const known = await chargesFor(context.db, paidIds)
   const booked = new Set(known.filter((c) => c.merchantId === merchantId).map((c) => c.paidId))
 
   for (const invoice of paid.filter(({ id }) => !booked.has(id))) {
