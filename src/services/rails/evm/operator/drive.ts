@@ -25,9 +25,12 @@ export async function driveUntilFinal(
   const row = await findRow(context.db, 'operatorTransactions', payload.transactionId)
   if (!row) return undefined
   const client = context.evmClients.get(row.chain)
-  // Dropping the job would leave a gap in the nonces, and nothing after it could be mined.
-  if (!client)
-    return row.finishedAt ? undefined : { runAt: context.clock() + AWAIT_CHAIN_MS, payload }
+  if (!client) {
+    // Dropping the job would leave a gap in the nonces. On a chain that was watched, that holds for
+    // a finished transaction too: the job has come because a reorg may have taken it.
+    const isOver = row.finishedAt && !(await allCursors(context.db)).has(row.chain)
+    return isOver ? undefined : { runAt: context.clock() + AWAIT_CHAIN_MS, payload }
+  }
   const { isAtRest } = await drive(context, client, row.id)
   return isAtRest ? undefined : { runAt: context.clock() + client.chain.pollIntervalMs, payload }
 }

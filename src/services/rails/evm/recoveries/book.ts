@@ -7,7 +7,7 @@ import {
 } from '../../../../core/chain.ts'
 import { notFound, Refusal } from '../../../../core/errors.ts'
 import { total } from '../../../../core/invoice/cashflows.ts'
-import type { Again, JobPayloads } from '../../../../core/jobs.ts'
+import { type Again, AWAIT_CHAIN_MS, type JobPayloads } from '../../../../core/jobs.ts'
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../../../core/time.ts'
 import { holdAnchor } from '../../../../db/queries/chains.ts'
 import { outflowsOf } from '../../../../db/queries/holdings.ts'
@@ -147,8 +147,9 @@ export async function confirmRecovery(
   { recoveryId, undoneAt }: JobPayloads['recovery.confirm'],
 ): Promise<Again<'recovery.confirm'> | undefined> {
   const recovery = await findRow(context.db, 'recoveries', recoveryId)
-  const client = recovery && context.evmClients.get(recovery.chain)
-  if (!recovery || !client) return undefined
+  if (!recovery) return undefined
+  const client = context.evmClients.get(recovery.chain)
+  if (!client) return { runAt: context.clock() + AWAIT_CHAIN_MS, payload: { recoveryId, undoneAt } }
   const { chain } = client
   const isUndone = recovery.blockHash === null
   const look = isUndone ? bookIfFinal : reverseIfOrphaned

@@ -78,6 +78,24 @@ describe.each(DATABASES)('on %s', (database) => {
   })
 })
 
+test.each(['byOperator', 'byHand'])(
+  'a recovery %s that a reorg took is reversed even if the chain was removed before the job ran',
+  async (recover) => {
+    const { tw, ...s } = await startWithWrongToken()
+    await s[recover]()
+    await runToDepth(tw, chain, 2)
+    await chain.reorgFrom(s.paidAt + 1)
+    await tw.watch()
+    await tw.restart({ chains: [] })
+    await tw.work()
+
+    await tw.restart({ chains: [chain.config()] })
+    await tw.advance(60_000)
+    await tw.work()
+    expect(await s.booked()).toEqual([AMOUNT, -AMOUNT])
+  },
+)
+
 test('verifying names a recovery that is not on the chain, and of which only the ledger knows', async () => {
   const { tw, ...s } = await startWithWrongToken()
   const { minedAt } = await s.byHand()
