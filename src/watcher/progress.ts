@@ -15,7 +15,7 @@ import { invoiceIdsAt, invoicesAffectedBy } from '../db/queries/invoices.ts'
 import { finishedAfterBlock } from '../db/queries/money-out.ts'
 import { findRow, insertRow } from '../db/queries/rows.ts'
 import { storeAssets, storedAssetOf } from '../db/queries/stored-assets.ts'
-import { findSkip, saveSkip } from '../db/queries/watching.ts'
+import { findSkip, isCheckOwed, saveSkip } from '../db/queries/watching.ts'
 import type { Row } from '../db/schema/tables.ts'
 import { areOnOneBranch, type HeaderSource } from '../gateways/ancestry.ts'
 import { branchesDiffer } from '../gateways/rpc-error.ts'
@@ -87,7 +87,7 @@ async function recordSkip(
 ): Promise<void> {
   const last = await findSkip(work.tx, chain.id)
   const unchecked = { checkedThrough: cursor.number, roundFrom: null, roundAfterId: null }
-  const checks = last && last.checkedThrough < last.number ? last : unchecked
+  const checks = last && isCheckOwed(last) ? last : unchecked
   const { number, hash } = tip
   await saveSkip(work.tx, { ...checks, chain: chain.id, number, hash, treasuries })
   if (waypoint) await addCheckpoint(work, chain, waypoint)

@@ -19,8 +19,8 @@ export type Outcome = {
   /** It left blocks unread, so that a glance can stand in for the next step. */
   isSkipping: boolean
   isStalled: boolean
-  /** A search for a transaction failed, and is to be tried again. */
-  isSearchStuck: boolean
+  /** A search for a transaction has failed or is unfinished, and is to be carried on. */
+  isSearching: boolean
 }
 
 /** A step moves the cursor. A glance is one call that tells whether a step is needed. */
@@ -40,7 +40,7 @@ export function createSchedule(context: Context, chain: Chain): Schedule {
   let firstHead: BlockRef | undefined
   let glancedAt = 0
   let stalledSteps = 0
-  let stuckSteps = 0
+  let searchingSteps = 0
 
   /** Polls come at whole intervals, so the nearest one counts. */
   const hasPassed = (ms: number, since: number): boolean =>
@@ -58,7 +58,7 @@ export function createSchedule(context: Context, chain: Chain): Schedule {
     if (stalledSteps > 0 && stalledSteps <= MAX_STALLED_STEPS) return 0
     if (!outcome.isSkipping && isPageOpen) return 0
     const intervals = [outcome.isSkipping ? Number.POSITIVE_INFINITY : PACE.openMs]
-    if (stuckSteps > 0) intervals.push(pollIntervalMs * 2 ** (stuckSteps - 1), PACE.openMs)
+    if (searchingSteps > 0) intervals.push(pollIntervalMs * 2 ** (searchingSteps - 1), PACE.openMs)
     const [request] = await watchRequestOf(db, { subject: id })
     if (request && request.until > clock()) intervals.push(PACE.confirmingMs)
     if (await isCursorAwaited(db, id)) intervals.push(PACE.openMs)
@@ -89,7 +89,7 @@ export function createSchedule(context: Context, chain: Chain): Schedule {
       glancedAt = at
       firstHead ??= outcome.head
       stalledSteps = outcome.isStalled ? stalledSteps + 1 : 0
-      stuckSteps = outcome.isSearchStuck ? stuckSteps + 1 : 0
+      searchingSteps = outcome.isSearching ? searchingSteps + 1 : 0
     },
   }
 }

@@ -1,7 +1,7 @@
 import { type Hash, hasFixedPace } from '../core/chain.ts'
 import { lockCursor } from '../db/queries/chains.ts'
 import { nextInvoiceIds } from '../db/queries/holdings.ts'
-import { findSkip, saveSkip } from '../db/queries/watching.ts'
+import { findSkip, isCheckOwed, saveSkip } from '../db/queries/watching.ts'
 import type { Row } from '../db/schema/tables.ts'
 import type { Context } from '../services/kernel/context.ts'
 import type { Source } from './source.ts'
@@ -94,7 +94,7 @@ export function createSkipChecker(context: Context, source: Source): SkipChecker
       wasPassStalled = isStalled && (wasPassStalled || isPassDue())
 
       const skip = await findSkip(db, chain.id)
-      const isOwed = skip !== undefined && skip.checkedThrough < skip.number
+      const isOwed = skip !== undefined && isCheckOwed(skip)
       if (!isOwed) passedAt = clock()
 
       if (isOwed && !pass && (isPassDue() || hasFixedPace(chain))) {

@@ -110,8 +110,8 @@ export function createWatcher(context: AppContext, chain: Chain): Watcher {
     const hasOverdue = await reconciler.run({ isIdle: idlePolls >= IDLE_POLLS, isSkipping })
     const hasUnchecked = await checkSkipped({ hasSkipped: advance?.skip !== undefined, isStalled })
     const { confirmedThrough } = advance ?? cursor
-    const isSearchStuck = source.unfinished().length > 0
-    schedule.stepped({ head, confirmedThrough, isSkipping, isStalled, isSearchStuck }, startedAt)
+    const isSearching = source.unfinished().length > 0
+    schedule.stepped({ head, confirmedThrough, isSkipping, isStalled, isSearching }, startedAt)
     return hasOverdue || hasUnchecked
   }
 

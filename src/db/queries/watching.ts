@@ -1,4 +1,4 @@
-import { and, asc, eq, gt, gte, lt, lte, min, notInArray, sql as raw } from 'drizzle-orm'
+import { and, asc, eq, gt, gte, lte, min, notInArray, sql as raw } from 'drizzle-orm'
 import type { JobPayloads } from '../../core/jobs.ts'
 import type { Session, Transaction } from '../database.ts'
 import { isOfInvoice } from '../schema/activity.ts'
@@ -18,20 +18,24 @@ export async function findSkip(session: Session, chain: string): Promise<Row<'sk
   return (await skipRows(session, { chain }))[0]
 }
 
+/** Some invoice has yet to be checked for payments in the blocks that were skipped. */
+export function isCheckOwed({ checkedThrough, number }: Row<'skips'>): boolean {
+  return checkedThrough < number
+}
+
 /** The blocks after `after`, up to `through`, that were skipped and may hold an unseen payment. */
 export async function skippedBlocks(
   session: Session,
   cursor: Pick<Row<'cursors'>, 'chain' | 'number'>,
 ): Promise<{ after: number; through: number }> {
   const skip = await findSkip(session, cursor.chain)
-  if (!skip || skip.checkedThrough >= skip.number) return { after: cursor.number, through: 0 }
+  if (!skip || !isCheckOwed(skip)) return { after: cursor.number, through: 0 }
   return { after: skip.checkedThrough, through: skip.number }
 }
 
 /** The chains whose skipped blocks may still hold money that is not in the records. */
 export async function chainsBeingChecked(session: Session): Promise<string[]> {
-  const { skips } = session.tables
-  const owed = await session.sql.select().from(skips).where(lt(skips.checkedThrough, skips.number))
+  const owed = (await session.sql.select().from(session.tables.skips)).filter(isCheckOwed)
   const scans = await jobsOfType(session, 'chain.scan-logs')
   return [...owed, ...scans.map(({ payload }) => payload as JobPayloads['chain.scan-logs'])].map(
     ({ chain }) => chain,

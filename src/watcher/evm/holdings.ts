@@ -26,6 +26,8 @@ export type Holding = {
   account: Account
   asset: Asset
   actual: bigint
+  /** What it held, less what was recorded. */
+  difference: bigint
   hasCode: boolean
   cursor: Row<'cursors'>
 }
@@ -63,7 +65,7 @@ export async function readHoldings(
   known: Snapshot | undefined,
 ): Promise<Holding[]> {
   const first = await readOnce(reading, accounts, known)
-  const differing = new Set(first.filter(differenceOf).map(({ account }) => account))
+  const differing = new Set(first.filter(differs).map(({ account }) => account))
   // A node that is taking in a block can answer with that block's state, and coin would count twice.
   const again = differing.size > 0 ? await readOnce(reading, [...differing]) : []
   return [...first.filter(({ account }) => !differing.has(account)), ...again]
@@ -82,13 +84,11 @@ async function readOnce(
   await noteUnreadable(context, client, unreadable)
   const assets = client.chain.assets.filter((asset) => !unreadable.includes(asset))
   return accounts.flatMap((account) =>
-    assets.map((asset) => ({
-      account,
-      asset,
-      actual: held(account.invoice.address, asset),
-      hasCode: hasCode(account.invoice.address),
-      cursor,
-    })),
+    assets.map((asset) => {
+      const { address } = account.invoice
+      const found = { asset, cursor, actual: held(address, asset), hasCode: hasCode(address) }
+      return compareWith(account, found)
+    }),
   )
 }
 
@@ -114,11 +114,21 @@ function readAll(
   })
 }
 
-/** What it holds, less what was recorded. */
-export function differenceOf(holding: Holding): bigint {
-  return holding.actual - recordedBalance(holding.account, holdingAt(holding))
+export function compareWith(
+  account: Account,
+  found: Omit<Holding, 'account' | 'difference'>,
+): Holding {
+  return {
+    ...found,
+    account,
+    difference: found.actual - recordedBalance(account, holdingAt(found)),
+  }
 }
 
-export function holdingAt({ asset, cursor }: Holding): AssetAtBlock {
+export function differs({ difference }: Holding): boolean {
+  return difference !== 0n
+}
+
+export function holdingAt({ asset, cursor }: Pick<Holding, 'asset' | 'cursor'>): AssetAtBlock {
   return { chain: cursor.chain, tokenAddress: asset.address, blockNumber: cursor.number }
 }

@@ -9,7 +9,14 @@ import type { Row } from '../../db/schema/tables.ts'
 import type { EvmClient } from '../../gateways/evm/client.ts'
 import type { EvmContext } from '../../services/rails/evm/context.ts'
 import type { Source } from '../source.ts'
-import { differenceOf, type Holding, holdingAt, loadAccounts, readHoldings } from './holdings.ts'
+import {
+  compareWith,
+  differs,
+  type Holding,
+  holdingAt,
+  loadAccounts,
+  readHoldings,
+} from './holdings.ts'
 import { scanSkippedLogs } from './scan-logs.ts'
 import { createSearches } from './searches.ts'
 import type { Skipper } from './skip.ts'
@@ -41,7 +48,7 @@ export function createReconciliation(
 
   /** Code means that a sweep was sent. If none is recorded, it may have taken an unseen payment. */
   async function lookIntoNewCode(cursor: Row<'cursors'>, holdings: Holding[]): Promise<void> {
-    const differing = new Set(holdings.filter(differenceOf).map(({ account }) => account))
+    const differing = new Set(holdings.filter(differs).map(({ account }) => account))
     const ids = holdings
       .filter(
         ({ account, hasCode }) =>
@@ -76,10 +83,10 @@ export function createReconciliation(
     const [settled, changed] = [holdings.filter((one) => !ended.includes(one)), [] as Holding[]]
     for (const before of ended) {
       const account = accounts.find(({ invoice }) => invoice.id === before.account.invoice.id)
-      const after = { ...before, account: account ?? before.account }
-      if (differenceOf(after) === differenceOf(before)) await report(context, after)
+      const after = compareWith(account ?? before.account, before)
+      if (after.difference === before.difference) await report(context, after)
       // A sweep that was missed can hide a payment, and finding one shows the other.
-      if ([0n, differenceOf(before)].includes(differenceOf(after))) settled.push(after)
+      if ([0n, before.difference].includes(after.difference)) settled.push(after)
       else changed.push(after)
     }
     return [...settled, ...(tries > 1 ? await repair(cursor, changed, tries - 1) : changed)]
@@ -106,19 +113,19 @@ export function createReconciliation(
       const reading = { context, client, cursor }
       const found = await readHoldings(reading, accounts, skipper.snapshotAt(cursor))
       await lookIntoNewCode(cursor, found)
-      const differing = found.filter(differenceOf)
+      const differing = found.filter(differs)
       searches.keepOnly(new Set(invoiceIds), differing)
       const holdings = [
-        ...found.filter((holding) => !differenceOf(holding)),
+        ...found.filter((holding) => !differs(holding)),
         ...(await repair(cursor, differing)),
       ]
 
       const withSurplus = new Set<string>()
       for (const holding of holdings) {
-        const [difference, stale] = [differenceOf(holding), reportOn(holding)]
-        if (difference === 0n && stale)
+        const stale = reportOn(holding)
+        if (!differs(holding) && stale)
           await db.transaction((tx) => deleteRow(tx, 'discrepancies', stale.id))
-        if (difference > 0n || searches.entryOf(holding))
+        if (holding.difference > 0n || searches.entryOf(holding))
           withSurplus.add(holding.account.invoice.id)
       }
 
@@ -141,7 +148,7 @@ function reportOn({ account, asset }: Holding): Row<'discrepancies'> | undefined
 /** The report of this very difference. */
 function standingReport(holding: Holding): Row<'discrepancies'> | undefined {
   const known = reportOn(holding)
-  const isSame = known && known.actualBaseUnits - known.recordedBaseUnits === differenceOf(holding)
+  const isSame = known && known.actualBaseUnits - known.recordedBaseUnits === holding.difference
   return isSame ? known : undefined
 }
 
@@ -151,7 +158,7 @@ async function report({ db, clock, log }: EvmContext, holding: Holding): Promise
     ...holdingAt(holding),
     // A report is known by this, and a retired token's symbol may have passed to another.
     asset: asset.isRetired && asset.address ? `${asset.symbol} (${asset.address})` : asset.symbol,
-    recordedBaseUnits: actual - differenceOf(holding),
+    recordedBaseUnits: actual - holding.difference,
     actualBaseUnits: actual,
   }
   const { id: invoiceId, address } = account.invoice

@@ -9,7 +9,7 @@ import { CLOCK_SKEW_MS } from '../find-fork.ts'
 import { recordRepair } from '../progress.ts'
 import { beginSearch, nextMove } from './advance-search.ts'
 import { openAddressBook } from './block-range.ts'
-import { differenceOf, type Holding } from './holdings.ts'
+import type { Holding } from './holdings.ts'
 import { scanSkippedLogs } from './scan-logs.ts'
 import type { Bounds, Discrepancy, Search, Searcher } from './search.ts'
 
@@ -144,13 +144,12 @@ async function isOnBranch({ ancestor }: Searcher, found: Search): Promise<boolea
   return true
 }
 
-function discrepancyOf(holding: Holding): Discrepancy {
-  const { account, asset, actual, cursor } = holding
+function discrepancyOf({ account, asset, actual, difference, cursor }: Holding): Discrepancy {
   return {
     deposit: account.invoice.address,
     asset,
     actualBaseUnits: actual,
-    differenceBaseUnits: differenceOf(holding),
+    differenceBaseUnits: difference,
     movements: account,
     cursor,
     invoice: account.invoice,
@@ -158,7 +157,7 @@ function discrepancyOf(holding: Holding): Discrepancy {
 }
 
 async function boundsOf({ db }: EvmContext, holding: Holding): Promise<Bounds> {
-  const { account, asset, cursor } = holding
+  const { account, asset, difference, cursor } = holding
   const notAfterMs = account.invoice.createdAt - CLOCK_SKEW_MS
   const before = await findCheckpoint(db, cursor.chain, { notAfterMs })
   // Coin known only from a balance accounts for everything up to its block.
@@ -168,6 +167,6 @@ async function boundsOf({ db }: EvmContext, holding: Holding): Promise<Bounds> {
   const skipped = await skippedBlocks(db, cursor)
   // Our clock may be further out than that, and no other reading would show a skipped payment.
   const start = Math.min(before?.number ?? 0, skipped.after)
-  const floor = Math.max(start, ...(differenceOf(holding) > 0n ? settled : []))
+  const floor = Math.max(start, ...(difference > 0n ? settled : []))
   return { floor: Math.min(floor, cursor.number - 1), skipped }
 }
