@@ -199,6 +199,17 @@ test.each([
   expect([(await refund()).status, await s.cap()]).toEqual(['completed', parseEther('1')])
 })
 
+test('a spare node that stays down does not keep a sweep over the cap of the other', async () => {
+  const spare = await startRpcProxy(chain)
+  const s = await start(8, { rules: { cap: parseEther('0.12') }, spares: [spare.url] })
+  spare.fault(ANY, HANG_UP)
+  await requestSweep(s.tw)
+  for (const ms of [0, 0, 4 * MINUTE_MS]) await s.tick(ms + 1_000)
+  await s.settle()
+  expect([await s.cap(), await s.swept()]).toEqual([parseEther('0.12'), usd(80)])
+  expect(await problemsIn(s.tw)).toEqual([])
+})
+
 test('a refused sweep that is mined all the same is not sent again', async () => {
   const s = await start(8, { rules: { cap: parseEther('0.12') } })
   await requestSweep(s.tw)

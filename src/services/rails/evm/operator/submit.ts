@@ -71,7 +71,7 @@ export async function submit(poll: Poll, place: Place): Promise<void> {
 
 /**
  * Gives the RPCs' objection if none takes it. One RPC is enough to send by, so the fee cap that
- * counts is the highest, and it is known only once each of them has refused for its own.
+ * counts is the highest. It is known once each of them has refused for its own, or has stayed down.
  */
 async function send(poll: Poll, attempt: SignedAttempt): Promise<Rejection | undefined> {
   const { context, chain, row } = poll
@@ -80,7 +80,8 @@ async function send(poll: Poll, attempt: SignedAttempt): Promise<Rejection | und
   const { reason, refusals } = objection
   const fee = feeOf(row.gasLimit, attempt)
   const caps = refusals.flatMap((refusal) => feeCapIn(refusal, fee) ?? [])
-  if (caps.length < chain.rpcUrls.length) return { refusal: reason, isOverCap: false }
+  const awaited = isRefusalLasting(poll) ? refusals.length : chain.rpcUrls.length
+  if (caps.length === 0 || caps.length < awaited) return { refusal: reason, isOverCap: false }
   const cap = caps.reduce(larger, 0n)
   await lowerFeeCap(context, chain, cap)
   return { refusal: refusals[caps.indexOf(cap)] ?? reason, isOverCap: true }
