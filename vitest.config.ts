@@ -31,6 +31,8 @@ export default defineConfig({
     hookTimeout: 90_000,
     // Much of a test's time is spent waiting for other processes.
     maxWorkers: 3,
+    // A test's garbage is short-lived, and every core has a worker already.
+    execArgv: ['--max-semi-space-size=64', '--single-threaded-gc'],
     // No test changes a module, and importing them afresh for each file takes a third of the time.
     isolate: false,
     sequence: { sequencer: SlowestFirst },

@@ -33,10 +33,13 @@ export function findTool(tool) {
   return process.env[setting] || candidates.map(findProgram).find(Boolean)
 }
 
-/** Installs what is missing where that takes no password, and otherwise names the command. */
+/**
+ * Installs what is missing where that takes no password, and otherwise names the command. Says
+ * whether everything is there.
+ */
 export function installTestTools() {
   const missing = () => Object.keys(TOOLS).filter((tool) => !findTool(tool))
-  if (missing().length === 0) return
+  if (missing().length === 0) return true
 
   const tools = missing().map((tool) => TOOLS[tool])
   const packages = tools.map(({ apt }) => apt).join(' ')
@@ -50,7 +53,7 @@ export function installTestTools() {
     const env = { ...process.env, DEBIAN_FRONTEND: 'noninteractive' }
     spawnSync(command, { stdio: ['ignore', 'ignore', 'inherit'], shell: true, env })
   }
-  if (missing().length === 0) return
+  if (missing().length === 0) return true
 
   console.error(`The tests need ${missing().join(' and ')}. Install with:`)
   console.error(`\n  ${isMac ? brew : apt('sudo ')}\n`)
@@ -59,5 +62,5 @@ export function installTestTools() {
       .map((tool) => TOOLS[tool].setting)
       .join(' and ')}.`,
   )
-  process.exit(1)
+  return false
 }
