@@ -91,6 +91,8 @@ export type CoinBalance = {
   asset: Asset
   amountBaseUnits: bigint
   block: BlockRef
+  /** When the address was last seen without the coin that is new, if that is known. */
+  notBeforeMs?: number
 }
 
 export function idsOf({ id, formerIds = [] }: Chain): string[] {

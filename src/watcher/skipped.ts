@@ -4,7 +4,7 @@ import { nextInvoiceIds } from '../db/queries/holdings.ts'
 import { findSkip, isCheckOwed, saveSkip } from '../db/queries/watching.ts'
 import type { Row } from '../db/schema/tables.ts'
 import type { Context } from '../services/kernel/context.ts'
-import type { Source } from './source.ts'
+import type { Skip, Source } from './source.ts'
 import { recentInvoiceIds, watchedInvoices } from './watched.ts'
 
 const OLD_PER_PASS = 1_000
@@ -17,8 +17,8 @@ const INVOICES_PER_STEP = 3_000
  * the next of the older ones. A *round* is as many passes as it takes to check every invoice.
  */
 export type SkipChecker = {
-  /** Says whether a pass is still under way. */
-  run(options: { isStalled: boolean }): Promise<boolean>
+  /** Follows a step, which may have made a skip. Says whether a pass is still under way. */
+  run(step: { skip?: Skip; isStalled: boolean }): Promise<boolean>
   isPassDue(): boolean
 }
 
@@ -33,6 +33,7 @@ type Pass = {
 export function createSkipChecker(context: Context, source: Source): SkipChecker {
   const { db, clock } = context
   const { chain } = source
+  const watchedAtSkip = new Set<string>()
   let checkedHash: Hash | undefined
   let passedAt = Number.NEGATIVE_INFINITY
   let wasPassStalled = false
@@ -41,8 +42,10 @@ export function createSkipChecker(context: Context, source: Source): SkipChecker
   const isPassDue = (): boolean => Math.abs(clock() - passedAt) >= chain.idleIntervalMs
 
   async function checkWatched(skip: Row<'skips'>): Promise<string[]> {
-    const ids = ((await watchedInvoices(context, chain)) ?? []).map(({ id }) => id)
+    const watched = (await watchedInvoices(context, chain)) ?? []
+    const ids = [...new Set([...watched.map(({ id }) => id), ...watchedAtSkip])]
     await source.reconcile([...new Set([...ids, ...unfinishedIds()])])
+    for (const id of ids) watchedAtSkip.delete(id)
     checkedHash = skip.hash
     return ids
   }
@@ -70,7 +73,8 @@ export function createSkipChecker(context: Context, source: Source): SkipChecker
       await lockCursor(tx, chain.id)
       const skip = await findSkip(tx, chain.id)
       if (!skip) return
-      const roundFrom = skip.roundFrom ?? from
+      // A search that a restart cuts short must know how far back to look when it begins again.
+      const roundFrom = unfinishedIds().length > 0 ? skip.checkedThrough : (skip.roundFrom ?? from)
       const round =
         afterId === null ? { checkedThrough: roundFrom, roundFrom: null } : { roundFrom }
       await saveSkip(tx, { ...skip, ...round, roundAfterId: afterId })
@@ -81,14 +85,14 @@ export function createSkipChecker(context: Context, source: Source): SkipChecker
     await source.reconcile(current.invoiceIds.slice(0, INVOICES_PER_STEP))
     const invoiceIds = current.invoiceIds.slice(INVOICES_PER_STEP)
     pass = invoiceIds.length > 0 ? { ...current, invoiceIds } : undefined
-    // A search that a restart cuts short must know how far back to look when it begins again.
-    if (!pass && unfinishedIds().length === 0) await recordPass(current)
+    if (!pass) await recordPass(current)
   }
 
   return {
     isPassDue,
 
-    async run({ isStalled }) {
+    async run({ skip: made, isStalled }) {
+      for (const id of made?.invoiceIds ?? []) watchedAtSkip.add(id)
       // A pass on a node that was stuck has missed what the chain did since.
       if (wasPassStalled && !isStalled) passedAt = Number.NEGATIVE_INFINITY
       wasPassStalled = isStalled && (wasPassStalled || isPassDue())

@@ -69,6 +69,8 @@ export type Skip = {
   treasuries: string
   /** After a long skip, a block not far below the head, so that a reorg need not read it all. */
   waypoint?: BlockRef
+  /** The invoices that were watched up to the head. Reaching it can end some of them. */
+  invoiceIds: string[]
 }
 
 /** Extends a range until it ends at `last`. */

@@ -14,6 +14,7 @@ import { readNext } from './read-next.ts'
 import { createReconciler } from './reconciler.ts'
 import { createSchedule } from './schedule.ts'
 import { createSkipChecker } from './skipped.ts'
+import type { Skip } from './source.ts'
 
 /** An endpoint that is stuck or far behind answers like any other, so it is left after a while. */
 const POLLS_PER_ENDPOINT = 5
@@ -83,12 +84,12 @@ export function createWatcher(context: AppContext, chain: Chain): Watcher {
   }
 
   /** After a skip only balances show a payment, so then a failure to read them is an outage. */
-  async function checkSkipped(step: { hasSkipped: boolean; isStalled: boolean }): Promise<boolean> {
+  async function checkSkipped(step: { skip?: Skip; isStalled: boolean }): Promise<boolean> {
     try {
       const hasMore = await skipChecker.run(step)
       return hasMore || source.unfinished().some(({ hasFailed }) => !hasFailed)
     } catch (err) {
-      if (step.hasSkipped) throw err
+      if (step.skip) throw err
       log.warn({ err }, 'Cannot check balances')
       isSkipping = false
       return false
@@ -108,7 +109,7 @@ export function createWatcher(context: AppContext, chain: Chain): Watcher {
     if (reached < head.number) return true
 
     const hasOverdue = await reconciler.run({ isIdle: idlePolls >= IDLE_POLLS, isSkipping })
-    const hasUnchecked = await checkSkipped({ hasSkipped: advance?.skip !== undefined, isStalled })
+    const hasUnchecked = await checkSkipped({ skip: advance?.skip, isStalled })
     const { confirmedThrough } = advance ?? cursor
     const isSearching = source.unfinished().length > 0
     schedule.stepped({ head, confirmedThrough, isSkipping, isStalled, isSearching }, startedAt)

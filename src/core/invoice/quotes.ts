@@ -47,6 +47,8 @@ export type Arrival = {
   offer: Offer
   amountBaseUnits: bigint
   atMs: number
+  /** If its time is not known, it came between this and `atMs`. */
+  notBeforeMs?: number
   /** What the invoice still wanted, in its currency. */
   due: Ratio
   marketPrice: Ratio | undefined
@@ -58,7 +60,7 @@ export type Arrival = {
  */
 export function priceOnArrival(
   invoice: Quoted & { dustLimit: Ratio },
-  { offer, amountBaseUnits, atMs, due, marketPrice }: Arrival,
+  { offer, amountBaseUnits, atMs, notBeforeMs = atMs, due, marketPrice }: Arrival,
 ): Ratio | undefined {
   const current = quotedPrice(invoice, offer, atMs) ?? marketPrice
   const overAt = (price: Ratio): Ratio =>
@@ -67,7 +69,7 @@ export function priceOnArrival(
     Ratio.ZERO.minus(overAt(price)).isBelow(invoice.dustLimit)
 
   const lately = invoice.quotes
-    .filter(({ endsAt }) => endsAt < atMs && atMs <= endsAt + GRACE_MS)
+    .filter(({ endsAt }) => endsAt < atMs && Math.min(notBeforeMs, atMs) <= endsAt + GRACE_MS)
     .flatMap((quote) => priceIn(quote, offer) ?? [])
     .filter((price) => due.isPositive() && completesAt(price))
   const exact = lately.findLast((price) => overAt(price).isBelow(invoice.dustLimit))

@@ -36,10 +36,12 @@ export async function skippedBlocks(
 /** The chains whose skipped blocks may still hold money that is not in the records. */
 export async function chainsBeingChecked(session: Session): Promise<string[]> {
   const owed = (await session.sql.select().from(session.tables.skips)).filter(isCheckOwed)
-  const scans = await jobsOfType(session, 'chain.scan-logs')
-  return [...owed, ...scans.map(({ payload }) => payload as JobPayloads['chain.scan-logs'])].map(
-    ({ chain }) => chain,
-  )
+  return [...owed.map(({ chain }) => chain), ...(await chainsWithLogScans(session))]
+}
+
+export async function chainsWithLogScans(session: Session): Promise<string[]> {
+  const jobs = await jobsOfType(session, 'chain.scan-logs')
+  return jobs.map(({ payload }) => (payload as JobPayloads['chain.scan-logs']).chain)
 }
 
 export async function saveSkip({ sql, tables }: Transaction, skip: Row<'skips'>): Promise<void> {

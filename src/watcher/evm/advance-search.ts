@@ -133,7 +133,9 @@ async function bisect(searcher: Searcher, search: Search, all: readonly Search[]
   }
   if (isDone()) return
 
-  search.balances = isCoin ? changes : []
+  search.balances = isCoin
+    ? changes.map((one) => ({ ...one, notBeforeMs: search.checkedAtMs }))
+    : []
   search.next = changes.findLast(({ isExact }) => !isExact)?.block.number ?? 0
   search.allowance = OLDER_QUERIES
   if (isCoin) {

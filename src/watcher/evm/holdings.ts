@@ -12,6 +12,7 @@ import { isFailedCall } from '../../gateways/evm/rpc.ts'
 import { readSnapshot, type Snapshot } from '../../gateways/evm/snapshot.ts'
 import type { EvmContext } from '../../services/rails/evm/context.ts'
 import { noteUnreadable } from '../../services/rails/evm/token-health.ts'
+import type { Skipper } from './skip.ts'
 
 /** What has been recorded of one invoice's address on one chain. */
 export type Account = {
@@ -56,18 +57,20 @@ export async function loadAccounts(
 type Reading = { context: EvmContext; client: EvmClient; cursor: Row<'cursors'> }
 
 /**
- * Reads the holdings of some accounts, unless `known` has them. A token that will not tell its
+ * Reads the holdings of some accounts, unless the last skip has. A token that will not tell its
  * balances is left out, and is known by its logs alone.
  */
 export async function readHoldings(
   reading: Reading,
   accounts: readonly Account[],
-  known: Snapshot | undefined,
+  skipper: Skipper,
 ): Promise<Holding[]> {
-  const first = await readOnce(reading, accounts, known)
+  const first = await readOnce(reading, accounts, skipper.snapshotAt(reading.cursor))
   const differing = new Set(first.filter(differs).map(({ account }) => account))
   // A node that is taking in a block can answer with that block's state, and coin would count twice.
   const again = differing.size > 0 ? await readOnce(reading, [...differing]) : []
+  const doubted = first.filter(({ account }) => differing.has(account))
+  if (doubted.some(({ actual }, index) => actual !== again[index]?.actual)) skipper.dropSnapshot()
   return [...first.filter(({ account }) => !differing.has(account)), ...again]
 }
 

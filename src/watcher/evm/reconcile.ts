@@ -4,11 +4,11 @@ import { DAY_MS, MINUTE_MS } from '../../core/time.ts'
 import { allCursors } from '../../db/queries/chains.ts'
 import { saveDiscrepancy } from '../../db/queries/holdings.ts'
 import { deleteRow } from '../../db/queries/rows.ts'
-import { skippedBlocks } from '../../db/queries/watching.ts'
 import type { Row } from '../../db/schema/tables.ts'
 import type { EvmClient } from '../../gateways/evm/client.ts'
 import type { EvmContext } from '../../services/rails/evm/context.ts'
 import type { Source } from '../source.ts'
+import { createBlindSpots } from './blind-spots.ts'
 import {
   compareWith,
   differs,
@@ -17,7 +17,6 @@ import {
   loadAccounts,
   readHoldings,
 } from './holdings.ts'
-import { scanSkippedLogs } from './scan-logs.ts'
 import { createSearches } from './searches.ts'
 import type { Skipper } from './skip.ts'
 
@@ -37,30 +36,13 @@ export function createReconciliation(
   const { db, clock } = context
   const { chain } = client
   const searches = createSearches(context, client)
-  const withKnownCode = new Set<string>()
+  const { lookIntoNewCode, lookIntoUnreadable } = createBlindSpots(context, chain)
 
   function isWorthSearching(holding: Holding): boolean {
     const known = standingReport(holding)
     if (!known || searches.entryOf(holding)) return true
     const patienceMs = Math.min((known.searchedAt - known.createdAt) / 2, DAY_MS)
     return Math.abs(clock() - known.searchedAt) >= Math.max(patienceMs, SEARCH_AGAIN_MS)
-  }
-
-  /** Code means that a sweep was sent. If none is recorded, it may have taken an unseen payment. */
-  async function lookIntoNewCode(cursor: Row<'cursors'>, holdings: Holding[]): Promise<void> {
-    const differing = new Set(holdings.filter(differs).map(({ account }) => account))
-    const ids = holdings
-      .filter(
-        ({ account, hasCode }) =>
-          hasCode && account.outflows.length === 0 && !differing.has(account),
-      )
-      .map(({ account }) => account.invoice.id)
-      .filter((id) => !withKnownCode.has(id))
-    if (ids.length === 0) return
-    await scanSkippedLogs(context, chain.id, [
-      { floor: 0, skipped: await skippedBlocks(db, cursor) },
-    ])
-    for (const id of ids) withKnownCode.add(id)
   }
 
   /** Searches for a while, and gives the same holdings as the records then have them. */
@@ -111,8 +93,9 @@ export function createReconciliation(
       if (!cursor) return new Set()
 
       const reading = { context, client, cursor }
-      const found = await readHoldings(reading, accounts, skipper.snapshotAt(cursor))
+      const found = await readHoldings(reading, accounts, skipper)
       await lookIntoNewCode(cursor, found)
+      const awaitingLogs = await lookIntoUnreadable(cursor, accounts, found)
       const differing = found.filter(differs)
       searches.keepOnly(new Set(invoiceIds), differing)
       const holdings = [
@@ -120,7 +103,7 @@ export function createReconciliation(
         ...(await repair(cursor, differing)),
       ]
 
-      const withSurplus = new Set<string>()
+      const withSurplus = new Set(awaitingLogs)
       for (const holding of holdings) {
         const stale = reportOn(holding)
         if (!differs(holding) && stale)

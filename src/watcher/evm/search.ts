@@ -22,6 +22,8 @@ export type Bounds = {
   floor: number
   /** The blocks after `after`, up to `through`, may never have been read. */
   skipped: { after: number; through: number }
+  /** When every balance was last checked, if blocks have been skipped since. */
+  checkedAtMs?: number
 }
 
 /**

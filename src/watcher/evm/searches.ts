@@ -3,7 +3,7 @@ import { skippedBlocks } from '../../db/queries/watching.ts'
 import type { Row } from '../../db/schema/tables.ts'
 import { ancestryOf } from '../../gateways/ancestry.ts'
 import type { Endpoint, EvmClient } from '../../gateways/evm/client.ts'
-import { RpcError } from '../../gateways/rpc-error.ts'
+import { branchesDiffer, RpcError } from '../../gateways/rpc-error.ts'
 import type { EvmContext } from '../../services/rails/evm/context.ts'
 import { CLOCK_SKEW_MS } from '../find-fork.ts'
 import { recordRepair } from '../progress.ts'
@@ -79,13 +79,14 @@ export function createSearches(context: EvmContext, client: EvmClient): Searches
 
     const ended = new Map<Holding, Search>()
     for (const holding of holdings) {
-      const search = entries.get(keyOf(holding))?.search
-      if (search?.stage !== 'done' || !active.has(search)) continue
+      const entry = entries.get(keyOf(holding))
+      if (entry?.search.stage !== 'done' || !active.has(entry.search)) continue
       // Another step may be adding to the search, so what is checked is a copy.
-      const found = { ...search }
-      await attempt([search], async (searcher) => {
-        if (await isOnBranch(searcher, found)) ended.set(holding, found)
-        else entries.delete(keyOf(holding))
+      const found = { ...entry.search }
+      await attempt([entry.search], async (searcher) => {
+        if (await isOnBranch(searcher, found)) return void ended.set(holding, found)
+        entry.search = beginSearch(found.discrepancy, await boundsOf(context, holding))
+        throw branchesDiffer(cursor.number)
       })
     }
     if (ended.size === 0) return []
@@ -168,5 +169,9 @@ async function boundsOf({ db }: EvmContext, holding: Holding): Promise<Bounds> {
   // Our clock may be further out than that, and no other reading would show a skipped payment.
   const start = Math.min(before?.number ?? 0, skipped.after)
   const floor = Math.max(start, ...(difference > 0n ? settled : []))
-  return { floor: Math.min(floor, cursor.number - 1), skipped }
+  const checked =
+    skipped.through > 0
+      ? await findCheckpoint(db, cursor.chain, { atOrBelow: skipped.after })
+      : undefined
+  return { floor: Math.min(floor, cursor.number - 1), skipped, checkedAtMs: checked?.timeMs }
 }

@@ -41,6 +41,8 @@ export type Skipper = {
   glance(reader: Endpoint, addresses: readonly Address[]): Promise<Glance | undefined>
   /** What was read for the last skip, if that was to this block. */
   snapshotAt(block: BlockRef): Snapshot | undefined
+  /** It has proved wrong, so no glance must be compared with it. */
+  dropSnapshot(): void
 }
 
 export function createSkipper(context: Context, chain: EvmChain): Skipper {
@@ -87,6 +89,10 @@ export function createSkipper(context: Context, chain: EvmChain): Skipper {
   return {
     snapshotAt: ({ hash }) => (last?.hash === hash ? last.snapshot : undefined),
 
+    dropSnapshot() {
+      last = undefined
+    },
+
     async skip(reader, cursor, head) {
       const most = await breakEven(reader, cursor, head)
       const watched = most < 0 ? undefined : await watchedInvoices(context, chain, most)
@@ -116,7 +122,8 @@ export function createSkipper(context: Context, chain: EvmChain): Skipper {
       const isLong = head.number - cursor.number > 2 * MAX_WALK
       const waypoint = isLong ? await ancestor(head.number - MAX_WALK - 1) : undefined
       last = { hash: head.hash, snapshot }
-      return { treasuries: digestOf(snapshot, treasuries), waypoint }
+      const invoiceIds = watched.map(({ id }) => id)
+      return { treasuries: digestOf(snapshot, treasuries), waypoint, invoiceIds }
     },
 
     async glance(reader, holders) {

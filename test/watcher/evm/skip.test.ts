@@ -324,3 +324,85 @@ test("a payment in skipped blocks is found though the server's clock is hours ah
   await s.tw.poll()
   expectCountedOnce(await s.tw.merchant.invoice(invoice), usd(10))
 })
+
+test('a second payment is seen in the step that makes the first final', async () => {
+  const s = await start()
+  await chain.pay(chain.usdc, s.address, usd(10))
+  await s.after(20_000)
+  expect((await s.current()).status).toBe('confirming')
+  await chain.pay(chain.usdc, s.address, usd(10))
+  await s.after(20_000)
+  expect((await s.current()).transfers).toHaveLength(2)
+})
+
+test("a skip that is answered with the next block's state does not hide that block's payment", async () => {
+  const s = await start()
+  await s.tw.advance(REST_MS, chain)
+  await chain.mine()
+  const head = await chain.rpc('eth_getBlockByNumber', 'latest', false)
+  await chain.pay(chain.usdc, s.address, usd(10))
+  const HEAD = ({ method, params }) => method === 'eth_getBlockByNumber' && params[0] === 'latest'
+  s.proxy.fault(HEAD, head, { times: 1 })
+  let reads = 0
+  s.proxy.rewrite = (call) =>
+    BALANCES(call) && reads++ === 0 ? { ...call, params: [call.params[0], 'latest'] } : call
+  await s.tw.poll()
+  expect((await s.current()).transfers).toEqual([])
+  await s.after(20_000)
+  expect((await s.current()).transfers).toHaveLength(1)
+})
+
+test.each([
+  ['an outage', 0, { status: 'paid', amountReceived: '10.00', exceptions: [] }],
+  ['an outage that began long after the quote', 60, { status: 'partial', amountReceived: '9.80' }],
+])(
+  'coin whose block is unknown gets a quote only if it held during %s',
+  async (_, minutes, end) => {
+    const wallet = await deployWallet(chain)
+    const s = await start()
+    const invoice = await s.tw.merchant.createInvoice({ expiresInSeconds: 7_200 })
+    await s.after(minutes * MINUTE_MS + 20_000)
+    await wallet.pay(invoice.depositAddress, coin(10))
+    await chain.mine(5)
+    await s.prune()
+    await s.tw.advance(40 * MINUTE_MS, chain)
+    await s.tw.restart({ rates: { fixed: { 'ETH/USD': '1960' } } })
+    for (let step = 0; step < 4; step++) await s.after(20_000)
+    expect(await s.tw.merchant.invoice(invoice)).toMatchObject(end)
+  },
+)
+
+test('a payment in skipped blocks is found in time if its token then stops answering', async () => {
+  const s = await start()
+  await chain.pay(chain.usdc, s.address, usd(10))
+  const paidIn = await chain.head()
+  let reads = 0
+  const down = s.proxy.fault(BALANCES, (result) => (reads++ > 0 ? HANG_UP : result))
+  await expect(s.after(REST_MS)).rejects.toThrow()
+  down.end()
+
+  await chain.rpc('anvil_setCode', chain.usdc, '0x60006000fd')
+  const slow = s.proxy.fault(
+    ({ method, params }) => method === 'eth_getLogs' && params[0].fromBlock <= paidIn,
+    HANG_UP,
+  )
+  await s.tw.restart()
+  for (const ms of [30 * MINUTE_MS, 20_000, 20_000, 20_000, 20_000]) await s.after(ms)
+  expect((await s.current()).status).toBe('created')
+  slow.end()
+  for (let step = 0; step < 3; step++) await s.after(10 * MINUTE_MS)
+  expect(await s.current()).toMatchObject({ status: 'paid', exceptions: [] })
+})
+
+test('a search that keeps failing stops no round, and leaves its blocks unchecked', async () => {
+  const s = await start({ reading: 'balances' })
+  await s.addInvoices(1_100, 'expired')
+  const [last] = await findInvoices(s.tw.context.db, [`inv_${'1099'.padStart(32, '0')}`])
+  await chain.pay(null, s.address, coin(10))
+  const paidIn = await chain.head()
+  s.proxy.withhold(({ method, params }) => /getBlockBy/.test(method) && params[1])
+  await chain.pay(chain.usdc, last.address, usd(10))
+  for (let pass = 0; pass < 2; pass++) await s.after(REST_MS)
+  expect((await s.tw.merchant.invoice(last)).transfers).toHaveLength(1)
+  expect((await findSkip(s.tw.context.db, 'local')).checkedThrough).toBeLessThan(paidIn)
+})

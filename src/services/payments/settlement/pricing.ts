@@ -31,12 +31,16 @@ type Invoice = Row<'invoices'>
 type Transfer = Row<'transfers'>
 type Holding = { chain: string; tokenAddress: Address | null }
 
-/** Gives each transfer that has just come its market price, and the price at which it pays. */
+/**
+ * Gives each transfer that has just come its market price, and the price at which it pays.
+ * `unseenAtMs` is when the address was last seen without the coin whose block is not known.
+ */
 export function priceArrivals(
   work: Work,
   record: InvoiceRecord,
   arrivals: readonly Transfer[],
   rates: Rates,
+  unseenAtMs?: number,
 ): void {
   if (arrivals.length === 0) return
   const { invoice } = record
@@ -51,11 +55,11 @@ export function priceArrivals(
     // Coin whose block cannot be found counts as on time, but cannot claim the first quote for ever.
     const isUnplaced = transfer.txHash === null && blockTimeMs <= invoice.createdAt
     const latestMs = canExpire(invoice.status) ? Math.min(work.now, invoice.expiresAt) : work.now
-    const atMs = isUnplaced ? latestMs : blockTimeMs
+    const time = isUnplaced ? { atMs: latestMs, notBeforeMs: unseenAtMs } : { atMs: blockTimeMs }
     transfer.marketPrice = marketPrice ?? null
     transfer.price =
       (isUnplaced ? priceOfLost(earlier, transfer) : undefined) ??
-      (offer && priceOnArrival(invoice, { offer, amountBaseUnits, atMs, due, marketPrice })) ??
+      (offer && priceOnArrival(invoice, { offer, amountBaseUnits, ...time, due, marketPrice })) ??
       transfer.marketPrice
     transfer.quotedBaseUnits =
       transfer.price && amountToAsk(due.max(Ratio.ZERO), transfer.decimals, transfer.price)

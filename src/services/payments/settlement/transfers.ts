@@ -35,7 +35,7 @@ export async function applyChainUpdate(
     if (isBack && transfer.acceptedBy) await releaseIfTooLate(work, transfer)
   }
   const arrivals = record.transfers.filter((transfer, index) => isArrival(before[index], transfer))
-  priceArrivals(work, record, arrivals, rates)
+  priceArrivals(work, record, arrivals, rates, update.balances[0]?.notBeforeMs)
 
   const { treatments, surplus } = positionOf(record)
   let hasChanged = false
