@@ -12,7 +12,9 @@ export function readCertificates(path: string): X509Certificate[] {
     const stats = statSync(path, { throwIfNoEntry: false })
     if (!stats?.isFile()) throw new Error('there is no such file')
     if (stats.size > MAX_FILE_BYTES) throw new Error(`it has more than ${MAX_FILE_BYTES} bytes`)
-    const blocks = readFileSync(path, 'latin1').match(PEM)
+    // PEM is ASCII, and in UTF-16, which Windows shells write, every other byte of that is a zero.
+    const text = readFileSync(path, 'latin1').replaceAll('\0', '')
+    const blocks = text.replace(/\r\n?/g, '\n').match(PEM)
     if (!blocks) throw new Error('it has no "BEGIN CERTIFICATE" block. Save it as PEM')
     return blocks.map((block) => new X509Certificate(block))
   } catch (cause) {

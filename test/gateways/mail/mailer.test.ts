@@ -1,6 +1,8 @@
+import { readFileSync, writeFileSync } from 'node:fs'
 import { dirname } from 'node:path'
 import { expect, test } from 'vitest'
 import { parseConfig } from '../../../src/cli/config/load.ts'
+import { readCertificates } from '../../../src/gateways/mail/certificates.ts'
 import { createMailer } from '../../../src/gateways/mail/mailer.ts'
 import { makeCertificate } from '../../support/certificates.ts'
 import { startSmtp } from '../../support/smtp.ts'
@@ -70,4 +72,14 @@ test('the file is found beside the configuration, and one with no certificate st
   expect(parse('cert.pem').smtp.caFile).toBe(file)
   expect(() => parse('key.pem')).toThrow(/smtp.caFile: .*no "BEGIN CERTIFICATE"/)
   expect(() => parse('none.pem')).toThrow(/smtp.caFile: .*no such file/)
+})
+
+test.each([
+  ['in UTF-16', (pem) => Buffer.from(`\ufeff${pem.replaceAll('\n', '\r\n')}`, 'utf16le')],
+  ['with bare carriage returns', (pem) => pem.replaceAll('\n', '\r')],
+])('a certificate file is read when it is saved %s', (_, save) => {
+  const { file } = makeCertificate('DNS:relay.test')
+  const pem = readFileSync(file, 'utf8')
+  writeFileSync(file, save(pem))
+  expect(readCertificates(file).map(String)).toEqual([pem])
 })
