@@ -82,7 +82,11 @@ function allowedStatuses(evidence) {
   if (held >= told.cents) return ['paid']
 
   const keptCards = wasCardTakenBack(evidence) ? [] : cards
-  const least = held + low([...sure, ...taken, ...keptCards])
+  // A bank can take back a whole charge that was partly refunded, and other money makes that good.
+  const overdrawn = sum(cards, ({ amount, refunded = 0, disputed = 0 }) =>
+    Math.max(0, refunded + disputed - Number(amount)),
+  )
+  const least = held + low([...sure, ...taken, ...keptCards]) - overdrawn
   const most = held + high([...possible, ...taken, ...cards])
   const ifCounted = [
     ...(most > told.cents - dust.high + EPSILON ? ['paid'] : []),
