@@ -22,15 +22,21 @@ function minorUnitOf(currency: string): Ratio {
 
 type Parts = Map<Lot, bigint>
 
-/** Rounding up what is asked overshoots by less than dust, or for a card a cent. That is no excess. */
-export function excessIn(funds: Funds, price: Ratio, { dustLimit, currency }: Terms): Parts {
-  const least = dustLimit.max(minorUnitOf(currency))
+export function excessIn(funds: Funds, price: Ratio, terms: Terms): Parts {
   const excess: Parts = new Map()
-  for (const { lot, excessBaseUnits } of split(funds, price)) {
-    const value = worth(excessBaseUnits, lot.payment.decimals, lot.quote ?? Ratio.ZERO)
-    if (value.isAtLeast(least)) excess.set(lot, excessBaseUnits)
-  }
+  for (const { lot, excessBaseUnits } of split(funds, price))
+    if (!isRounding(lot, excessBaseUnits, terms)) excess.set(lot, excessBaseUnits)
   return excess
+}
+
+/** Rounding up what is asked overshoots by less than dust, or for a card a cent. That is no excess. */
+function isRounding(
+  { payment, quote }: Lot,
+  baseUnits: bigint,
+  { dustLimit, currency }: Terms,
+): boolean {
+  const value = worth(baseUnits, payment.decimals, quote ?? Ratio.ZERO)
+  return value.isBelow(dustLimit.max(minorUnitOf(currency)))
 }
 
 export function uncountedIn({ lots }: Funds): Parts {
@@ -49,7 +55,14 @@ export function surplusOf(
     const cameBaseUnits = surplus.get(payment.id)?.cameBaseUnits ?? 0n
     surplus.set(payment.id, { cameBaseUnits, leftBaseUnits })
   }
-  if (cashflows.kept.length > 0) setKeptAside(cashflows, surplus, [...left.keys()])
+  if (cashflows.kept.length === 0) return surplus
+
+  setKeptAside(cashflows, surplus, [...left.keys()])
+  for (const lot of left.keys()) {
+    const own = surplus.get(lot.payment.id)
+    if (own && lot.quote && isRounding(lot, own.leftBaseUnits, cashflows.terms))
+      own.leftBaseUnits = 0n
+  }
   return surplus
 }
 

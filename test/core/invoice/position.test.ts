@@ -270,3 +270,12 @@ test('a kept excess that a dispute has turned into the price does not hide coin 
   cashflows.disputedMinorUnits = units('10')
   expect(summarise(cashflows).excess).toEqual([units('4')])
 })
+
+test.each([
+  ['4.999667', []],
+  ['4.99', [units('0.01')]],
+])('when %s of an excess of 5 is kept, only a cent or more is still an excess', (kept, excess) => {
+  const cashflows = cashflowsWith({ status: 'paid' }, '10', '5')
+  cashflows.kept = [{ transferId: '1', amountBaseUnits: units(kept), isExcess: true }]
+  expect(summarise(cashflows).excess).toEqual(excess)
+})
