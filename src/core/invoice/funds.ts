@@ -76,7 +76,7 @@ export function countedWorth({ lots, overdraft }: Funds): Ratio {
   return Ratio.sum(lots.map(quotedWorth)).minus(overdraft)
 }
 
-function quotedWorth({ payment, baseUnits, quote }: Lot): Ratio {
+export function quotedWorth({ payment, baseUnits, quote }: Lot): Ratio {
   return quote ? worth(baseUnits, payment.decimals, quote) : Ratio.ZERO
 }
 

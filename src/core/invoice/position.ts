@@ -17,6 +17,7 @@ import {
   type Funds,
   type Lot,
   marketWorth,
+  quotedWorth,
   split,
 } from './funds.ts'
 import { hasEnded } from './machine.ts'
@@ -165,8 +166,10 @@ function covers({ terms, payments }: Cashflows, paid: Ratio, fromBalance: Ratio)
 
 function receivedIn(came: Funds, total: Ratio): Ratio {
   return Ratio.sum(
-    split(came, total).map(({ lot, towardsPrice, excessBaseUnits }) =>
-      towardsPrice.plus(marketWorth(lot, excessBaseUnits)),
+    split(came, total).map(({ lot, excessBaseUnits }) =>
+      quotedWorth({ ...lot, baseUnits: lot.baseUnits - excessBaseUnits }).plus(
+        marketWorth(lot, excessBaseUnits),
+      ),
     ),
   )
 }

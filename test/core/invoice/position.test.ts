@@ -279,3 +279,14 @@ test.each([
   cashflows.kept = [{ transferId: '1', amountBaseUnits: units(kept), isExcess: true }]
   expect(summarise(cashflows).excess).toEqual(excess)
 })
+
+test('the part of a cent by which a card was rounded up is received too', () => {
+  const card = {
+    method: 'card',
+    chain: 'card',
+    tokenAddress: null,
+    decimals: 2,
+    amountBaseUnits: 501n,
+  }
+  expect(count({}, '4.995', ['0', card], '0.995').received).toEqual(Ratio.parse('11'))
+})
