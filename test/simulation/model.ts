@@ -115,8 +115,9 @@ function allowedStatuses(evidence) {
 const wasAcceptedFor = ({ told, parent }) => told.wasAccepted || (parent && wasAcceptedFor(parent))
 
 function compareAcceptance(world, { told, invoice, parent, payments, sources }) {
+  // Accepted money that a reorg took is late again if it returns after its new invoice has ended.
   const isAccepted = ({ id }) =>
-    invoice.exceptions.some((e) => e.transferId === id && e.resolution === 'accepted')
+    invoice.exceptions.findLast((e) => e.transferId === id)?.resolution === 'accepted'
   const untouched = sources.filter(({ id }) =>
     invoice.exceptions.some((e) => e.transferId === id && e.kind === 'late_payment' && !e.resolved),
   )
