@@ -78,6 +78,8 @@ export async function accept(
     if (methodOf(transfer) === 'card') await moveCharge(work, transfer, record, payee)
     else payee.inherited.push(transfer)
   }
+  // The order decides which transfer is the excess, so it must be that in which they are loaded.
+  payee.inherited.sort((a, b) => (a.id < b.id ? -1 : 1))
   await resolveExceptions(work, record, exceptions, { resolution: 'accepted', ...cause })
   if (payee !== record) await settle(work, record)
   if (isReplaced) await holdBalanceAgain(work, record, payee)

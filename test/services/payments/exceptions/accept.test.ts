@@ -212,3 +212,18 @@ describe('with acceptLatePaymentsForSeconds', () => {
     expect([await s.customer.balance(), await s.problems()]).toEqual([[0, 0], []])
   })
 })
+
+test('an excess stays kept when late payments were accepted newest first', async () => {
+  const s = await startShop(chain)
+  const old = await s.expired()
+  for (const amount of [30, 80]) await s.pay(old, amount)
+  for (const { id } of (await s.seen(old)).exceptions.toReversed())
+    await s.tw.admin.ok('POST', `/v1/admin/exceptions/${id}/resolve`, {
+      action: 'accept',
+      reason: 'Late',
+    })
+  const sale = await replacementOf(s, old)
+  expect(await s.standing(sale)).toBe('paid overpaid')
+  expect((await s.resolve(sale, 'overpaid', 'keep')).status).toBe(200)
+  expect([await s.standing(sale), await s.problems()]).toEqual(['paid', []])
+})
