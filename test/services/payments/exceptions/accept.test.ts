@@ -213,7 +213,7 @@ describe('with acceptLatePaymentsForSeconds', () => {
   })
 })
 
-test('an excess stays kept when late payments were accepted newest first', async () => {
+test('an excess is flagged once when late payments are accepted newest first', async () => {
   const s = await startShop(chain)
   const old = await s.expired()
   for (const amount of [30, 80]) await s.pay(old, amount)
@@ -223,7 +223,7 @@ test('an excess stays kept when late payments were accepted newest first', async
       reason: 'Late',
     })
   const sale = await replacementOf(s, old)
-  expect(await s.standing(sale)).toBe('paid overpaid')
+  expect(sale.exceptions.map(({ kind }) => kind)).toEqual(['underpaid', 'overpaid'])
   expect((await s.resolve(sale, 'overpaid', 'keep')).status).toBe(200)
   expect([await s.standing(sale), await s.problems()]).toEqual(['paid', []])
 })
