@@ -14,7 +14,11 @@ import type { Session } from '../../db/database.ts'
 import { allTreasuries } from '../../db/queries/holdings.ts'
 import { findInvoices } from '../../db/queries/invoices.ts'
 import { allOutages } from '../../db/queries/monitoring.ts'
-import { transfersAfterBlock, type WatchedInvoice } from '../../db/queries/watching.ts'
+import {
+  oldestConfirming,
+  transfersAfterBlock,
+  type WatchedInvoice,
+} from '../../db/queries/watching.ts'
 import { ancestryOf, MAX_WALK } from '../../gateways/ancestry.ts'
 import type { Header } from '../../gateways/evm/answers.ts'
 import type { Endpoint } from '../../gateways/evm/client.ts'
@@ -86,6 +90,18 @@ export function createSkipper(context: Context, chain: EvmChain): Skipper {
     return rows.some((row) => others.some(({ address }) => findOffer(row, chain.id, address)))
   }
 
+  /**
+   * Far below the head a block is taken by its number, and a node that stopped on an orphaned cursor
+   * would vouch for it. So a later block is asked for: a much later one if money is not yet final.
+   */
+  async function descendsFrom(reader: Endpoint, cursor: BlockRef, head: Header): Promise<boolean> {
+    const isPending =
+      typeof (await oldestConfirming(db, { chain: chain.id }))[0]?.number === 'number'
+    const isFar = head.number - cursor.number > MAX_WALK
+    const top = isFar ? await reader.header(cursor.number + (isPending ? MAX_WALK : 1)) : head
+    return (await ancestryOf(reader, top)(cursor.number + 1)).parentHash === cursor.hash
+  }
+
   return {
     snapshotAt: ({ hash }) => (last?.hash === hash ? last.snapshot : undefined),
 
@@ -113,14 +129,11 @@ export function createSkipper(context: Context, chain: EvmChain): Skipper {
       // Whether an invoice expires is not left to rest on the treasury's balance.
       if (expirable.some(({ address }) => snapshot.hasCode(address))) return undefined
 
-      const ancestor = ancestryOf(reader, head)
-      const descends =
-        snapshot.ancestorHash === cursor.hash ||
-        (await ancestor(cursor.number)).hash === cursor.hash
-      if (!descends) return undefined
+      const isProved = snapshot.ancestorHash === cursor.hash
+      if (!isProved && !(await descendsFrom(reader, cursor, head))) return undefined
 
       const isLong = head.number - cursor.number > 2 * MAX_WALK
-      const waypoint = isLong ? await ancestor(head.number - MAX_WALK - 1) : undefined
+      const waypoint = isLong ? await reader.header(head.number - MAX_WALK - 1) : undefined
       last = { hash: head.hash, snapshot }
       const invoiceIds = watched.map(({ id }) => id)
       return { treasuries: digestOf(snapshot, treasuries), waypoint, invoiceIds }

@@ -1,3 +1,4 @@
+import { toHex } from 'viem'
 import { expect, test } from 'vitest'
 import { findInvoices } from '../../../src/db/queries/invoices.ts'
 import { insertRow } from '../../../src/db/queries/rows.ts'
@@ -406,3 +407,27 @@ test('a search that keeps failing stops no round, and leaves its blocks unchecke
   expect((await s.tw.merchant.invoice(last)).transfers).toHaveLength(1)
   expect((await findSkip(s.tw.context.db, 'local')).checkedThrough).toBeLessThan(paidIn)
 })
+
+test.each([
+  ['is not yet final', 10, 2],
+  ['was final', 1, 0],
+])(
+  'a node that stopped on an orphaned branch does not keep a payment that %s',
+  async (_, confirmations, further) => {
+    const s = await start({ confirmations })
+    const { blockNumber } = await chain.pay(chain.usdc, s.address, usd(10))
+    await s.after(20_000)
+    if (further) await chain.mine(further)
+    for (let number = await chain.head(); number >= (await s.cursor()); number--) {
+      const orphan = await chain.rpc('eth_getBlockByNumber', toHex(number), false)
+      const isIt = ({ method, params }) =>
+        method === 'eth_getBlockByNumber' && params[0] === orphan.number
+      s.proxy.fault(isIt, orphan, { times: 1 })
+    }
+    await chain.reorgFrom(Number(blockNumber))
+    await chain.mine(150)
+    await s.tw.advance(REST_MS, chain)
+    await s.tw.watch()
+    expect((await s.current()).transfers).toMatchObject([{ status: 'reorged' }])
+  },
+)
