@@ -201,7 +201,21 @@ function compareExceptions(world, evidence) {
   const [unitsLate, unitsFlagged] = [uncounted, flagged.filter((m) => !m.isCard)].map(sumUnits)
   const excess = Math.max(0, received - told.cents)
   const overpaid = ofKind('overpaid').map(money)
-  const [least, most] = [floor(low(overpaid)), Math.ceil(high(overpaid) - EPSILON)]
+  // A credit is never undone, so a reorged refund of the same excess gets an exception of its own.
+  const undone = refundEvents
+    .filter(({ type }) => type === 'refund.reorged')
+    .map(({ data }) => data)
+  const flaggedTwice = ofKind('overpaid')
+    .filter(({ resolution }) => resolution === 'credited')
+    .flatMap((one) =>
+      undone
+        .filter(({ exceptionId }) => exceptionId === one.id)
+        .map(({ amountBaseUnits }) => money({ ...one, amountBaseUnits })),
+    )
+  const [least, most] = [
+    floor(low(overpaid) - high(flaggedTwice)),
+    Math.ceil(high(overpaid) - EPSILON),
+  ]
   // Money that comes after too much has gone out makes that good first, and is not owed.
   const makesGood =
     told.hasStrayPayout ||
