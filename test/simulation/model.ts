@@ -96,6 +96,8 @@ function allowedStatuses(evidence) {
     taken.length > 0 ||
     sure.some(({ block }) => block.timeMs <= told.deadline) ||
     keptCards.some((card) => card.at <= told.deadline || inherited.includes(card))
+  const early = [...sure.filter(({ block }) => block.timeMs <= told.deadline), ...taken]
+  const mayBeEmptied = overdrawn > 0 && low(early) - overdrawn < dust.high
   // A reorg opens a fresh window, and coin whose block cannot be found is taken to be on time.
   const worthy = possible.filter((payment) => high([payment]) >= dust.low - EPSILON)
   const mayCount =
@@ -106,7 +108,7 @@ function allowedStatuses(evidence) {
     )
   return [
     ...(isOnTime || mayCount ? ifCounted : []),
-    ...(isOnTime ? [] : ['expired']),
+    ...(isOnTime && !mayBeEmptied ? [] : ['expired']),
     ...(wasFinalLost(evidence) ? ['paid'] : []),
   ]
 }
