@@ -68,11 +68,20 @@ export function priceOnArrival(
   const completesAt = (price: Ratio): boolean =>
     Ratio.ZERO.minus(overAt(price)).isBelow(invoice.dustLimit)
 
-  const lately = invoice.quotes
-    .filter(({ endsAt }) => endsAt < atMs && Math.min(notBeforeMs, atMs) <= endsAt + GRACE_MS)
-    .flatMap((quote) => priceIn(quote, offer) ?? [])
-    .filter((price) => due.isPositive() && completesAt(price))
-  const exact = lately.findLast((price) => overAt(price).isBelow(invoice.dustLimit))
+  const completing = (quotes: Quote[]): Ratio[] =>
+    quotes
+      .flatMap((quote) => priceIn(quote, offer) ?? [])
+      .filter((price) => due.isPositive() && completesAt(price))
+  const isExact = (price: Ratio): boolean => overAt(price).isBelow(invoice.dustLimit)
+
+  const lately = completing(
+    invoice.quotes.filter(
+      ({ endsAt }) => endsAt < atMs && Math.min(notBeforeMs, atMs) <= endsAt + GRACE_MS,
+    ),
+  )
+  // A server whose clock is ahead of the chain's shows a quote before its time.
+  const ahead = completing(invoice.quotes.filter(({ endsAt }) => atMs <= endsAt))
+  const exact = lately.findLast(isExact) ?? ahead.find(isExact)
   return exact ?? (current && completesAt(current) ? current : (lately.at(-1) ?? current))
 }
 

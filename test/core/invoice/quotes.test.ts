@@ -1,5 +1,11 @@
 import { expect, test } from 'vitest'
-import { addQuote, newQuote, quotedPrice } from '../../../src/core/invoice/quotes.ts'
+import {
+  addQuote,
+  newQuote,
+  priceOnArrival,
+  quotedPrice,
+} from '../../../src/core/invoice/quotes.ts'
+import { Ratio } from '../../../src/core/ratio.ts'
 
 const WINDOW_MS = 30 * 60_000
 const offer = { chain: 'local', tokenAddress: null }
@@ -45,4 +51,23 @@ test('quotes do not pile up: while the watcher keeps up, while prices stand stil
       () => 0,
     ),
   ).toHaveLength(501)
+})
+
+test.each([
+  ['the newer quote asked', 40n, '2500'],
+  ['the quote of its time asked', 50n, '2000'],
+  ['neither asked', 45n, '2000'],
+])('a payment in a block before a renewal, of what %s', (_, amountBaseUnits, price) => {
+  const quotes = renewed(
+    2,
+    (n) => 2_000 + 500 * n,
+    () => 0,
+  )
+  const arrival = {
+    offer: { ...offer, decimals: 3 },
+    amountBaseUnits,
+    atMs: 0,
+    due: Ratio.of(100n),
+  }
+  expect(`${priceOnArrival({ quotes, dustLimit: Ratio.parse('0.01') }, arrival)}`).toBe(price)
 })
