@@ -63,7 +63,8 @@ export function priceArrivals(
       transfer.marketPrice
     transfer.quotedBaseUnits =
       transfer.price && amountToAsk(due.max(Ratio.ZERO), transfer.decimals, transfer.price)
-    if (offer) due = due.minus(worthOfAll([transfer]))
+    const value = worthOfAll([transfer])
+    if (offer && value.isAtLeast(invoice.dustLimit)) due = due.minus(value)
   }
 }
 

@@ -268,3 +268,14 @@ test('a refund that is pending at Stripe is judged by what has happened when it 
   s.account.closeDispute(intentId, 'won')
   expect([await s.standing(disputed), await s.problems()]).toEqual(['refunded', []])
 })
+
+test('dust that is seen together with a payment takes none of its quote', async () => {
+  const s = await startShop(chain)
+  const invoice = await s.customer.invoice()
+  await s.tw.restart({ rates: { fixed: { 'ETH/USD': '1000' } } })
+  for (let count = 0; count < 4; count++)
+    await chain.pay(chain.usdc, invoice.depositAddress, 9_000n)
+  await chain.pay(null, invoice.depositAddress, 5n * 10n ** 16n)
+  await s.confirm()
+  expect(await s.seen(invoice)).toMatchObject({ status: 'paid', amountReceived: '100.00' })
+})
