@@ -2,7 +2,7 @@ import { currencyPlaces } from '../currencies.ts'
 import { baseUnitsWorth, larger, smaller, worth } from '../money.ts'
 import { Ratio } from '../ratio.ts'
 import type { Cashflows, Payment, Terms } from './cashflows.ts'
-import { assetOf, type Funds, type Lot, split } from './funds.ts'
+import { assetOf, type Funds, type Lot, quotedWorth, split } from './funds.ts'
 
 /** The part of a transfer that pays nothing: an excess, or all of one that is not counted. */
 export type Surplus = {
@@ -30,13 +30,8 @@ export function excessIn(funds: Funds, price: Ratio, terms: Terms): Parts {
 }
 
 /** Rounding up what is asked overshoots by less than dust, or for a card a cent. That is no excess. */
-function isRounding(
-  { payment, quote }: Lot,
-  baseUnits: bigint,
-  { dustLimit, currency }: Terms,
-): boolean {
-  const value = worth(baseUnits, payment.decimals, quote ?? Ratio.ZERO)
-  return value.isBelow(dustLimit.max(minorUnitOf(currency)))
+function isRounding(lot: Lot, baseUnits: bigint, { dustLimit, currency }: Terms): boolean {
+  return quotedWorth({ ...lot, baseUnits }).isBelow(dustLimit.max(minorUnitOf(currency)))
 }
 
 export function uncountedIn({ lots }: Funds): Parts {
