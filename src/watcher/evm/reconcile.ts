@@ -26,6 +26,8 @@ const SEARCH_AGAIN_MS = 10 * MINUTE_MS
 const MAX_SEARCHES = 5
 /** A payment whose search keeps failing is money that nobody can see, so the owner is told. */
 const REPORT_FAILURE_MS = 2 * MINUTE_MS
+/** The time of a search that has not ended. If a restart cuts it short, it begins again at once. */
+const NEVER = 0
 
 /** Compares what deposit addresses hold at the cursor with the records, and repairs or reports. */
 export function createReconciliation(
@@ -56,7 +58,7 @@ export function createReconciliation(
     for (const holding of wanted) {
       const failingSince = searches.entryOf(holding)?.failingSince ?? clock()
       if (clock() - failingSince >= REPORT_FAILURE_MS && !standingReport(holding))
-        await report(context, holding)
+        await report(context, holding, NEVER)
     }
     if (ended.length === 0) return holdings
 
@@ -66,12 +68,14 @@ export function createReconciliation(
     for (const before of ended) {
       const account = accounts.find(({ invoice }) => invoice.id === before.account.invoice.id)
       const after = compareWith(account ?? before.account, before)
-      if (after.difference === before.difference) await report(context, after)
+      if (after.difference === before.difference) await report(context, after, clock())
       // A sweep that was missed can hide a payment, and finding one shows the other.
       if ([0n, before.difference].includes(after.difference)) settled.push(after)
       else changed.push(after)
     }
-    return [...settled, ...(tries > 1 ? await repair(cursor, changed, tries - 1) : changed)]
+    if (tries > 1) return [...settled, ...(await repair(cursor, changed, tries - 1))]
+    for (const holding of changed) await searches.resume(holding)
+    return [...settled, ...changed]
   }
 
   return {
@@ -135,7 +139,11 @@ function standingReport(holding: Holding): Row<'discrepancies'> | undefined {
   return isSame ? known : undefined
 }
 
-async function report({ db, clock, log }: EvmContext, holding: Holding): Promise<void> {
+async function report(
+  { db, clock, log }: EvmContext,
+  holding: Holding,
+  searchedAt: number,
+): Promise<void> {
   const { account, asset, actual } = holding
   const difference = {
     ...holdingAt(holding),
@@ -145,7 +153,7 @@ async function report({ db, clock, log }: EvmContext, holding: Holding): Promise
     actualBaseUnits: actual,
   }
   const { id: invoiceId, address } = account.invoice
-  const times = { createdAt: clock(), searchedAt: clock() }
+  const times = { createdAt: clock(), searchedAt }
   await db.transaction((tx) =>
     saveDiscrepancy(tx, { ...difference, ...times, id: newId('dis'), invoiceId }),
   )

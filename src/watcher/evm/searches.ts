@@ -22,6 +22,8 @@ type Entry = { invoiceId: string; search: Search; failingSince?: number }
 export type Searches = {
   /** Searches on for some holdings, and records what was found. Gives those whose search has ended. */
   advance(cursor: Row<'cursors'>, holdings: readonly Holding[]): Promise<Holding[]>
+  /** Has a search under way for a holding. One goes on only while the same amount is missing. */
+  resume(holding: Holding): Promise<Entry>
   entryOf(holding: Holding): Entry | undefined
   /** Drops the searches of these invoices, but for those of the holdings given. */
   keepOnly(invoiceIds: ReadonlySet<string>, holdings: readonly Holding[]): void
@@ -34,7 +36,6 @@ export function createSearches(context: EvmContext, client: EvmClient): Searches
   const entries = new Map<string, Entry>()
   const keyOf = ({ account, asset }: Holding): string => `${account.invoice.id} ${asset.address}`
 
-  /** A search goes on only while the same amount is missing. */
   async function resume(holding: Holding): Promise<Entry> {
     const discrepancy = discrepancyOf(holding)
     const known = entries.get(keyOf(holding))
@@ -107,6 +108,7 @@ export function createSearches(context: EvmContext, client: EvmClient): Searches
 
   return {
     advance,
+    resume,
     entryOf: (holding) => entries.get(keyOf(holding)),
     entries: () => [...entries.values()],
 

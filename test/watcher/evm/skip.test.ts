@@ -408,6 +408,23 @@ test('a search that keeps failing stops no round, and leaves its blocks unchecke
   expect((await findSkip(s.tw.context.db, 'local')).checkedThrough).toBeLessThan(paidIn)
 })
 
+test('a search that was failing at a restart still goes through the skipped blocks', async () => {
+  const s = await start({ reading: 'balances' })
+  await s.tw.advance(31 * MINUTE_MS, chain)
+  const { transactionHash: txHash } = await chain.pay(null, s.address, coin(10))
+  await chain.mine(5)
+  await s.prune()
+  const outage = s.proxy.fault(WHOLE_BLOCKS, HANG_UP)
+  for (let failure = 0; failure < 4; failure++) await s.after(MINUTE_MS)
+  expect(await s.discrepancies()).toHaveLength(1)
+
+  outage.end()
+  await s.tw.restart()
+  for (const ms of [1, REST_MS, MINUTE_MS]) await s.after(ms)
+  expect(await s.current()).toMatchObject({ status: 'expired', transfers: [{ txHash }] })
+  expect(await s.discrepancies()).toEqual([])
+})
+
 test.each([
   ['is not yet final', 10, 2],
   ['was final', 1, 0],
