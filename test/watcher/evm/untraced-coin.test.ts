@@ -145,6 +145,28 @@ test('a reorg of later blocks leaves alone a paid invoice whose coin only balanc
   expectCountedOnce(invoice, coin(4), coin(6))
 })
 
+test('a reorg that takes no coin does not make timely the late coin that is yet to be found', async () => {
+  const wallet = await deployWallet(chain)
+  const { tw, proxy, address, seen, reconciled } = await startProxied(chain)
+  proxy.withhold(TRACES)
+  const restoreBalances = proxy.withhold(BALANCES)
+  await tw.advance(31 * MINUTE_MS, chain)
+  await wallet.pay(address, coin(7))
+  const payment = await chain.pay(null, address, coin(3))
+  const mineAgain = await keepForReplay(chain, payment)
+  expect((await seen()).transfers).toHaveLength(1)
+
+  await chain.reorgFrom(Number(payment.blockNumber))
+  await mineAgain()
+  await chain.mine(3)
+  restoreBalances()
+  await seen()
+  expect(await reconciled()).toMatchObject({
+    status: 'expired',
+    exceptions: [{ kind: 'late_payment' }, { kind: 'late_payment' }],
+  })
+})
+
 test('a reorg is followed when the node answers 0x for balances that it has pruned', async () => {
   const { proxy, address, seen } = await startProxied(chain)
   const payment = await chain.pay(null, address, coin(10))

@@ -51,9 +51,8 @@ export function matchTransfers(
     return transfer
   }
 
-  for (const transfer of onChain()) {
-    if (transfer.blockNumber > forkNumber) transfer.state = 'reorged'
-  }
+  const taken = onChain().filter((t) => t.state !== 'reorged' && t.blockNumber > forkNumber)
+  for (const transfer of taken) transfer.state = 'reorged'
 
   const byIdentity = new Map(onChain().map((transfer) => [transfer.identity, transfer]))
   for (const seen of update.chainTransfers.filter(({ direction }) => direction === 'in')) {
@@ -75,7 +74,10 @@ export function matchTransfers(
     byIdentity.set(identity, transfer)
   }
 
-  for (const balance of update.balances) {
+  // A reorg's balance does not tell when coin came. Unless some has gone, a search must find that.
+  const isCoinGone = taken.some(({ state, tokenAddress }) => state === 'reorged' && !tokenAddress)
+  const balances = update.forkNumber === undefined || isCoinGone ? update.balances : []
+  for (const balance of balances) {
     if (balanceThatCovers(onChain(), { number: balance.block.number + 1 })) continue
     const at = { chain, tokenAddress: null, blockNumber: balance.block.number }
     const recorded = recordedBalance({ transfers: all, outflows }, at)
