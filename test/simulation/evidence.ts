@@ -100,6 +100,10 @@ function sourceOf(world, told, transfer) {
   const { id, chain, asset: symbol, txHash: hash, blockNumber, counted, status } = transfer
   const network = world.networkOf(chain)
   const block = network.chain.main[blockNumber] ?? network.chain.head()
+  // A rescan can give a hash to coin that was priced without one.
+  const isFromContract = block.transactions.some(
+    (one) => one.hash === hash && one.moves.some(({ kind }) => kind === 'inner'),
+  )
   return {
     id,
     hash,
@@ -108,7 +112,7 @@ function sourceOf(world, told, transfer) {
     counted,
     holding: holdingOf(world, transfer),
     amount: BigInt(transfer.amountBaseUnits),
-    price: priceOf(world, told, { network, symbol, hash, block }, hash === null),
+    price: priceOf(world, told, { network, symbol, hash, block }, hash === null || isFromContract),
   }
 }
 

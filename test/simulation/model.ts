@@ -228,6 +228,8 @@ function compareExceptions(world, evidence) {
   const remaining = ofKind('overpaid')
     .filter(({ resolved }) => !resolved)
     .map((e) => money({ ...e, amountBaseUnits: e.remainingBaseUnits ?? e.amountBaseUnits }))
+  // Late money that makes a refund good frees as much of what was counted.
+  const freed = makesGood ? Math.max(0, high(uncounted) - low(flagged)) : 0
   const hasComeBack =
     cardsOf(evidence).some(({ hasBounced, dispute }) => hasBounced || dispute?.status === 'won') ||
     refundEvents.some(({ type }) => type === 'refund.reorged')
@@ -247,7 +249,7 @@ function compareExceptions(world, evidence) {
       (excess < least || excess > most) &&
       `${excess} cents are too much, and ${range(least, most)} are flagged`,
     !isDated &&
-      floor(low(remaining)) > excess &&
+      floor(low(remaining)) > excess + freed + EPSILON &&
       `${excess} cents are too much, and ${floor(low(remaining))} are still flagged`,
     overpaid.some((one) => high([one]) < 1 - EPSILON) && 'less than a cent is flagged as overpaid',
     ofKind('underpaid').some(({ resolved }) => !resolved) !== (invoice.status === 'partial') &&
