@@ -56,7 +56,8 @@ export type Arrival = {
 
 /**
  * The price at which a payment goes towards the total: the quote that held, or else the market. A
- * payment that was sent as a quote ended, and is for all that it asked, still gets that quote.
+ * payment that was sent as a quote ended, and is for all that it asked, still gets that quote. So
+ * does one that is for exactly what a later quote asks.
  */
 export function priceOnArrival(
   invoice: Quoted & { dustLimit: Ratio },
