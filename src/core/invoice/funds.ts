@@ -109,8 +109,13 @@ export function split({ lots, overdraft }: Funds, price: Ratio): Share[] {
  * same whichever of that asset's transfers it comes out of.
  */
 export function averageQuotes(funds: Funds, price: Ratio): Map<string, Ratio> {
+  const lots = funds.lots.flatMap(byPrice)
   const quotes = new Map<string, Ratio>()
-  const all = split({ ...funds, lots: funds.lots.flatMap(byPrice) }, price)
+  for (const { payment, quote } of lots) if (quote) quotes.set(assetOf(payment), quote)
+  const isOneLotEach = quotes.size === lots.length
+  if (isOneLotEach) return quotes
+
+  const all = split({ ...funds, lots }, price)
   for (const [asset, shares] of groupBy(all, ({ lot }) => assetOf(lot.payment))) {
     const value = Ratio.sum(shares.map(({ towardsPrice }) => towardsPrice))
     const units = Ratio.sum(
