@@ -4,7 +4,7 @@ import { findOffer } from '../../core/invoice/quotes.ts'
 import { chainsWithLogScans, skippedBlocks } from '../../db/queries/watching.ts'
 import type { Row } from '../../db/schema/tables.ts'
 import type { EvmContext } from '../../services/rails/evm/context.ts'
-import { type Account, differs, type Holding } from './holdings.ts'
+import { type Account, accountsThatDiffer, type Holding } from './holdings.ts'
 import { scanSkippedLogs } from './scan-logs.ts'
 
 type Cursor = Row<'cursors'>
@@ -24,7 +24,7 @@ export function createBlindSpots(context: EvmContext, chain: EvmChain): BlindSpo
 
   return {
     async lookIntoNewCode(cursor, holdings) {
-      const differing = new Set(holdings.filter(differs).map(({ account }) => account))
+      const differing = accountsThatDiffer(holdings)
       const ids = holdings
         .filter(
           ({ account, hasCode }) =>

@@ -66,7 +66,7 @@ export async function readHoldings(
   skipper: Skipper,
 ): Promise<Holding[]> {
   const first = await readOnce(reading, accounts, skipper.snapshotAt(reading.cursor))
-  const differing = new Set(first.filter(differs).map(({ account }) => account))
+  const differing = accountsThatDiffer(first)
   // A node that is taking in a block can answer with that block's state, and coin would count twice.
   const again = differing.size > 0 ? await readOnce(reading, [...differing]) : []
   const doubted = first.filter(({ account }) => differing.has(account))
@@ -130,6 +130,10 @@ export function compareWith(
 
 export function differs({ difference }: Holding): boolean {
   return difference !== 0n
+}
+
+export function accountsThatDiffer(holdings: readonly Holding[]): Set<Account> {
+  return new Set(holdings.filter(differs).map(({ account }) => account))
 }
 
 export function holdingAt({ asset, cursor }: Pick<Holding, 'asset' | 'cursor'>): AssetAtBlock {
