@@ -13,12 +13,16 @@ export class RpcError extends Error {
   constructor(
     readonly fault: Fault,
     message: string,
+    /** The provider's own words. The message also has its host name, which can say anything. */
+    readonly complaint = message,
   ) {
     super(message)
   }
 
   get isRevert(): boolean {
-    return this.fault !== 'exhausted' && /revert|invalid opcode|InvalidFEOpcode/i.test(this.message)
+    return (
+      this.fault !== 'exhausted' && /revert|invalid opcode|InvalidFEOpcode/i.test(this.complaint)
+    )
   }
 }
 

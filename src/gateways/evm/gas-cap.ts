@@ -50,7 +50,7 @@ export function createBatcher(): Batcher {
 
 /** A token that runs out of gas reverts like one that is broken, but it can read a single holder. */
 async function isTooMuch(error: unknown, readOne: () => Promise<unknown>): Promise<boolean> {
-  if (!isFailedCall(error)) return isFault(error, 'refused') && TOO_MUCH.test(error.message)
+  if (!isFailedCall(error)) return isFault(error, 'refused') && TOO_MUCH.test(error.complaint)
   await readOne()
   return true
 }

@@ -66,7 +66,7 @@ export function createReader(rpc: Rpc, sleep: Sleep): Reader {
         if (!(error instanceof RpcError)) throw error
         // One trace can cost more than a plan ever allows at once, however long the wait.
         if (error.fault === 'limited' && !method.includes('trace')) turn.wasLimited()
-        const isEarly = method === 'eth_call' && UNKNOWN_BLOCK.test(error.message)
+        const isEarly = method === 'eth_call' && UNKNOWN_BLOCK.test(error.complaint)
         const waitMs = RETRY_WAITS_MS[isEarly ? 'doubtful' : error.fault]?.[retries]
         if (!waitMs) throw error
         await sleep(waitMs)

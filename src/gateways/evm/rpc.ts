@@ -41,14 +41,16 @@ export type Rpc = {
 /** The node ran a call, and the contract failed it. */
 export function isFailedCall(error: unknown): boolean {
   if (!isFault(error, 'refused')) return false
-  return error.isRevert || /out ?of ?gas|invalid ?jump|stack ?underflow/i.test(error.message)
+  return error.isRevert || /out ?of ?gas|invalid ?jump|stack ?underflow/i.test(error.complaint)
 }
 
 export function connectRpc(url: string): Rpc {
   const post = posterTo(url)
   const name = new URL(url).host
-  const failure = (method: string, fault: Fault, cause: string): RpcError =>
-    new RpcError(fault, `${method} failed at ${name}: ${withoutSecrets(cause, url)}`)
+  const failure = (method: string, fault: Fault, cause: string): RpcError => {
+    const complaint = withoutSecrets(cause, url)
+    return new RpcError(fault, `${method} failed at ${name}: ${complaint}`, complaint)
+  }
   let lastId = 0
 
   return {

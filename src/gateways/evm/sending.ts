@@ -87,8 +87,8 @@ export async function estimateGas(
     return await reader.ask(amount, 'eth_estimateGas', { from, to, data, value: toHex(value) })
   } catch (error) {
     if (!isFault(error, 'refused')) throw error
-    const { isRevert, message } = error
-    if (isRevert || CANNOT_RUN.test(message) || isOverGasLimit(message)) return message
+    const { isRevert, complaint, message } = error
+    if (isRevert || CANNOT_RUN.test(complaint) || isOverGasLimit(complaint)) return message
     throw error
   }
 }
@@ -118,7 +118,7 @@ export async function broadcast(
     await withReader((reader) =>
       reader.ask(z.unknown(), 'eth_sendRawTransaction', raw).catch((error) => {
         if (!isFault(error, 'refused')) throw error
-        if (ALREADY_SENT.test(error.message)) return
+        if (ALREADY_SENT.test(error.complaint)) return
         refusals.push(error.message)
         throw error
       }),
