@@ -29,7 +29,7 @@ type Target = {
   now: number
 }
 
-/** An invoice's transfers as an update leaves them: its own in their order, then any new ones. */
+/** An invoice's transfers as an update leaves them: its own in their order, then new ones by block. */
 export function matchTransfers(
   { invoiceId, transfers, outflows, now }: Target,
   update: ChainUpdate,
@@ -42,7 +42,6 @@ export function matchTransfers(
     const transfer = {
       id: newId('trf'),
       invoiceId,
-      position: all.length,
       chain,
       createdAt: now,
       ...newTransferFields(asset),
@@ -92,6 +91,10 @@ export function matchTransfers(
     transfer.state = 'confirmed'
     transfer.firstConfirmedAt ??= now
   }
+
+  // What was still due, and so the price, goes by this order.
+  const added = all.splice(transfers.length).sort((a, b) => a.blockNumber - b.blockNumber)
+  for (const transfer of added) all.push(Object.assign(transfer, { position: all.length }))
   return all
 }
 
