@@ -49,21 +49,22 @@ export type Progress = Activity & {
 /**
  * Moves the cursor and records what it passed in one transaction, so no block is forgotten or
  * counted twice. A reorg's losses and the new branch's transfers land together, so a payment that
- * is on both branches never seems to have gone.
+ * is on both branches never seems to have gone. Gives false if another watcher moved the cursor first.
  */
 export async function recordProgress(
   context: Context,
   source: AssetSource,
   progress: Progress,
-): Promise<void> {
+): Promise<boolean> {
   const { chain } = source
   const { cursor, forkNumber, tip, confirmedThrough } = progress
   const activity = await keepVerified(context, source, progress)
   const rates = await ratesFor(context, activity)
 
-  await inTransaction(context, async (work) => {
+  return inTransaction(context, async (work) => {
     const { tx } = work
-    if (!(await moveCursor(tx, cursor.hash, cursorAt(work, chain, tip, confirmedThrough)))) return
+    if (!(await moveCursor(tx, cursor.hash, cursorAt(work, chain, tip, confirmedThrough))))
+      return false
     if (forkNumber !== undefined) {
       await deleteCheckpointsAbove(tx, chain.id, forkNumber)
       await recheckSent(work, { chain: chain.id, number: forkNumber })
@@ -75,6 +76,7 @@ export async function recordProgress(
       await thinCheckpoints(tx, { chain: chain.id, below, spacing: CHECKPOINT_SPACING })
     }
     await updateInvoices(work, chain, { ...progress, ...activity }, rates)
+    return true
   })
 }
 

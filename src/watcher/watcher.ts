@@ -66,14 +66,17 @@ export function createWatcher(context: AppContext, chain: Chain): Watcher {
     log.info({ block: start.number }, 'Watching from this block on')
   }
 
-  async function moveOn(cursor: Row<'cursors'>): Promise<{ head: BlockRef; advance?: Progress }> {
+  /** Gives nothing if another watcher has moved the cursor meanwhile, perhaps less far. */
+  async function moveOn(
+    cursor: Row<'cursors'>,
+  ): Promise<{ head: BlockRef; advance?: Progress } | undefined> {
     const { head, advance } = await source.withReader(async (reader) => {
       const head = await reader.header('latest')
       // A lower head is a node that lags, not a reorg. So is the tip of a branch that we have left.
       if (head.number < cursor.number || head.hash === abandoned) return { head }
       return { head, advance: await readNext({ db, reader, chain, cursor, head }) }
     })
-    if (advance) await recordProgress(context, source, advance)
+    if (advance && !(await recordProgress(context, source, advance))) return undefined
     if (advance?.forkNumber !== undefined) {
       abandoned = cursor.hash
       log.warn({ from: cursor.number, to: advance.forkNumber }, 'Reorg')
@@ -101,7 +104,9 @@ export function createWatcher(context: AppContext, chain: Chain): Watcher {
     const cursor = await cursorOf(context, chain)
     if (!cursor) return begin().then(() => true)
 
-    const { head, advance } = await moveOn(cursor)
+    const move = await moveOn(cursor)
+    if (!move) return true
+    const { head, advance } = move
     idlePolls = head.hash === cursor.hash ? idlePolls + 1 : 0
     const isStalled = await noteHead(head.timeMs, head.number > cursor.number)
     const reached = advance?.tip.number ?? cursor.number

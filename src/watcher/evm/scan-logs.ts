@@ -6,6 +6,7 @@ import { trySnapshot } from '../../gateways/evm/snapshot.ts'
 import { inTransaction } from '../../services/kernel/context.ts'
 import { enqueue } from '../../services/kernel/outbox.ts'
 import type { EvmContext } from '../../services/rails/evm/context.ts'
+import { hurryWatcher } from '../../services/rails/evm/hurry.ts'
 import { recordRescan } from '../progress.ts'
 import { openAddressBook, readAllBlocks } from './block-range.ts'
 import type { Bounds, Searcher } from './search.ts'
@@ -56,7 +57,11 @@ export async function scanLogs(
     if (from > job.toBlock) return job.toBlock
     const blocks = from > job.fromBlock ? NARROW_BLOCKS : BLOCKS_PER_RUN
     const last = await ancestor(Math.min(from + blocks - 1, job.toBlock))
-    await recordRescan(context, client, reader, await readAllBlocks(scanner, from, last))
+    const range = await readAllBlocks(scanner, from, last)
+    await recordRescan(context, client, reader, range)
+    // A sweep of coin can have taken a payment, which only the next check of balances will show.
+    if (range.chainTransfers.some(({ asset }) => !asset.address))
+      await hurryWatcher(context, job.chain)
     return last.number
   })
   if (reached === job.toBlock) return undefined

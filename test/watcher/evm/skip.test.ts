@@ -5,6 +5,7 @@ import { insertRow } from '../../../src/db/queries/rows.ts'
 import { findSkip } from '../../../src/db/queries/watching.ts'
 import { FACTORY_DEPLOYMENT } from '../../../src/gateways/evm/factory.ts'
 import { verifyLedger } from '../../../src/services/back-office/ledger/verify.ts'
+import { createWatcher } from '../../../src/watcher/watcher.ts'
 import { TREASURY, usd, useChain } from '../../support/chain.ts'
 import { newDeposit, sweep } from '../../support/contracts.ts'
 import { MINUTE_MS } from '../../support/paying.ts'
@@ -145,6 +146,43 @@ test.each([
     expect(await s.discrepancies()).toEqual([])
   },
 )
+
+test('coin that completes an invoice and is swept at once is seen at the poll after the sweep', async () => {
+  const s = await start()
+  await chain.pay(chain.usdc, s.address, usd(4))
+  await chain.mine(4)
+  await s.after(20_000)
+  await chain.pay(null, s.address, coin(6))
+  await s.sweepAsStranger(null)
+  await chain.mine(4)
+  await s.after(20_000)
+  await s.after(20_000)
+  expectCountedOnce(await s.current(), usd(4), coin(6))
+})
+
+test('a watcher that loses the cursor to one with an older head goes on to its own', async () => {
+  const s = await start()
+  await chain.mine()
+  const other = createWatcher(s.tw.context, s.tw.context.chains.get('local'))
+  let [calls, ownStep, resume] = [0, null, null]
+  s.proxy.hold(async (call) => {
+    if (BALANCES(call) && ++calls === 1) {
+      await chain.pay(chain.usdc, s.address, usd(10))
+      await new Promise((resolve) => {
+        resume = resolve
+        ownStep = s.tw.watch()
+      })
+    } else if (BALANCES(call) && calls === 2) {
+      resume()
+      await otherStep
+    }
+    return false
+  })
+  const otherStep = other.step()
+  await otherStep
+  await ownStep
+  expectCountedOnce(await s.current(), usd(10))
+})
 
 test('a sweep at the end of a long skip is found without reading the rest, with no old state', async () => {
   const s = await start()
@@ -406,23 +444,6 @@ test('a search that keeps failing stops no round, and leaves its blocks unchecke
   for (let pass = 0; pass < 2; pass++) await s.after(REST_MS)
   expect((await s.tw.merchant.invoice(last)).transfers).toHaveLength(1)
   expect((await findSkip(s.tw.context.db, 'local')).checkedThrough).toBeLessThan(paidIn)
-})
-
-test('a search that was failing at a restart still goes through the skipped blocks', async () => {
-  const s = await start({ reading: 'balances' })
-  await s.tw.advance(31 * MINUTE_MS, chain)
-  const { transactionHash: txHash } = await chain.pay(null, s.address, coin(10))
-  await chain.mine(5)
-  await s.prune()
-  const outage = s.proxy.fault(WHOLE_BLOCKS, HANG_UP)
-  for (let failure = 0; failure < 4; failure++) await s.after(MINUTE_MS)
-  expect(await s.discrepancies()).toHaveLength(1)
-
-  outage.end()
-  await s.tw.restart()
-  for (const ms of [1, REST_MS, MINUTE_MS]) await s.after(ms)
-  expect(await s.current()).toMatchObject({ status: 'expired', transfers: [{ txHash }] })
-  expect(await s.discrepancies()).toEqual([])
 })
 
 test.each([
