@@ -26,6 +26,7 @@ export function beginSearch(discrepancy: Discrepancy, bounds: Bounds): Search {
   return {
     ...bounds,
     discrepancy,
+    origin: discrepancy,
     stage: isCoinArrival(discrepancy) ? 'balances' : 'newest',
     next: discrepancy.cursor.number,
     allowance: NEWEST_QUERIES,
@@ -113,7 +114,8 @@ async function walkBlocks(searcher: Searcher, alike: readonly Search[]): Promise
 async function bisect(searcher: Searcher, search: Search, all: readonly Search[]): Promise<void> {
   const { discrepancy, skipped } = search
   const isCoin = isCoinArrival(discrepancy)
-  const changes = await findChanges(searcher, discrepancy, search.floor)
+  const changes = search.changes ?? (await findChanges(searcher, search))
+  search.changes = changes
   const spans = changes.map(({ block }) => ({ from: block.number, to: block.number }))
   const isDone = (): boolean => search.stage === 'done'
 

@@ -1,17 +1,15 @@
-import type { CoinBalance } from '../../core/chain.ts'
 import { recordedBalance } from '../../core/holdings.ts'
 import { readSnapshot, type SnapshotQuery } from '../../gateways/evm/snapshot.ts'
 import { branchesDiffer, isFault } from '../../gateways/rpc-error.ts'
-import type { Discrepancy, Searcher } from './search.ts'
+import { type Change, isCoinArrival, type Search, type Searcher } from './search.ts'
 
-/** Changes to tell apart at one address in one search. Any more are found as one. */
+/** Changes to tell apart at one address in one search. */
 const MAX_CHANGES = 8
 const NO_STATE = /missing trie|pruned|historical state|state .*(not |un)available|archive/i
 /** Any other error means the same only if it comes this often, while the newest state is given. */
 const TRIES = 3
-
-/** A balance that the records do not explain. If not exact, it changed in that block or before. */
-export type Change = CoinBalance & { isExact: boolean }
+/** These mean it only once they have lasted, as a provider's archive nodes can be down alone. */
+const BACKEND_DOWN = /^HTTP 50[234]/
 
 type Guess = { number: number; isExact: boolean }
 
@@ -21,12 +19,11 @@ type Guess = { number: number; isExact: boolean }
  */
 export async function findChanges(
   { reader, chain, ancestor }: Searcher,
-  discrepancy: Discrepancy,
-  floor: number,
+  { discrepancy, floor, hasWaited }: Search,
 ): Promise<Change[]> {
   const { deposit, asset, actualBaseUnits, differenceBaseUnits, cursor } = discrepancy
   const sign = differenceBaseUnits > 0n ? 1n : -1n
-  const newest = { deposit, asset, amountBaseUnits: actualBaseUnits, block: cursor, isExact: false }
+  const isCoin = isCoinArrival(discrepancy)
 
   /** Gives nothing if the node lacks that state. Late money would count as on time, so it makes sure. */
   async function heldAt(at: SnapshotQuery['at']): Promise<bigint | undefined> {
@@ -36,7 +33,10 @@ export async function findChanges(
         return (await readSnapshot(reader, { ...query, at })).held(deposit, asset)
       } catch (error) {
         if (!isFault(error, 'refused', 'doubtful')) throw error
-        if (NO_STATE.test(error.message) || tries === TRIES) return undefined
+        if (NO_STATE.test(error.complaint)) return undefined
+        if (tries === TRIES && isCoin && !hasWaited && BACKEND_DOWN.test(error.complaint))
+          throw error
+        if (tries === TRIES) return undefined
       }
       // A node that cannot give the newest state either is failing, and this throws.
       await readSnapshot(reader, { ...query, at: 'latest' })
@@ -61,13 +61,20 @@ export async function findChanges(
     return { number: first, isExact }
   }
 
-  /** Checks a guess on the cursor's branch. Gives nothing if the node has dropped that state since. */
-  async function nextChange(after: number, explained: bigint): Promise<Change | undefined> {
-    const guess = await guessFirst(after, explained)
+  /** Checks a guess on the cursor's branch. If the node has dropped that state since, it moves up. */
+  async function check(
+    guess: Guess,
+    after: number,
+    explained: bigint,
+    stride = 1,
+  ): Promise<Change> {
     const block = await ancestor(guess.number)
     const { number, hash, parentHash } = block
     const held = hash === cursor.hash ? actualBaseUnits : await heldAt({ blockHash: hash })
-    if (held === undefined) return undefined
+    if (held === undefined) {
+      const later = { number: Math.min(number + stride, cursor.number), isExact: false }
+      return check(later, after, explained, stride * 2)
+    }
     if (unrecordedAt(number, held) <= explained) throw branchesDiffer(number)
     const change = { deposit, asset, amountBaseUnits: held, block }
     if (!guess.isExact || number - 1 <= after) return { ...change, isExact: guess.isExact }
@@ -81,8 +88,19 @@ export async function findChanges(
   const changes: Change[] = []
   let [explained, earliestMs] = [0n, discrepancy.invoice.createdAt]
   while (explained < sign * differenceBaseUnits) {
-    if (changes.length === MAX_CHANGES) return [...changes, newest]
-    const change = (await nextChange(changes.at(-1)?.block.number ?? floor, explained)) ?? newest
+    // The time of coin must not be guessed, so the next search goes on. Logs can show the rest.
+    if (changes.length === MAX_CHANGES) {
+      const rest = {
+        deposit,
+        asset,
+        amountBaseUnits: actualBaseUnits,
+        block: cursor,
+        isExact: false,
+      }
+      return isCoin ? changes : [...changes, rest]
+    }
+    const after = changes.at(-1)?.block.number ?? floor
+    const change = await check(await guessFirst(after, explained), after, explained)
     const { number, hash, timeMs } = change.block
     explained = unrecordedAt(number, change.amountBaseUnits)
     earliestMs = change.isExact ? timeMs : Math.min(earliestMs, timeMs)

@@ -9,6 +9,7 @@ import type { EvmClient } from '../../gateways/evm/client.ts'
 import type { EvmContext } from '../../services/rails/evm/context.ts'
 import type { Source } from '../source.ts'
 import { createBlindSpots } from './blind-spots.ts'
+import type { CheckTimes } from './check-times.ts'
 import {
   compareWith,
   differs,
@@ -34,10 +35,11 @@ export function createReconciliation(
   context: EvmContext,
   client: EvmClient,
   skipper: Skipper,
+  checkTimes: CheckTimes,
 ): Pick<Source, 'reconcile' | 'unfinished'> {
   const { db, clock } = context
   const { chain } = client
-  const searches = createSearches(context, client)
+  const searches = createSearches(context, client, checkTimes)
   const { lookIntoNewCode, lookIntoUnreadable } = createBlindSpots(context, chain)
 
   function isWorthSearching(holding: Holding): boolean {
@@ -98,6 +100,7 @@ export function createReconciliation(
 
       const reading = { context, client, cursor }
       const found = await readHoldings(reading, accounts, skipper)
+      checkTimes.noteCheck(cursor)
       await lookIntoNewCode(cursor, found)
       const awaitingLogs = await lookIntoUnreadable(cursor, accounts, found)
       const differing = found.filter(differs)

@@ -16,13 +16,16 @@ export type Discrepancy = {
   invoice: Pick<Row<'invoices'>, 'createdAt' | 'status'>
 }
 
+/** A balance that the records do not explain. If not exact, it changed in that block or before. */
+export type Change = CoinBalance & { isExact: boolean }
+
 /** The blocks that a search may look in. */
 export type Bounds = {
   /** A block up to which nothing can have been missed. */
   floor: number
   /** The blocks after `after`, up to `through`, may never have been read. */
   skipped: { after: number; through: number }
-  /** When every balance was last checked, if blocks have been skipped since. */
+  /** When the balances were last checked. */
   checkedAtMs?: number
 }
 
@@ -32,6 +35,8 @@ export type Bounds = {
  */
 export type Search = Bounds & {
   discrepancy: Discrepancy
+  /** Where it began. Its bounds are worth nothing if that block goes, or its records change. */
+  origin: Pick<Discrepancy, 'cursor' | 'actualBaseUnits'>
   stage: 'newest' | 'balances' | 'older' | 'done'
   /** The newest block that this stage has yet to look in. */
   next: number
@@ -39,6 +44,10 @@ export type Search = Bounds & {
   allowance: number
   /** Log queries went through the skipped blocks in vain, and may have been cut short. */
   doubtsLogs?: boolean
+  /** It has failed for so long that it will do without the past balances that it cannot get. */
+  hasWaited?: boolean
+  /** What past balances have shown, which the node may not be able to show again. */
+  changes?: Change[]
   chainTransfers: ChainTransfer[]
   balances: CoinBalance[]
 }

@@ -1,3 +1,5 @@
+import { recordedBalance } from '../../core/holdings.ts'
+import { MINUTE_MS } from '../../core/time.ts'
 import { findCheckpoint } from '../../db/queries/chains.ts'
 import { skippedBlocks } from '../../db/queries/watching.ts'
 import type { Row } from '../../db/schema/tables.ts'
@@ -9,12 +11,15 @@ import { CLOCK_SKEW_MS } from '../find-fork.ts'
 import { recordRepair } from '../progress.ts'
 import { beginSearch, nextMove } from './advance-search.ts'
 import { openAddressBook } from './block-range.ts'
-import type { Holding } from './holdings.ts'
+import type { CheckTimes } from './check-times.ts'
+import { type Holding, holdingAt } from './holdings.ts'
 import { scanSkippedLogs } from './scan-logs.ts'
 import type { Bounds, Discrepancy, Search, Searcher } from './search.ts'
 
 /** After this many calls, the watcher has its turn again. */
 const CALLS_PER_TURN = 60
+/** How long a provider's archive nodes are waited for. */
+const PATIENCE_MS = 10 * MINUTE_MS
 
 type Entry = { invoiceId: string; search: Search; failingSince?: number }
 
@@ -30,20 +35,30 @@ export type Searches = {
   entries(): Entry[]
 }
 
-export function createSearches(context: EvmContext, client: EvmClient): Searches {
+export function createSearches(
+  context: EvmContext,
+  client: EvmClient,
+  checkTimes: CheckTimes,
+): Searches {
   const { clock, log } = context
   const { chain } = client
   const entries = new Map<string, Entry>()
   const keyOf = ({ account, asset }: Holding): string => `${account.invoice.id} ${asset.address}`
 
+  async function begin(holding: Holding): Promise<Search> {
+    const bounds = await boundsOf(context, holding)
+    bounds.checkedAtMs ??= checkTimes.previousMs()
+    return beginSearch(discrepancyOf(holding), bounds)
+  }
+
   async function resume(holding: Holding): Promise<Entry> {
-    const discrepancy = discrepancyOf(holding)
     const known = entries.get(keyOf(holding))
-    if (known?.search.discrepancy.differenceBaseUnits === discrepancy.differenceBaseUnits) {
-      known.search.discrepancy = discrepancy
+    if (known && isMissingTheSame(known.search, holding)) {
+      known.search.discrepancy = discrepancyOf(holding)
+      known.search.hasWaited ||= clock() - (known.failingSince ?? clock()) >= PATIENCE_MS
       return known
     }
-    const search = beginSearch(discrepancy, await boundsOf(context, holding))
+    const search = await begin(holding)
     const entry = { invoiceId: holding.account.invoice.id, search }
     entries.set(keyOf(holding), entry)
     return entry
@@ -86,7 +101,7 @@ export function createSearches(context: EvmContext, client: EvmClient): Searches
       const found = { ...entry.search }
       await attempt([entry.search], async (searcher) => {
         if (await isOnBranch(searcher, found)) return void ended.set(holding, found)
-        entry.search = beginSearch(found.discrepancy, await boundsOf(context, holding))
+        entry.search = await begin(holding)
         throw branchesDiffer(cursor.number)
       })
     }
@@ -140,10 +155,20 @@ async function searching(
     })
 }
 
-/** A reorg may have come since an earlier step found these. */
+/** Another watcher may have recorded the money, and as much again have come since. */
+function isMissingTheSame({ discrepancy, origin }: Search, holding: Holding): boolean {
+  const at = { ...holdingAt(holding), blockNumber: origin.cursor.number }
+  const missingThen = origin.actualBaseUnits - recordedBalance(holding.account, at)
+  return [missingThen, holding.difference].every((one) => one === discrepancy.differenceBaseUnits)
+}
+
+/** A reorg may have come since an earlier step began the search, or found these. */
 async function isOnBranch({ ancestor }: Searcher, found: Search): Promise<boolean> {
-  for (const { block } of [...found.chainTransfers, ...found.balances])
-    if ((await ancestor(block.number)).hash !== block.hash) return false
+  const { cursor } = found.discrepancy
+  const blocks = [...found.chainTransfers, ...found.balances].map(({ block }) => block)
+  for (const block of [found.origin.cursor, ...blocks])
+    if (block.number > cursor.number || (await ancestor(block.number)).hash !== block.hash)
+      return false
   return true
 }
 

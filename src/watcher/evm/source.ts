@@ -9,6 +9,7 @@ import { isFault } from '../../gateways/rpc-error.ts'
 import { clientOf, type EvmContext } from '../../services/rails/evm/context.ts'
 import type { BlockReader, Source } from '../source.ts'
 import { openAddressBook, readBlockRange } from './block-range.ts'
+import { createCheckTimes } from './check-times.ts'
 import { createReconciliation } from './reconcile.ts'
 import { createSkipper } from './skip.ts'
 
@@ -16,6 +17,7 @@ export function createEvmSource(context: EvmContext, chain: EvmChain): Source {
   const { db } = context
   const client = clientOf(context, chain.id)
   const skipper = createSkipper(context, chain)
+  const checkTimes = createCheckTimes()
 
   function blockReader(reader: Endpoint): BlockReader {
     let book: AddressBook | undefined
@@ -28,7 +30,10 @@ export function createEvmSource(context: EvmContext, chain: EvmChain): Source {
         book ??= await openAddressBook(db)
         return readBlockRange({ reader, chain, book }, from, limit)
       },
-      skip: (cursor, head: Header) => skipper.skip(reader, cursor, head),
+      skip(cursor, head: Header) {
+        checkTimes.noteStart(cursor)
+        return skipper.skip(reader, cursor, head)
+      },
       coinBalances: (tip, invoiceIds) => coinBalances(reader, tip, invoiceIds),
     }
   }
@@ -62,7 +67,7 @@ export function createEvmSource(context: EvmContext, chain: EvmChain): Source {
   return {
     ...client,
     withReader: (task) => client.withReader((reader) => task(blockReader(reader))),
-    ...createReconciliation(context, client, skipper),
+    ...createReconciliation(context, client, skipper, checkTimes),
     glance: (addresses) => client.withReader((reader) => skipper.glance(reader, addresses)),
     reconcileBatch: Math.max(10, Math.floor(BALANCES_PER_CALL / chain.assets.length)),
   }

@@ -1,0 +1,189 @@
+import dns from 'node:dns'
+import { toHex } from 'viem'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
+import { createWatcher } from '../../../src/watcher/watcher.ts'
+import { useChain } from '../../support/chain.ts'
+import { MINUTE_MS } from '../../support/paying.ts'
+import { BALANCES, HANG_UP, httpError, rpcError } from '../../support/rpc-proxy.ts'
+import { coin, deployWallet, keepForReplay, startSkipping } from '../setup.ts'
+
+const chain = useChain()
+const WHOLE_BLOCKS = ({ method, params }) => method === 'eth_getBlockByNumber' && params[1]
+const PAST_BALANCES = (call) => BALANCES(call) && /^0x/.test(call.params[1])
+const LATE = { status: 'expired', exceptions: [{ kind: 'late_payment' }] }
+
+async function start(overrides) {
+  const wallet = await deployWallet(chain)
+  const s = await startSkipping(chain, overrides)
+  return {
+    ...s,
+    wallet,
+    passDeadline: () => s.tw.advance(31 * MINUTE_MS, chain),
+    /** The invoice after a poll in each of so many minutes. */
+    async afterMinutes(count, invoice = s.invoice) {
+      for (let minute = 0; minute < count; minute++) await s.after(MINUTE_MS)
+      return s.tw.merchant.invoice(invoice)
+    },
+  }
+}
+
+describe('late coin from a contract stays late', () => {
+  async function startLate(s) {
+    await s.passDeadline()
+    await s.wallet.pay(s.address, coin(10))
+    await chain.mine(8)
+    return s
+  }
+
+  test('after an error at a host whose name speaks of archives', async () => {
+    const s = await start()
+    const rpcUrls = [s.proxy.url.replace('127.0.0.1', 'archive.localhost')]
+    await s.tw.restart({ chains: [chain.config({ rpcUrls, pollIntervalMs: undefined })] })
+    const loopback = [{ address: '127.0.0.1', family: 4 }]
+    const lookup = vi.spyOn(dns, 'lookup')
+    lookup.mockImplementation((_host, _options, done) => process.nextTick(done, null, loopback))
+    onTestFinished(() => lookup.mockRestore())
+    await startLate(s)
+    s.proxy.fault(PAST_BALANCES, httpError(500, 'Internal Server Error'), { times: 1 })
+    expect(await s.afterMinutes(3)).toMatchObject(LATE)
+  })
+
+  test('while only the archive nodes are down', async () => {
+    const s = await startLate(await start())
+    const outage = s.proxy.fault(PAST_BALANCES, httpError(503, 'Service Unavailable'))
+    expect((await s.afterMinutes(3)).transfers).toEqual([])
+    outage.end()
+    expect(await s.afterMinutes(2)).toMatchObject(LATE)
+  })
+
+  test('if its block was found before the node dropped that state', async () => {
+    const s = await startLate(await start())
+    const outage = s.proxy.fault(WHOLE_BLOCKS, HANG_UP)
+    await s.afterMinutes(1)
+    await s.prune()
+    outage.end()
+    expect(await s.afterMinutes(3)).toMatchObject(LATE)
+  })
+
+  test('if the oldest state, which shows earlier dust, goes during the search', async () => {
+    const s = await start()
+    await chain.pay(null, s.address, 1n)
+    await chain.mine(5)
+    await s.prune()
+    const oldest = toHex((await chain.head()) + 1)
+    await chain.mine(10)
+    await startLate(s)
+    const { hash } = await chain.rpc('eth_getBlockByNumber', oldest, false)
+    const isOldest = (call) => BALANCES(call) && call.params[1].blockHash === hash
+    s.proxy.fault(isOldest, rpcError(-32000, 'missing trie node'))
+    expect(await s.afterMinutes(3)).toMatchObject(LATE)
+  })
+})
+
+test('archive nodes that stay down are waited for only ten minutes', async () => {
+  const s = await start()
+  const { transactionHash: txHash } = await chain.pay(null, s.address, coin(10))
+  await chain.mine(8)
+  s.proxy.fault(PAST_BALANCES, httpError(503, 'Service Unavailable'))
+  expect(await s.afterMinutes(12)).toMatchObject({ status: 'paid', transfers: [{ txHash }] })
+})
+
+test.each([
+  ['on time', 'paid'],
+  ['late', 'expired'],
+])('coin that comes %s after much dust is found in its own block', async (when, status) => {
+  const s = await start()
+  for (let dust = 0; dust < 10; dust++) await chain.pay(null, s.address, 1n)
+  if (when === 'late') await s.passDeadline()
+  const { blockNumber } = await s.wallet.pay(s.address, coin(10))
+  await chain.mine(3)
+  await s.passDeadline()
+  const invoice = await s.afterMinutes(3)
+  expect(invoice.status).toBe(status)
+  expect(invoice.transfers.at(-1).blockNumber).toBe(Number(blockNumber))
+})
+
+describe('a search begins again, and goes through all the skipped blocks,', () => {
+  test('if it was failing at a restart', async () => {
+    const s = await start({ reading: 'balances' })
+    await s.passDeadline()
+    const { transactionHash: txHash } = await chain.pay(null, s.address, coin(10))
+    await chain.mine(5)
+    await s.prune()
+    const outage = s.proxy.fault(WHOLE_BLOCKS, HANG_UP)
+    await s.afterMinutes(4)
+    expect(await s.discrepancies()).toHaveLength(1)
+
+    outage.end()
+    await s.tw.restart()
+    await s.after(1)
+    await s.after(14 * MINUTE_MS)
+    expect(await s.afterMinutes(1)).toMatchObject({ ...LATE, transfers: [{ txHash }] })
+    expect(await s.discrepancies()).toEqual([])
+  })
+
+  test('if a reorg has moved the payment', async () => {
+    const s = await start({ confirmations: 30, reading: 'balances' })
+    const payment = await chain.pay(null, s.address, coin(10))
+    const mineAgain = await keepForReplay(chain, payment)
+    const outage = s.proxy.fault(WHOLE_BLOCKS, HANG_UP)
+    await s.afterMinutes(1)
+    await chain.reorgFrom(Number(payment.blockNumber))
+    await chain.mine(140)
+    await s.passDeadline()
+    await mineAgain()
+    await chain.mine(125)
+    await s.prune()
+
+    outage.end()
+    const transfers = [{ txHash: payment.transactionHash }]
+    expect(await s.afterMinutes(5)).toMatchObject({ ...LATE, transfers })
+  })
+
+  test('if another watcher has recorded the payment, and an equal one has come', async () => {
+    const s = await start({ reading: 'balances' })
+    const first = await chain.pay(null, s.address, coin(5))
+    await chain.mine(3)
+    const outage = s.proxy.fault(WHOLE_BLOCKS, HANG_UP)
+    await s.afterMinutes(1)
+    outage.end()
+    const other = createWatcher(s.tw.context, s.tw.context.chains.get('local'))
+    while (await other.poll());
+
+    const second = await chain.pay(null, s.address, coin(5))
+    await chain.mine(3)
+    await s.prune()
+    expect((await s.afterMinutes(2)).transfers).toMatchObject(
+      [first, second].map(({ transactionHash }) => ({ txHash: transactionHash })),
+    )
+  })
+})
+
+describe('coin keeps its quote through an outage in which the market falls', () => {
+  const FALLEN = { rates: { fixed: { 'ETH/USD': '1960' } } }
+  const PAID = { status: 'paid', amountReceived: '10.00' }
+
+  test.each(['a skip', 'a reorg', 'a scan'])('with no block to it, after %s', async (how) => {
+    const s = await start(how === 'a scan' ? { reading: 'scan' } : {})
+    const invoice = await s.tw.merchant.createInvoice({ expiresInSeconds: 7_200 })
+    await s.after(14 * MINUTE_MS)
+    if (how === 'a reorg') await chain.reorgFrom(await chain.head())
+    await s.wallet.pay(invoice.depositAddress, coin(10))
+    await chain.mine(5)
+    await s.prune()
+    await s.tw.advance(40 * MINUTE_MS, chain)
+    await s.tw.restart(FALLEN)
+    expect(await s.afterMinutes(3, invoice)).toMatchObject(PAID)
+  })
+
+  test('from a contract and then from a wallet, just after the quote ended', async () => {
+    const s = await start()
+    const invoice = await s.tw.merchant.createInvoice({ expiresInSeconds: 7_200 })
+    await s.after(25 * MINUTE_MS)
+    await s.wallet.pay(invoice.depositAddress, coin(4))
+    await s.tw.advance(6 * MINUTE_MS, chain)
+    await chain.pay(null, invoice.depositAddress, coin(6))
+    await s.tw.restart(FALLEN)
+    expect(await s.afterMinutes(3, invoice)).toMatchObject(PAID)
+  })
+})
