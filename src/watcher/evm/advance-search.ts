@@ -30,6 +30,7 @@ export function beginSearch(discrepancy: Discrepancy, bounds: Bounds): Search {
     stage: isCoinArrival(discrepancy) ? 'balances' : 'newest',
     next: discrepancy.cursor.number,
     allowance: NEWEST_QUERIES,
+    waitedMs: 0,
     chainTransfers: [],
     balances: [],
   }

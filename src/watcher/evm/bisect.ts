@@ -1,6 +1,7 @@
 import { recordedBalance } from '../../core/holdings.ts'
+import { MINUTE_MS } from '../../core/time.ts'
 import { readSnapshot, type SnapshotQuery } from '../../gateways/evm/snapshot.ts'
-import { branchesDiffer, isFault } from '../../gateways/rpc-error.ts'
+import { branchesDiffer, isFault, type RpcError } from '../../gateways/rpc-error.ts'
 import { type Change, isCoinArrival, type Search, type Searcher } from './search.ts'
 
 /** Changes to tell apart at one address in one search. */
@@ -10,6 +11,7 @@ const NO_STATE = /missing trie|pruned|historical state|state .*(not |un)availabl
 const TRIES = 3
 /** These mean it only once they have lasted, as a provider's archive nodes can be down alone. */
 const BACKEND_DOWN = /^HTTP 50[234]/
+const PATIENCE_MS = 10 * MINUTE_MS
 
 type Guess = { number: number; isExact: boolean }
 
@@ -19,11 +21,13 @@ type Guess = { number: number; isExact: boolean }
  */
 export async function findChanges(
   { reader, chain, ancestor }: Searcher,
-  { discrepancy, floor, hasWaited }: Search,
+  { discrepancy, floor, waitedMs, leads = [] }: Search,
 ): Promise<Change[]> {
   const { deposit, asset, actualBaseUnits, differenceBaseUnits, cursor } = discrepancy
   const sign = differenceBaseUnits > 0n ? 1n : -1n
   const isCoin = isCoinArrival(discrepancy)
+  const newest = { deposit, asset, amountBaseUnits: actualBaseUnits, block: cursor, isExact: false }
+  let outage: RpcError | undefined
 
   /** Gives nothing if the node lacks that state. Late money would count as on time, so it makes sure. */
   async function heldAt(at: SnapshotQuery['at']): Promise<bigint | undefined> {
@@ -34,8 +38,7 @@ export async function findChanges(
       } catch (error) {
         if (!isFault(error, 'refused', 'doubtful')) throw error
         if (NO_STATE.test(error.complaint)) return undefined
-        if (tries === TRIES && isCoin && !hasWaited && BACKEND_DOWN.test(error.complaint))
-          throw error
+        if (tries === TRIES && BACKEND_DOWN.test(error.complaint)) outage = error
         if (tries === TRIES) return undefined
       }
       // A node that cannot give the newest state either is failing, and this throws.
@@ -85,22 +88,26 @@ export async function findChanges(
     return { ...change, isExact: earlier !== undefined }
   }
 
+  async function nextChange(after: number, explained: bigint): Promise<Change> {
+    const lead = leads.find(
+      ({ block: { number }, amountBaseUnits }) =>
+        number > after &&
+        number <= cursor.number &&
+        unrecordedAt(number, amountBaseUnits) > explained,
+    )
+    if (isCoin && lead && (await ancestor(lead.block.number)).hash === lead.block.hash) return lead
+
+    const change = await check(await guessFirst(after, explained), after, explained)
+    if (isCoin && outage && !change.isExact && waitedMs < PATIENCE_MS) throw outage
+    return change
+  }
+
   const changes: Change[] = []
   let [explained, earliestMs] = [0n, discrepancy.invoice.createdAt]
   while (explained < sign * differenceBaseUnits) {
     // The time of coin must not be guessed, so the next search goes on. Logs can show the rest.
-    if (changes.length === MAX_CHANGES) {
-      const rest = {
-        deposit,
-        asset,
-        amountBaseUnits: actualBaseUnits,
-        block: cursor,
-        isExact: false,
-      }
-      return isCoin ? changes : [...changes, rest]
-    }
-    const after = changes.at(-1)?.block.number ?? floor
-    const change = await check(await guessFirst(after, explained), after, explained)
+    if (changes.length === MAX_CHANGES) return isCoin ? changes : [...changes, newest]
+    const change = await nextChange(changes.at(-1)?.block.number ?? floor, explained)
     const { number, hash, timeMs } = change.block
     explained = unrecordedAt(number, change.amountBaseUnits)
     earliestMs = change.isExact ? timeMs : Math.min(earliestMs, timeMs)

@@ -1,24 +1,37 @@
-import type { BlockRef } from '../../core/chain.ts'
+import type { Address } from '../../core/chain.ts'
+import { MAX_WATCHED } from '../watched.ts'
 
-/** Tells how long coin that a scan could not see may have lain at an address. */
+/** When each open invoice's address was last seen to hold no new coin, by the chain's clock. */
 export type CheckTimes = {
-  /** Until there has been a check, the cursor that the watcher began with stands in for one. */
-  noteStart(cursor: BlockRef): void
-  noteCheck(cursor: BlockRef): void
-  /** The time of the block at which balances were checked before the present one. */
-  previousMs(): number | undefined
+  /** The watcher began at a block of this time, which stands in for the checks before that. */
+  noteStart(timeMs: number): void
+  note(addresses: readonly Address[], timeMs: number): void
+  /** `roundMs` is the time of the last round that checked every address, if there was one. */
+  lastOf(address: Address, roundMs: number | undefined): number | undefined
 }
 
 export function createCheckTimes(): CheckTimes {
-  let previous: BlockRef | undefined
-  let present: BlockRef | undefined
+  const times = new Map<Address, number>()
+  let othersMs: number | undefined
+
   return {
-    noteStart(cursor) {
-      present ??= cursor
+    noteStart(timeMs) {
+      othersMs ??= timeMs
     },
-    noteCheck(cursor) {
-      if (cursor.hash !== present?.hash) [previous, present] = [present, cursor]
+
+    note(addresses, timeMs) {
+      for (const address of addresses) {
+        times.delete(address)
+        times.set(address, timeMs)
+      }
+      // The oldest make room, and no address that is missing was checked after them.
+      for (const [address, oldestMs] of times) {
+        if (times.size <= MAX_WATCHED) break
+        times.delete(address)
+        othersMs = oldestMs
+      }
     },
-    previousMs: () => previous?.timeMs,
+
+    lastOf: (address, roundMs) => times.get(address) ?? roundMs ?? othersMs,
   }
 }

@@ -1,4 +1,6 @@
+import type { Address } from '../../core/chain.ts'
 import { newId } from '../../core/ids.ts'
+import { hasEnded } from '../../core/invoice/machine.ts'
 import type { Offer } from '../../core/invoice/quotes.ts'
 import { DAY_MS, MINUTE_MS } from '../../core/time.ts'
 import { allCursors } from '../../db/queries/chains.ts'
@@ -18,7 +20,8 @@ import {
   loadAccounts,
   readHoldings,
 } from './holdings.ts'
-import { createSearches } from './searches.ts'
+import { createSearchList } from './search-list.ts'
+import { searchOn } from './search-on.ts'
 import type { Skipper } from './skip.ts'
 
 /** A search that found nothing is not repeated sooner, unless the balance changes. */
@@ -39,7 +42,7 @@ export function createReconciliation(
 ): Pick<Source, 'reconcile' | 'unfinished'> {
   const { db, clock } = context
   const { chain } = client
-  const searches = createSearches(context, client, checkTimes)
+  const searches = createSearchList(context, checkTimes)
   const { lookIntoNewCode, lookIntoUnreadable } = createBlindSpots(context, chain)
 
   function isWorthSearching(holding: Holding): boolean {
@@ -56,7 +59,8 @@ export function createReconciliation(
     tries = MAX_SEARCHES,
   ): Promise<Holding[]> {
     const wanted = holdings.filter(isWorthSearching)
-    const ended = wanted.length > 0 ? await searches.advance(cursor, wanted) : []
+    const ended =
+      wanted.length > 0 ? await searchOn({ context, client, searches, cursor }, wanted) : []
     for (const holding of wanted) {
       const failingSince = searches.entryOf(holding)?.failingSince ?? clock()
       if (clock() - failingSince >= REPORT_FAILURE_MS && !standingReport(holding))
@@ -100,7 +104,7 @@ export function createReconciliation(
 
       const reading = { context, client, cursor }
       const found = await readHoldings(reading, accounts, skipper)
-      checkTimes.noteCheck(cursor)
+      checkTimes.note(openWithoutNewCoin(found), cursor.timeMs)
       await lookIntoNewCode(cursor, found)
       const awaitingLogs = await lookIntoUnreadable(cursor, accounts, found)
       const differing = found.filter(differs)
@@ -129,6 +133,13 @@ export function createReconciliation(
       return withSurplus
     },
   }
+}
+
+function openWithoutNewCoin(holdings: readonly Holding[]): Address[] {
+  return holdings
+    .filter((holding) => !holding.asset.address && !differs(holding))
+    .map(({ account }) => account.invoice)
+    .flatMap(({ status, address }) => (status === 'paid' || hasEnded(status) ? [] : address))
 }
 
 function reportOn({ account, asset }: Holding): Row<'discrepancies'> | undefined {

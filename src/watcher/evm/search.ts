@@ -25,7 +25,7 @@ export type Bounds = {
   floor: number
   /** The blocks after `after`, up to `through`, may never have been read. */
   skipped: { after: number; through: number }
-  /** When the balances were last checked. */
+  /** When the address was last seen without the money. */
   checkedAtMs?: number
 }
 
@@ -44,10 +44,12 @@ export type Search = Bounds & {
   allowance: number
   /** Log queries went through the skipped blocks in vain, and may have been cut short. */
   doubtsLogs?: boolean
-  /** It has failed for so long that it will do without the past balances that it cannot get. */
-  hasWaited?: boolean
+  /** For how long it has been tried in vain. */
+  waitedMs: number
   /** What past balances have shown, which the node may not be able to show again. */
   changes?: Change[]
+  /** The same from an earlier search for this holding. They hold if their blocks have stayed. */
+  leads?: Change[]
   chainTransfers: ChainTransfer[]
   balances: CoinBalance[]
 }

@@ -31,7 +31,7 @@ export function createEvmSource(context: EvmContext, chain: EvmChain): Source {
         return readBlockRange({ reader, chain, book }, from, limit)
       },
       skip(cursor, head: Header) {
-        checkTimes.noteStart(cursor)
+        checkTimes.noteStart(cursor.timeMs)
         return skipper.skip(reader, cursor, head)
       },
       coinBalances: (tip, invoiceIds) => coinBalances(reader, tip, invoiceIds),
@@ -68,7 +68,11 @@ export function createEvmSource(context: EvmContext, chain: EvmChain): Source {
     ...client,
     withReader: (task) => client.withReader((reader) => task(blockReader(reader))),
     ...createReconciliation(context, client, skipper, checkTimes),
-    glance: (addresses) => client.withReader((reader) => skipper.glance(reader, addresses)),
+    async glance(addresses) {
+      const glance = await client.withReader((reader) => skipper.glance(reader, addresses))
+      if (glance && !glance.hasChanged) checkTimes.note(addresses, glance.headTimeMs)
+      return glance
+    },
     reconcileBatch: Math.max(10, Math.floor(BALANCES_PER_CALL / chain.assets.length)),
   }
 }

@@ -2,14 +2,15 @@ import dns from 'node:dns'
 import { toHex } from 'viem'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { createWatcher } from '../../../src/watcher/watcher.ts'
-import { useChain } from '../../support/chain.ts'
+import { usd, useChain } from '../../support/chain.ts'
 import { MINUTE_MS } from '../../support/paying.ts'
-import { BALANCES, HANG_UP, httpError, rpcError } from '../../support/rpc-proxy.ts'
+import { ANY, BALANCES, HANG_UP, httpError, rpcError } from '../../support/rpc-proxy.ts'
 import { coin, deployWallet, keepForReplay, startSkipping } from '../setup.ts'
 
 const chain = useChain()
 const WHOLE_BLOCKS = ({ method, params }) => method === 'eth_getBlockByNumber' && params[1]
 const PAST_BALANCES = (call) => BALANCES(call) && /^0x/.test(call.params[1])
+const DOWN = httpError(503, 'Service Unavailable')
 const LATE = { status: 'expired', exceptions: [{ kind: 'late_payment' }] }
 
 async function start(overrides) {
@@ -50,19 +51,45 @@ describe('late coin from a contract stays late', () => {
 
   test('while only the archive nodes are down', async () => {
     const s = await startLate(await start())
-    const outage = s.proxy.fault(PAST_BALANCES, httpError(503, 'Service Unavailable'))
+    const outage = s.proxy.fault(PAST_BALANCES, DOWN)
     expect((await s.afterMinutes(3)).transfers).toEqual([])
     outage.end()
     expect(await s.afterMinutes(2)).toMatchObject(LATE)
   })
 
-  test('if its block was found before the node dropped that state', async () => {
+  test('if they are the last to come back from a long outage', async () => {
     const s = await startLate(await start())
+    const archiveOutage = s.proxy.fault(PAST_BALANCES, DOWN)
+    await s.afterMinutes(1)
+    const outage = s.proxy.fault(ANY, DOWN)
+    await expect(s.after(11 * MINUTE_MS)).rejects.toThrow('HTTP 503')
+    outage.end()
+    await s.afterMinutes(1)
+    archiveOutage.end()
+    expect(await s.afterMinutes(2)).toMatchObject(LATE)
+  })
+
+  test('with no wait for archive nodes, if recent state shows its block', async () => {
+    const s = await start()
+    await chain.mine(30)
+    await startLate(s)
+    const oldest = (await chain.head()) - 9
+    s.proxy.fault((call) => PAST_BALANCES(call) && Number(call.params[1]) < oldest, DOWN)
+    expect(await s.afterMinutes(2)).toMatchObject(LATE)
+  })
+
+  test.each([
+    ['nothing', () => {}],
+    ['dust', (s) => chain.pay(null, s.address, 1n)],
+    ['a reorg of a later block', async () => chain.reorgFrom(await chain.head())],
+  ])('if its block was found before the node dropped that state, and %s came', async (_, come) => {
+    const s = await startLate(await start({ reading: 'balances' }))
     const outage = s.proxy.fault(WHOLE_BLOCKS, HANG_UP)
     await s.afterMinutes(1)
+    await come(s)
     await s.prune()
     outage.end()
-    expect(await s.afterMinutes(3)).toMatchObject(LATE)
+    expect(await s.afterMinutes(4)).toMatchObject(LATE)
   })
 
   test('if the oldest state, which shows earlier dust, goes during the search', async () => {
@@ -80,12 +107,26 @@ describe('late coin from a contract stays late', () => {
   })
 })
 
-test('archive nodes that stay down are waited for only ten minutes', async () => {
+test('archive nodes that stay down are waited for only ten minutes, though dust comes', async () => {
   const s = await start()
   const { transactionHash: txHash } = await chain.pay(null, s.address, coin(10))
   await chain.mine(8)
-  s.proxy.fault(PAST_BALANCES, httpError(503, 'Service Unavailable'))
-  expect(await s.afterMinutes(12)).toMatchObject({ status: 'paid', transfers: [{ txHash }] })
+  s.proxy.fault(PAST_BALANCES, DOWN)
+  await s.afterMinutes(6)
+  await chain.pay(null, s.address, 1n)
+  expect(await s.afterMinutes(6)).toMatchObject({ status: 'paid', transfers: [{ txHash }, {}] })
+})
+
+test('many failing searches neither keep the watcher busy nor hold up one that works', async () => {
+  const s = await start({ reading: 'balances' })
+  for (let count = 0; count < 7; count++)
+    await chain.pay(null, (await s.tw.merchant.createInvoice()).depositAddress, coin(10))
+  await chain.pay(chain.usdc, s.address, usd(10))
+  await chain.mine(150)
+  s.proxy.fault(PAST_BALANCES, DOWN)
+  const watcher = createWatcher(s.tw.context, s.tw.context.chains.get('local'))
+  for (let polls = 1; await watcher.poll(); polls++) expect(polls).toBeLessThan(10)
+  expect((await s.current()).status).toBe('paid')
 })
 
 test.each([
@@ -176,6 +217,20 @@ describe('coin keeps its quote through an outage in which the market falls', () 
     expect(await s.afterMinutes(3, invoice)).toMatchObject(PAID)
   })
 
+  test('with no block to it, though a round of a scan checks other invoices first', async () => {
+    const s = await start({ reading: 'scan' })
+    const create = () => s.tw.merchant.createInvoice({ expiresInSeconds: 7_200 })
+    for (let count = 0; count < 200; count++) await create()
+    const invoice = await create()
+    await s.after(14 * MINUTE_MS)
+    await s.wallet.pay(invoice.depositAddress, coin(10))
+    await chain.mine(5)
+    await s.prune()
+    await s.tw.advance(40 * MINUTE_MS, chain)
+    await s.tw.restart(FALLEN)
+    expect(await s.afterMinutes(4, invoice)).toMatchObject(PAID)
+  })
+
   test('from a contract and then from a wallet, just after the quote ended', async () => {
     const s = await start()
     const invoice = await s.tw.merchant.createInvoice({ expiresInSeconds: 7_200 })
@@ -186,4 +241,16 @@ describe('coin keeps its quote through an outage in which the market falls', () 
     await s.tw.restart(FALLEN)
     expect(await s.afterMinutes(3, invoice)).toMatchObject(PAID)
   })
+})
+
+test('coin with no block gets no quote that had ended at the last glance at its address', async () => {
+  const s = await start({ reading: 'balances' })
+  const invoice = await s.tw.merchant.createInvoice({ expiresInSeconds: 7_200 })
+  await s.after(28 * MINUTE_MS)
+  await s.tw.restart({ rates: { fixed: { 'ETH/USD': '1800' } } })
+  await s.afterMinutes(12)
+  await s.wallet.pay(invoice.depositAddress, coin(10))
+  await chain.mine(5)
+  await s.prune()
+  expect((await s.afterMinutes(2, invoice)).amountReceived).toBe('9.00')
 })
