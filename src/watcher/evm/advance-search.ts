@@ -116,7 +116,7 @@ async function bisect(searcher: Searcher, search: Search, all: readonly Search[]
   const { discrepancy, skipped } = search
   const isCoin = isCoinArrival(discrepancy)
   const changes = search.changes ?? (await findChanges(searcher, search))
-  search.changes = changes
+  Object.assign(search, { changes, waitedMs: 0 })
   const spans = changes.map(({ block }) => ({ from: block.number, to: block.number }))
   const isDone = (): boolean => search.stage === 'done'
 

@@ -8,7 +8,7 @@ import { CLOCK_SKEW_MS } from '../find-fork.ts'
 import { beginSearch } from './advance-search.ts'
 import type { CheckTimes } from './check-times.ts'
 import { type Holding, holdingAt } from './holdings.ts'
-import { type Bounds, type Discrepancy, isCoinArrival, type Search } from './search.ts'
+import { type Bounds, type Change, type Discrepancy, isCoinArrival, type Search } from './search.ts'
 
 /** A longer gap between two tries is an outage of the whole provider, or of the server. */
 const LONGEST_PAUSE_MS = MINUTE_MS
@@ -44,8 +44,8 @@ export function createSearchList({ db, clock }: Context, checkTimes: CheckTimes)
   }
 
   async function beginAgain(entry: Entry, holding: Holding): Promise<void> {
-    const { discrepancy, changes, waitedMs, checkedAtMs } = entry.search
-    const leads = isCoinArrival(discrepancy) ? (changes ?? entry.search.leads) : []
+    const { waitedMs, checkedAtMs } = entry.search
+    const leads = leadsFrom(entry.search, holding)
     entry.search = { ...(await begin(holding)), leads, waitedMs, checkedAtMs }
   }
 
@@ -60,12 +60,13 @@ export function createSearchList({ db, clock }: Context, checkTimes: CheckTimes)
       const known = entries.get(keyOf(holding))
       const entry = known ?? { invoiceId, search: await begin(holding), resumedAt: clock() }
       entries.set(keyOf(holding), entry)
-      if (isMissingTheSame(entry.search, holding)) entry.search.discrepancy = discrepancyOf(holding)
-      else await beginAgain(entry, holding)
-
-      if (entry.failingSince !== undefined)
-        entry.search.waitedMs += Math.min(Math.abs(clock() - entry.resumedAt), LONGEST_PAUSE_MS)
+      const { search, failingSince, resumedAt } = entry
+      if (failingSince !== undefined && search.stage === 'balances' && !search.changes)
+        search.waitedMs += Math.min(Math.abs(clock() - resumedAt), LONGEST_PAUSE_MS)
       entry.resumedAt = clock()
+
+      if (isMissingTheSame(search, holding)) search.discrepancy = discrepancyOf(holding)
+      else await beginAgain(entry, holding)
       return entry
     },
 
@@ -82,6 +83,15 @@ function isMissingTheSame({ discrepancy, origin }: Search, holding: Holding): bo
   const at = { ...holdingAt(holding), blockNumber: origin.cursor.number }
   const missingThen = origin.actualBaseUnits - recordedBalance(holding.account, at)
   return [missingThen, holding.difference].every((one) => one === discrepancy.differenceBaseUnits)
+}
+
+/** A sweep that has been recorded since can uncover a payment before one that was found. */
+function leadsFrom({ discrepancy, changes, leads = [] }: Search, holding: Holding): Change[] {
+  if (!isCoinArrival(discrepancy)) return []
+  return (changes ?? leads).filter(({ block }) => {
+    const at = { ...holdingAt(holding), blockNumber: block.number }
+    return recordedBalance(discrepancy.movements, at) === recordedBalance(holding.account, at)
+  })
 }
 
 function discrepancyOf({ account, asset, actual, difference, cursor }: Holding): Discrepancy {

@@ -46,14 +46,22 @@ export async function searchOn(
     }
   }
 
-  for (const group of inTurn([...active.values()])) {
+  async function takeTurn(group: readonly Entry[]): Promise<void> {
     for (let calls = 0; calls < CALLS_PER_TURN; ) {
-      const move = nextMove(group.filter((search) => active.has(search)))
+      const move = nextMove(group.map(({ search }) => search).filter((one) => active.has(one)))
       if (!move) break
       await attempt(move.searches, move.make)
       calls += move.cost
     }
   }
+
+  const entries = [...active.values()]
+  const retries = dueForRetry(entries)
+  await takeTurn(entries.filter(isWorking))
+  await takeTurn(retries)
+  // If nothing failed this time, the provider is back, and the other retries need not wait.
+  if (retries.some(isWorking) && active.size === entries.length)
+    for (const entry of entries) entry.failingSince = undefined
 
   const ended = new Map<Holding, Search>()
   for (const holding of holdings) {
@@ -83,14 +91,16 @@ export async function searchOn(
   return [...ended.keys()]
 }
 
-/** The searches that work, and then the failing ones that have waited longest for another try. */
-function inTurn(entries: readonly Entry[]): Search[][] {
-  const working = entries.filter(({ failingSince }) => failingSince === undefined)
-  const failing = entries.filter(({ failingSince }) => failingSince !== undefined)
+/** The failing searches take turns, so that none keeps another from being tried. */
+function dueForRetry(entries: readonly Entry[]): Entry[] {
+  const failing = entries.filter((entry) => !isWorking(entry))
   if (failing.every(({ hasHadTurn }) => hasHadTurn))
     for (const entry of failing) entry.hasHadTurn = false
-  const due = failing.filter(({ hasHadTurn }) => !hasHadTurn)
-  return [working, due].map((group) => group.map(({ search }) => search))
+  return failing.filter(({ hasHadTurn }) => !hasHadTurn)
+}
+
+function isWorking({ failingSince }: Entry): boolean {
+  return failingSince === undefined
 }
 
 type Task = (searcher: Searcher) => Promise<void>

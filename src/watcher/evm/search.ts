@@ -44,7 +44,7 @@ export type Search = Bounds & {
   allowance: number
   /** Log queries went through the skipped blocks in vain, and may have been cut short. */
   doubtsLogs?: boolean
-  /** For how long it has been tried in vain. */
+  /** For how long past balances have been asked for in vain. */
   waitedMs: number
   /** What past balances have shown, which the node may not be able to show again. */
   changes?: Change[]

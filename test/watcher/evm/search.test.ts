@@ -1,8 +1,11 @@
 import dns from 'node:dns'
 import { toHex } from 'viem'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
+import { findInvoices } from '../../../src/db/queries/invoices.ts'
+import { FACTORY_DEPLOYMENT } from '../../../src/gateways/evm/factory.ts'
 import { createWatcher } from '../../../src/watcher/watcher.ts'
 import { usd, useChain } from '../../support/chain.ts'
+import { sweep } from '../../support/contracts.ts'
 import { MINUTE_MS } from '../../support/paying.ts'
 import { ANY, BALANCES, HANG_UP, httpError, rpcError } from '../../support/rpc-proxy.ts'
 import { coin, deployWallet, keepForReplay, startSkipping } from '../setup.ts'
@@ -69,6 +72,19 @@ describe('late coin from a contract stays late', () => {
     expect(await s.afterMinutes(2)).toMatchObject(LATE)
   })
 
+  test('if they fail just after a long failure of another kind', async () => {
+    const s = await start({ reading: 'balances' })
+    await chain.pay(null, s.address, 1n)
+    const outage = s.proxy.fault(WHOLE_BLOCKS, HANG_UP)
+    await s.afterMinutes(12)
+    outage.end()
+    await startLate(s)
+    const archiveOutage = s.proxy.fault(PAST_BALANCES, DOWN)
+    await s.afterMinutes(1)
+    archiveOutage.end()
+    expect(await s.afterMinutes(3)).toMatchObject(LATE)
+  })
+
   test('with no wait for archive nodes, if recent state shows its block', async () => {
     const s = await start()
     await chain.mine(30)
@@ -117,16 +133,23 @@ test('archive nodes that stay down are waited for only ten minutes, though dust 
   expect(await s.afterMinutes(6)).toMatchObject({ status: 'paid', transfers: [{ txHash }, {}] })
 })
 
-test('many failing searches neither keep the watcher busy nor hold up one that works', async () => {
+test('many failing searches keep nothing busy, hold up no other, and all end with the outage', async () => {
   const s = await start({ reading: 'balances' })
   for (let count = 0; count < 7; count++)
     await chain.pay(null, (await s.tw.merchant.createInvoice()).depositAddress, coin(10))
   await chain.pay(chain.usdc, s.address, usd(10))
   await chain.mine(150)
-  s.proxy.fault(PAST_BALANCES, DOWN)
+  const outage = s.proxy.fault(PAST_BALANCES, DOWN)
   const watcher = createWatcher(s.tw.context, s.tw.context.chains.get('local'))
-  for (let polls = 1; await watcher.poll(); polls++) expect(polls).toBeLessThan(10)
-  expect((await s.current()).status).toBe('paid')
+  async function paidAtRest() {
+    for (let polls = 1; await watcher.poll(); polls++) expect(polls).toBeLessThan(10)
+    return (await s.tw.merchant.ok('GET', '/v1/invoices?status=paid')).data
+  }
+  expect(await paidAtRest()).toMatchObject([{ id: s.invoice.id }])
+
+  outage.end()
+  await s.tw.advance(20_000, chain)
+  expect(await paidAtRest()).toHaveLength(8)
 })
 
 test.each([
@@ -142,6 +165,27 @@ test.each([
   const invoice = await s.afterMinutes(3)
   expect(invoice.status).toBe(status)
   expect(invoice.transfers.at(-1).blockNumber).toBe(Number(blockNumber))
+})
+
+test('a sweep that is recorded during a search uncovers an earlier payment', async () => {
+  await chain.send(FACTORY_DEPLOYMENT)
+  const s = await start({ reading: 'balances' })
+  const [{ salt }] = await findInvoices(s.tw.context.db, [s.invoice.id])
+  const payments = [await chain.pay(null, s.address, coin(10))]
+  await chain.mine(5)
+  await s.afterMinutes(1)
+  payments.push(await chain.pay(null, s.address, coin(5)))
+  await sweep(chain, salt, null)
+  payments.push(await chain.pay(null, s.address, coin(12)))
+  await chain.mine(5)
+  const outage = s.proxy.fault(WHOLE_BLOCKS, HANG_UP)
+  await s.after(14 * MINUTE_MS)
+  await s.afterMinutes(1)
+
+  outage.end()
+  expect((await s.afterMinutes(2)).transfers).toMatchObject(
+    payments.map(({ transactionHash }) => ({ txHash: transactionHash })),
+  )
 })
 
 describe('a search begins again, and goes through all the skipped blocks,', () => {
