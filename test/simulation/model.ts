@@ -97,7 +97,11 @@ function allowedStatuses(evidence) {
     sure.some(({ block }) => block.timeMs <= told.deadline) ||
     keptCards.some((card) => card.at <= told.deadline || inherited.includes(card))
   const early = [...sure.filter(({ block }) => block.timeMs <= told.deadline), ...taken]
-  const mayBeEmptied = overdrawn > 0 && low(early) - overdrawn < dust.high
+  // A dispute that is won may be won too late.
+  const mostOverdrawn = sum(cards, ({ amount, refunded = 0, dispute }) =>
+    Math.max(0, refunded + (dispute?.amount ?? 0) - Number(amount)),
+  )
+  const mayBeEmptied = mostOverdrawn > 0 && low(early) - mostOverdrawn < dust.high
   // A reorg opens a fresh window, and coin whose block cannot be found is taken to be on time.
   const worthy = possible.filter((payment) => high([payment]) >= dust.low - EPSILON)
   const mayCount =
