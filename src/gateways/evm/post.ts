@@ -1,3 +1,4 @@
+import { isAscii } from 'node:buffer'
 import { unescape as unescapeUrl } from 'node:querystring'
 import { promisify } from 'node:util'
 import { gunzip } from 'node:zlib'
@@ -39,6 +40,7 @@ export function posterTo(url: string): (body: string) => Promise<Reply> {
     const bytes = isZipped
       ? await promisify(gunzip)(sent, { maxOutputLength: MAX_RESPONSE_BYTES })
       : sent
-    return { status: response.statusCode, text: bytes.toString() }
+    // Megabytes of logs are ASCII, which needs no decoding.
+    return { status: response.statusCode, text: bytes.toString(isAscii(bytes) ? 'latin1' : 'utf8') }
   }
 }
