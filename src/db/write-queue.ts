@@ -41,10 +41,16 @@ export function createWriteQueue(connection: Connection): WriteQueue {
     }
   }
 
+  /** A savepoint copies every page that is changed, and with no others to protect it is not needed. */
+  async function runAlone(write: Write): Promise<() => void> {
+    const result = await write.work()
+    return () => write.resolve(result)
+  }
+
   async function commit(batch: readonly Write[]): Promise<void> {
     try {
       const answers: (() => void)[] = []
-      for (const write of batch) answers.push(await attempt(write))
+      for (const write of batch) answers.push(await (batch.length > 1 ? attempt : runAlone)(write))
       connection.exec('commit')
       for (const answer of answers) answer()
     } catch (error) {
