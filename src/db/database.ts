@@ -6,8 +6,12 @@ import type { Tables } from './schema/tables.ts'
 export type Session = {
   sql: Pick<NodePgDatabase, 'select' | 'selectDistinct' | 'insert' | 'update' | 'delete'>
   tables: Tables
-  /** One parameter holds the whole list, so the query has one shape and no limit on length. */
-  isInJsonList(column: Column, json: Placeholder): SQL
+  /**
+   * One parameter holds the whole list, so the query has one shape and no limit on length.
+   *
+   * @param isSparse The column has an index of its own, and few of the values will be in it.
+   */
+  isInJsonList(column: Column, json: Placeholder, isSparse?: boolean): SQL
 }
 
 type Lockable = { for(strength: 'no key update'): unknown }

@@ -102,6 +102,11 @@ function sessionOn(connection: Connection): Session {
   return {
     sql: queries as Session['sql'],
     tables: sqliteTables,
-    isInJsonList: (column, json) => sql`${column} in (select value from json_each(${json}))`,
+    isInJsonList(column, json, isSparse) {
+      const values = sql`select value from json_each(${json})`
+      // SQLite sorts the list first, which is a waste for the values that match nothing.
+      if (isSparse) values.append(sql` where value in (select ${column} from ${column.table})`)
+      return sql`${column} in (${values})`
+    },
   }
 }

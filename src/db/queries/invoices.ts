@@ -22,11 +22,13 @@ export const findInvoices = preparedForList(({ sql, tables: { invoices } }, isLi
   sql.select().from(invoices).where(isListed(invoices.id)),
 )
 
-export const invoiceIdsAt = preparedForList(({ sql, tables: { invoices } }, isListed) =>
-  sql
-    .select({ id: invoices.id, address: invoices.address })
-    .from(invoices)
-    .where(isListed(invoices.address)),
+export const invoiceIdsAt = preparedForList(
+  ({ sql, tables: { invoices } }, isListed) =>
+    sql
+      .select({ id: invoices.id, address: invoices.address })
+      .from(invoices)
+      .where(isListed(invoices.address)),
+  { isSparse: true },
 )
 
 export const invoiceVersions = preparedForList(({ sql, tables: { invoices } }, isListed) =>

@@ -47,9 +47,10 @@ export function prepared<Result, Values extends object = object, On extends Sess
 /** A query for the rows whose column has any value in a list, which may be of any length. */
 export function preparedForList<Row, On extends Session = Session>(
   build: (session: On, isListed: (column: Column) => SQL) => Query<Row[]>,
+  { isSparse = false } = {},
 ): (session: On, list: readonly string[]) => Promise<Row[]> {
   const query = prepared((session: On, at: Slots<{ json: string }>) =>
-    build(session, (column) => session.isInJsonList(column, at.json)),
+    build(session, (column) => session.isInJsonList(column, at.json, isSparse)),
   )
   return async (session, list) =>
     list.length > 0 ? query(session, { json: JSON.stringify(list) }) : []
