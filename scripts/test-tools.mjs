@@ -2,7 +2,23 @@ import { spawnSync } from 'node:child_process'
 import { existsSync } from 'node:fs'
 import { delimiter, join } from 'node:path'
 
+const POSTGRES_VERSIONS = [18, 17, 16, 15, 14, 13]
+
 const TOOLS = {
+  postgres: {
+    setting: 'POSTGRES_SERVER',
+    // Neither Debian nor Homebrew puts the server on the PATH.
+    candidates: [
+      'postgres',
+      ...POSTGRES_VERSIONS.flatMap((version) => [
+        `/usr/lib/postgresql/${version}/bin/postgres`,
+        `/opt/homebrew/opt/postgresql@${version}/bin/postgres`,
+        `/usr/local/opt/postgresql@${version}/bin/postgres`,
+      ]),
+    ],
+    apt: 'postgresql',
+    brew: 'brew install postgresql@17',
+  },
   redis: {
     setting: 'REDIS_SERVER',
     candidates: ['redis-server', 'valkey-server'],
@@ -27,7 +43,7 @@ function findProgram(name) {
   return folders.map((folder) => join(folder, name)).find((path) => existsSync(path))
 }
 
-/** The path of `redis` or `chromium`: from its environment variable, or wherever it is installed. */
+/** The path of one of `TOOLS`: from its environment variable, or wherever it is installed. */
 export function findTool(tool) {
   const { setting, candidates } = TOOLS[tool]
   return process.env[setting] || candidates.map(findProgram).find(Boolean)

@@ -91,7 +91,7 @@ type Values = (string | number | null)[]
 type Digest = { rows: number; sum: bigint }
 
 /** Every table of the schema, each after those that it refers to. */
-export function tablesInOrder(): Table[] {
+function tablesInOrder(): Table[] {
   const ordered = new Set<PgTable>()
   function add(table: PgTable): void {
     for (const key of getTableConfig(table).foreignKeys) {

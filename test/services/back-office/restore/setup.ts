@@ -1,11 +1,13 @@
+import { execFile } from 'node:child_process'
 import { copyFileSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
+import { promisify } from 'node:util'
 import Sqlite from 'better-sqlite3'
 import { backUp } from '../../../../src/db/backup.ts'
-import { tablesInOrder } from '../../../../src/db/copy-to-postgres.ts'
-import { openDatabase } from '../../../../src/db/open.ts'
-import { emptyDatabase, queryPostgres, scratchFolder } from '../../../support/storage.ts'
+import { postgresProgram } from '../../../support/postgres.ts'
+import { emptyDatabase, scratchFolder } from '../../../support/storage.ts'
 
+const run = promisify(execFile)
 const newFile = () => join(scratchFolder(), 'copy.db')
 
 /** Ways to copy a live database. Each gives a database that a server can start on. */
@@ -27,22 +29,10 @@ export const COPIES = {
     return restored
   },
 
-  /** As `pg_restore` does, this writes every row anew. The test server has no such program. */
   async 'a PostgreSQL dump'({ config }) {
-    const url = await emptyDatabase('postgres')
-    await (await openDatabase(url)).close()
-    const tables = tablesInOrder()
-    const lists = tables.map(({ name }) => `(select json_agg(t)::text from ${name} t) as ${name}`)
-    const [dump] = await queryPostgres(config.database, `select ${lists}`)
-    const statements = tables.flatMap(({ name, columns }) => [
-      `insert into ${name} select * from json_populate_recordset(null::${name}, $j$${dump[name] ?? '[]'}$j$)`,
-      ...columns
-        .filter(({ type }) => type === 'bigserial')
-        .map(
-          (column) => `select setval(pg_get_serial_sequence('${name}', '${column.name}'), 9999)`,
-        ),
-    ])
-    await queryPostgres(url, statements.join(';'))
+    const [dump, url] = [newFile(), await emptyDatabase('postgres')]
+    await run(postgresProgram('pg_dump'), ['--format=custom', `--file=${dump}`, config.database])
+    await run(postgresProgram('pg_restore'), [`--dbname=${url}`, dump])
     return url
   },
 }
