@@ -47,7 +47,9 @@ export function dashboardRoutes(
       path,
       query: request.query,
       chains: context.chains,
-      viewer: { name: signedIn.name, isAdmin },
+      publicUrl: context.publicUrl,
+      timeZone: request.timeZone,
+      viewer: { name: signedIn.name, role: request.role, isAdmin },
       merchant,
       merchants: others?.data ?? [],
       navigation: navigationFor(isAdmin, section),
@@ -86,7 +88,17 @@ async function readRequest(
     ? { role: 'merchant', id: merchantId }
     : principal
   return {
-    request: { context, principal, merchantId, readAs, id: '', query, isReplay: false },
+    request: {
+      context,
+      principal,
+      role: `${principal.role}_key`,
+      timeZone: merchant?.timeZone ?? 'UTC',
+      merchantId,
+      readAs,
+      id: '',
+      query,
+      isReplay: false,
+    },
     merchant,
   }
 }

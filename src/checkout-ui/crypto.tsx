@@ -1,10 +1,10 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import { encode } from 'uqr'
 import { walletChain } from '../core/evm.ts'
 import type { PaymentOptionView } from '../services/payments/records/present-invoice.ts'
 import type { SeenTransfer, WalletOffer } from './browser/offer.ts'
 import { Icon } from './icons.tsx'
 import { Amount, Row } from './parts.tsx'
+import { QrCode } from './qr-code.tsx'
 import { choiceOf, linkTo, networkOf, shownTransfers, type View } from './view.ts'
 
 type Props = View & { option: PaymentOptionView }
@@ -85,22 +85,6 @@ function Copy({ id, value, label, done }: CopyProps): JSX.Element {
       <Icon name="copy" />
       <Icon name="check" />
     </button>
-  )
-}
-
-/** Always dark on white, whatever the theme, because many scanners cannot read the reverse. */
-function QrCode({ text, label }: { text: string; label: string }): JSX.Element {
-  const { data, size } = encode(text, { ecc: 'M', border: 4 })
-  const rows = data.map((row, y) =>
-    [...row.map(Number).join('').matchAll(/1+/g)]
-      .map((run) => `M${run.index} ${y}h${run[0].length}v1h-${run[0].length}z`)
-      .join(''),
-  )
-  return (
-    <svg class="qr" viewBox={`0 0 ${size} ${size}`} role="img" aria-label={label}>
-      <rect width={size} height={size} fill="#fff" />
-      <path d={rows.join('')} fill="#000" shape-rendering="crispEdges" />
-    </svg>
   )
 }
 

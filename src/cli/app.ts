@@ -1,5 +1,6 @@
 import { Hono } from 'hono'
 import { dashboardRoutes } from '../admin-ui/app.ts'
+import { siteAt } from '../admin-ui/shell/site.ts'
 import { notFound, Refusal } from '../core/errors.ts'
 import type { SharedStore } from '../gateways/redis.ts'
 import { authorize, type Dependencies } from '../server/http/auth.ts'
@@ -42,6 +43,7 @@ export function createApp(context: AppContext, options: AppOptions): Hono {
   app.route('/refund', claimRoutes(deps))
   app.route('/billing', billingRoutes(deps))
   app.route('/dashboard', dashboardRoutes(deps, store))
+  app.get('/', (c) => c.redirect(siteAt(context.publicUrl).home))
 
   app.notFound(async (c) => {
     if (c.req.path.startsWith('/v1/admin/')) await authorize(deps, c, ['admin'])

@@ -1,9 +1,11 @@
 import { randomUUID } from 'node:crypto'
 import type { Child, PropsWithChildren } from 'hono/jsx'
 import type { JSX } from 'hono/jsx/jsx-runtime'
+import { allows, type Permission } from '../../core/permissions.ts'
 import { Callout } from './blocks.tsx'
 import { Checkbox, Field, FormContext } from './fields.tsx'
 import { type PageState, usePage } from './page-context.ts'
+import { Restricted } from './restricted.tsx'
 
 type FormProps = PropsWithChildren<{
   /** One of the page's actions. */
@@ -11,6 +13,8 @@ type FormProps = PropsWithChildren<{
   /** Tells apart the forms of one action on a page, and is posted as `subject`. */
   subject?: string
   submit: string
+  /** By default, `manage`. Whoever lacks it is shown who has it, in place of the form. */
+  needs?: Permission
   tone?: 'primary' | 'danger' | 'plain'
   /** Asks for a `reason`. */
   reason?: boolean
@@ -29,7 +33,10 @@ function useRefusal({ action, subject }: FormProps): PageState['refused'] {
 /** Posts to its own page. Each rendering has its own idempotency key, and so acts only once. */
 export function ActionForm(props: FormProps): JSX.Element {
   const { action, subject, submit, tone = 'primary', reason, confirm, hasFile, children } = props
-  const { href, path, query, csrfToken } = usePage()
+  const { href, path, query, csrfToken, viewer } = usePage()
+  const refused = useRefusal(props)
+  const { needs = 'manage' } = props
+  if (!allows(viewer.role, needs)) return <Restricted needs={needs} label={submit} />
   return (
     <form
       class="form"
@@ -42,7 +49,7 @@ export function ActionForm(props: FormProps): JSX.Element {
       <input type="hidden" name="_key" value={randomUUID()} />
       <input type="hidden" name="_action" value={action} />
       {subject && <input type="hidden" name="subject" value={subject} />}
-      <FormContext.Provider value={{ refused: useRefusal(props) }}>
+      <FormContext.Provider value={{ refused }}>
         {children}
         {reason && <Field name="reason" label="Reason" maxlength={500} required />}
         {confirm && <Checkbox name="confirmation" label={confirm} required />}
@@ -81,7 +88,7 @@ export function ActionDialog(props: DialogProps): JSX.Element {
     </button>
   )
   return (
-    <>
+    <Restricted needs={form.needs ?? 'manage'} label={label}>
       <button type="button" class={isProminent ? 'primary' : undefined} popovertarget={id}>
         {label}
       </button>
@@ -91,6 +98,6 @@ export function ActionDialog(props: DialogProps): JSX.Element {
         {refused && <Callout tone="danger">{refused.message}</Callout>}
         <ActionForm {...form} otherButton={close} />
       </dialog>
-    </>
+    </Restricted>
   )
 }

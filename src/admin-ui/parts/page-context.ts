@@ -1,12 +1,13 @@
 import { createContext, useContext } from 'hono/jsx'
 import type { Chain } from '../../core/chain.ts'
 import type { FieldProblem } from '../../core/errors.ts'
+import type { DashboardRole } from '../../core/permissions.ts'
 import type { IconName } from './icon.tsx'
 
 type Query = Record<string, string | undefined>
 type Named = { id: string; name: string }
 
-export const GROUPS = ['Overview', 'Payments', 'Customers', 'Developers', 'Manage'] as const
+export const GROUPS = ['Overview', 'Sell', 'Payments', 'Customers', 'Developers', 'Manage'] as const
 
 export type NavItem = {
   label: string
@@ -25,7 +26,10 @@ export type PageState = {
   path: string
   query: Query
   chains: ReadonlyMap<string, Chain>
-  viewer: { name: string; isAdmin: boolean }
+  publicUrl: string
+  /** The merchant's, or else UTC. */
+  timeZone: string
+  viewer: { name: string; role: DashboardRole; isAdmin: boolean }
   /** Nothing while an admin looks at all of them. */
   merchant: Named | undefined
   /** Those whom an admin can choose. */

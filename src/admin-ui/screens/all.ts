@@ -12,13 +12,21 @@ import { exceptionListScreen } from './inbox/exceptions.tsx'
 import { inboxScreen } from './inbox/inbox.tsx'
 import { invoiceScreen } from './invoices/invoice.tsx'
 import { invoiceListScreen } from './invoices/list.tsx'
-import { newLinkScreen } from './invoices/new-link.tsx'
+import { newInvoiceScreen } from './invoices/new.tsx'
 import { keyScreen } from './keys.tsx'
+import { linkScreen } from './links/link.tsx'
+import { linkListScreen } from './links/list.tsx'
+import { createLinkScreen } from './links/new.tsx'
 import { orderListScreen, orderScreen } from './orders.tsx'
+import { accountScreen } from './people/account.tsx'
+import { peopleScreen } from './people/list.tsx'
+import { keypadScreen } from './pos/keypad.tsx'
+import { saleScreen } from './pos/sale.tsx'
 import { refundListScreen } from './refunds/list.tsx'
 import { refundScreen } from './refunds/refund.tsx'
 import { searchScreen } from './search.tsx'
 import { settingsScreen } from './settings/settings.tsx'
+import { statementScreen } from './statement.tsx'
 import { endpointScreen } from './webhooks/endpoint.tsx'
 import { eventScreen } from './webhooks/event.tsx'
 import { endpointListScreen } from './webhooks/list.tsx'
@@ -32,10 +40,17 @@ export const SECTIONS: readonly Section[] = [
     screens: [inboxScreen, exceptionListScreen, alertListScreen],
   },
   {
+    label: 'Payment links',
+    icon: 'link',
+    group: 'Sell',
+    screens: [linkListScreen, createLinkScreen, linkScreen],
+  },
+  { label: 'Point of sale', icon: 'keypad', group: 'Sell', screens: [keypadScreen, saleScreen] },
+  {
     label: 'Invoices',
     icon: 'invoice',
     group: 'Payments',
-    screens: [invoiceListScreen, newLinkScreen, invoiceScreen, eventScreen, searchScreen],
+    screens: [invoiceListScreen, newInvoiceScreen, invoiceScreen, eventScreen, searchScreen],
   },
   {
     label: 'Refunds',
@@ -71,7 +86,8 @@ export const SECTIONS: readonly Section[] = [
     label: 'Export',
     icon: 'export',
     group: 'Manage',
-    screens: [exportScreen, ledgerDownload, invoiceDownload],
+    screens: [exportScreen, statementScreen, ledgerDownload, invoiceDownload],
   },
+  { label: 'People', icon: 'people', group: 'Manage', screens: [peopleScreen, accountScreen] },
   { label: 'Settings', icon: 'settings', group: 'Manage', screens: [settingsScreen] },
 ]

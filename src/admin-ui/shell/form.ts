@@ -1,6 +1,7 @@
 import { createHmac } from 'node:crypto'
 import type { Context as HonoContext } from 'hono'
 import { invalidField, Refusal } from '../../core/errors.ts'
+import { readTypedAmount } from '../../core/typed-amount.ts'
 import { readLimited } from '../../server/http/body.ts'
 import { isSameToken } from '../../services/kernel/tokens.ts'
 import type { Site } from './site.ts'
@@ -8,10 +9,17 @@ import type { Site } from './site.ts'
 /** Room for a logo that is too large, so that its own limit can be named. */
 const MAX_FORM_BYTES = 1024 * 1024
 
+const AMOUNT_FAULTS = {
+  malformed: 'must be a number, such as 25.50 or 25,50',
+  ambiguous: 'could be read in two ways: write a thousand as 1000, and a fraction as 1.25',
+}
+
 export type Form = {
   data: FormData
   /** Trimmed. Nothing for a field left blank. */
   text(name: string): string | undefined
+  /** An amount written with a point or a comma, in the API's form. Nothing if left blank. */
+  amount(name: string, currency: string): string | undefined
   /** Those of these fields that were filled in, as a body for the API. */
   pick(...names: string[]): Record<string, string>
   /** Refuses a form whose confirmation was not ticked. */
@@ -48,6 +56,13 @@ function formOf(data: FormData): Form {
   return {
     data,
     text,
+    amount(name, currency) {
+      const typed = text(name)
+      if (typed === undefined) return undefined
+      const reading = readTypedAmount(typed, currency.toUpperCase())
+      if ('amount' in reading) return reading.amount
+      throw invalidField(name, AMOUNT_FAULTS[reading.fault])
+    },
     pick: (...names) =>
       Object.fromEntries(
         names.flatMap((name) => {

@@ -1,6 +1,7 @@
 import type { Principal } from '../../core/actor.ts'
 import { type ErrorCode, type FieldProblem, invalidField, Refusal } from '../../core/errors.ts'
 import { isId } from '../../core/ids.ts'
+import type { DashboardRole } from '../../core/permissions.ts'
 import type { PageRequest } from '../../db/queries/paging.ts'
 import { checkRole } from '../../server/http/auth.ts'
 import { routesByTag } from '../../server/routes/all.ts'
@@ -20,6 +21,9 @@ type Input = { id?: string; query?: Record<string, string | undefined>; body?: o
 export type DashboardRequest = {
   context: AppContext
   principal: Principal
+  role: DashboardRole
+  /** The merchant's, or else UTC. */
+  timeZone: string
   /** Whose data to show: a merchant's own, or that of the one whom an admin has chosen. */
   merchantId: string | undefined
   /** The principal to read as: that merchant if there is one, and otherwise the admin. */

@@ -1,4 +1,5 @@
 import type { Child } from 'hono/jsx'
+import type { Permission } from '../../core/permissions.ts'
 import type { NavItem } from '../parts/page-context.ts'
 import type { Form } from './form.ts'
 import type { DashboardRequest } from './request.ts'
@@ -38,6 +39,8 @@ export type Screen = {
   show(request: DashboardRequest): Promise<Content | Redirect | Response>
   /** By the `action` of the page's forms, which post to the page itself. */
   actions?: Record<string, Action>
+  /** The permission that each action needs. One that is not listed needs `manage`. */
+  permissions?: Record<string, Permission>
 }
 
 /** An entry in the sidebar, which leads to its first screen and is hidden if that one is forbidden. */

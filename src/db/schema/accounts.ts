@@ -1,4 +1,6 @@
+import { sql } from 'drizzle-orm'
 import type { Principal } from '../../core/actor.ts'
+import type { PersonRole } from '../../core/permissions.ts'
 import { type Kit, textColumns } from './kit.ts'
 
 export function accountTables(kit: Kit) {
@@ -13,6 +15,12 @@ export function accountTables(kit: Kit) {
     acceptLatePaymentsForSeconds: integer().notNull().default(0),
     color: text(),
     logoId: text(),
+    /** The sites that may show the checkout in a frame. */
+    allowedOrigins: json<string[]>().notNull().default(sql`'[]'`),
+    /** Null until one is chosen, and UTC is used meanwhile. */
+    timeZone: text(),
+    /** Who is mailed on each sale. */
+    saleEmail: text(),
     createdAt: integer().notNull(),
   })
 
@@ -39,21 +47,55 @@ export function accountTables(kit: Kit) {
       role: text().$type<Principal['role']>().notNull(),
       ownerId: text().notNull(),
       lastFour: text().notNull(),
+      name: text(),
       createdAt: integer().notNull(),
+      lastUsedAt: integer(),
       revokedAt: integer(),
     },
     (t) => [index('api_keys_owner').on(t.ownerId, t.id)],
   )
 
-  /** A sign-in to the dashboard. It lasts no longer than the key that it was made with. */
+  const people = table('people', {
+    id: text().primaryKey(),
+    /** In lower case. */
+    email: text().notNull().unique('people_email'),
+    name: text().notNull(),
+    role: text().$type<PersonRole>().notNull(),
+    /** An owner acts as this admin. */
+    adminId: text().references(() => admins.id),
+    /** Anyone else sees only this merchant. */
+    merchantId: text().references(() => merchants.id),
+    passwordHash: text().notNull(),
+    sealedTotpSecret: text(),
+    /** The time step of the last code that was accepted, so that no code works twice. */
+    totpStep: integer(),
+    createdAt: integer().notNull(),
+  })
+
+  /** A link that works once: it makes a person, or gives one a new password. */
+  const invitations = table('invitations', {
+    id: text().primaryKey(),
+    hash: text().notNull().unique('invitations_hash'),
+    role: text().$type<PersonRole>().notNull(),
+    merchantId: text().references(() => merchants.id),
+    /** Whose account it recovers. */
+    personId: text().references(() => people.id),
+    /** The admin who made it. Null for the command line. */
+    invitedBy: text(),
+    /** Whom it was meant for. */
+    note: text(),
+    createdAt: integer().notNull(),
+    expiresAt: integer().notNull(),
+  })
+
+  /** A sign-in to the dashboard. It lasts no longer than its key or its person. */
   const signIns = table(
     'sign_ins',
     {
       /** The hash of the cookie's token. */
       id: text().primaryKey(),
-      keyId: text()
-        .notNull()
-        .references(() => apiKeys.id),
+      keyId: text().references(() => apiKeys.id),
+      personId: text().references(() => people.id),
       expiresAt: integer().notNull(),
     },
     (t) => [index('sign_ins_expiry').on(t.expiresAt)],
@@ -99,6 +141,8 @@ export function accountTables(kit: Kit) {
     treasuries,
     admins,
     apiKeys,
+    people,
+    invitations,
     signIns,
     idempotencyKeys,
     auditLog,

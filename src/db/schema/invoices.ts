@@ -1,4 +1,5 @@
 import { type Column, isNotNull, isNull, type SQL, sql } from 'drizzle-orm'
+import type { PostalAddress } from '../../core/buyer.ts'
 import type { Hex } from '../../core/evm.ts'
 import type { TransferState, Treatment } from '../../core/invoice/cashflows.ts'
 import type { ExceptionKind, Resolution } from '../../core/invoice/exceptions.ts'
@@ -42,6 +43,9 @@ export function invoiceTables(kit: Kit, { merchants }: AccountTables) {
       description: text(),
       metadata: json<Record<string, unknown>>().notNull(),
       customerEmail: text(),
+      customerName: text(),
+      customerAddress: json<PostalAddress>(),
+      paymentLinkId: text(),
       successUrl: text(),
       cancelUrl: text(),
       /** The customer's `Accept-Language` choice at their first view, for mail to them. */
@@ -73,6 +77,8 @@ export function invoiceTables(kit: Kit, { merchants }: AccountTables) {
       index('invoices_merchant').on(t.merchantId, t.id),
       index('invoices_status').on(t.merchantId, t.status, t.id),
       index('invoices_reference').on(t.reference, t.id).where(isNotNull(t.reference)),
+      index('invoices_link').on(t.paymentLinkId, t.status).where(isNotNull(t.paymentLinkId)),
+      index('invoices_paid').on(t.merchantId, t.paidAt).where(isNotNull(t.paidAt)),
       index('invoices_open').on(t.id).where(isOpen(t.status)),
       index('invoices_waiting')
         .on(t.waitingForChain, t.expiresAt)

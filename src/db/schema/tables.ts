@@ -7,6 +7,7 @@ import type { Kit } from './kit.ts'
 import { leaseTables } from './leases.ts'
 import { moneyOutTables } from './money-out.ts'
 import { monitoringTables } from './monitoring.ts'
+import { paymentLinkTables } from './payment-links.ts'
 import { stripeTables } from './stripe.ts'
 import { subscriptionTables } from './subscriptions.ts'
 
@@ -18,6 +19,7 @@ export function defineTables(kit: Kit) {
   return {
     ...accounts,
     ...invoices,
+    ...paymentLinkTables(kit, accounts),
     ...activityTables(kit, accounts),
     ...chainTables(kit, invoices),
     ...moneyOutTables(kit, invoices),

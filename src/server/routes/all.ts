@@ -8,6 +8,7 @@ import { exceptionRoutes } from './exceptions.ts'
 import { invoiceRoutes } from './invoices.ts'
 import { monitoringRoutes } from './monitoring.ts'
 import { orderRoutes } from './orders.ts'
+import { peopleRoutes } from './people.ts'
 import { planRoutes } from './plans.ts'
 import { refundRoutes } from './refunds.ts'
 import type { Route } from './route.ts'
@@ -31,5 +32,6 @@ export const routesByTag: Record<string, readonly Route[]> = {
   'Metrics and alerts': monitoringRoutes,
   Chains: chainRoutes,
   Merchants: [...merchantRoutes, ...brandingRoutes],
+  People: peopleRoutes,
   'API keys': keyRoutes,
 }

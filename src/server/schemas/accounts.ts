@@ -1,12 +1,37 @@
 import { z } from '@hono/zod-openapi'
-import { filledText, optionalReason, reason, time, wholeNumber } from './common.ts'
+import { email, filledText, optionalReason, reason, text, time, wholeNumber } from './common.ts'
 
 const MAX_TOLERANCE_BPS = 1_000
 const MAX_LATE_SECONDS = 365 * 24 * 60 * 60
+const MAX_ORIGINS = 20
 
 export const accountName = filledText(100)
 
 const shownOnce = z.string().describe('Shown this once.')
+
+/** It goes into a content security policy, so it can hold nothing but a scheme, a host and a port. */
+const origin = text(300)
+  .refine(isOrigin, 'must be an origin such as "https://shop.example", with no path or wildcard')
+  .transform((value) => new URL(value).origin)
+  .openapi({ example: 'https://shop.example' })
+
+function isOrigin(value: string): boolean {
+  if (!URL.canParse(value)) return false
+  const { origin, href } = new URL(value)
+  return href === `${origin}/` && /^https?:\/\/[a-z\d-]+(\.[a-z\d-]+)*(:\d+)?$/.test(origin)
+}
+
+const timeZone = text(100)
+  .refine(isTimeZone, 'must be the name of a time zone, such as "Europe/Berlin"')
+  .openapi({ example: 'Europe/Berlin' })
+
+function isTimeZone(name: string): boolean {
+  try {
+    return /^[a-z]/i.test(name) && Boolean(new Intl.DateTimeFormat('en', { timeZone: name }))
+  } catch {
+    return false
+  }
+}
 
 export const newMerchant = z.strictObject({
   name: accountName,
@@ -26,6 +51,13 @@ export const merchantChanges = z.strictObject({
   acceptLatePaymentsForSeconds: wholeNumber(0, MAX_LATE_SECONDS)
     .optional()
     .describe('For how long after expiry money that covers an invoice is accepted unattended.'),
+  allowedOrigins: z
+    .array(origin)
+    .max(MAX_ORIGINS, `must have at most ${MAX_ORIGINS} entries`)
+    .optional()
+    .describe('The sites that may open your checkout in a modal, with `embed.js`.'),
+  timeZone: timeZone.nullish().describe("For the dashboard's times, days and statements."),
+  saleEmail: email.nullish().describe('Is mailed on each sale, if the server sends mail.'),
 })
 
 export const merchant = z
@@ -35,6 +67,9 @@ export const merchant = z
     treasury: z.string(),
     underpaymentToleranceBps: z.int(),
     acceptLatePaymentsForSeconds: z.int(),
+    allowedOrigins: z.array(z.string()),
+    timeZone: z.string().nullable().describe('Null stands for UTC.'),
+    saleEmail: z.string().nullable(),
     createdAt: time,
   })
   .openapi('Merchant')

@@ -89,6 +89,15 @@ const transfer = z.object({
   blockTime: time,
 })
 
+const postalAddress = z.object({
+  line1: z.string(),
+  line2: z.string().nullable(),
+  city: z.string(),
+  region: z.string().nullable(),
+  postalCode: z.string().nullable(),
+  country: z.string(),
+})
+
 export const exception = z.object({
   id: z.string(),
   kind: z.enum(EXCEPTION_KINDS),
@@ -124,6 +133,9 @@ export const invoice = z
     description: z.string().nullable(),
     metadata: z.record(z.string(), z.unknown()),
     customerEmail: z.string().nullable(),
+    customerName: z.string().nullable().describe('Set if its payment link asked for it.'),
+    customerAddress: postalAddress.nullable().describe('Set if its payment link asked for it.'),
+    paymentLinkId: z.string().nullable().describe('The payment link that it was made from.'),
     successUrl: z.string().nullable(),
     cancelUrl: z.string().nullable(),
     checkoutUrl: z.string(),

@@ -31,7 +31,9 @@ export async function issueKey(
     role: owner.role,
     ownerId: owner.id,
     lastFour: apiKey.slice(-4),
+    name: null,
     createdAt: now,
+    lastUsedAt: null,
     revokedAt: null,
   }
   await insertRow(tx, 'apiKeys', key)

@@ -17,6 +17,9 @@ export type MerchantView = {
   treasury: string
   underpaymentToleranceBps: number
   acceptLatePaymentsForSeconds: number
+  allowedOrigins: string[]
+  timeZone: string | null
+  saleEmail: string | null
   createdAt: string
 }
 
@@ -32,6 +35,9 @@ export async function createMerchant(
     acceptLatePaymentsForSeconds: 0,
     color: null,
     logoId: null,
+    allowedOrigins: [],
+    timeZone: null,
+    saleEmail: null,
     createdAt: work.now,
   }
   await insertRow(work.tx, 'merchants', merchant)
@@ -75,9 +81,12 @@ export async function listMerchants(
 export async function updateMerchant(
   work: Work,
   id: string,
-  { name, underpaymentToleranceBps, acceptLatePaymentsForSeconds }: Partial<MerchantView>,
+  {
+    underpaymentToleranceBps,
+    ...others
+  }: Partial<Omit<MerchantView, 'id' | 'treasury' | 'createdAt'>>,
 ): Promise<MerchantView> {
-  const changes = { name, toleranceBps: underpaymentToleranceBps, acceptLatePaymentsForSeconds }
+  const changes = { ...others, toleranceBps: underpaymentToleranceBps }
   if (Object.values(changes).some((value) => value !== undefined))
     await updateRow(work.tx, 'merchants', id, changes)
   return readMerchant(work, work.tx, id)
@@ -97,6 +106,9 @@ function present({ rails }: Environment, merchant: Row<'merchants'>): MerchantVi
     treasury: rails.displayAddress(treasury),
     underpaymentToleranceBps: toleranceBps,
     acceptLatePaymentsForSeconds,
+    allowedOrigins: merchant.allowedOrigins,
+    timeZone: merchant.timeZone,
+    saleEmail: merchant.saleEmail,
     createdAt: isoTime(createdAt),
   }
 }

@@ -28,7 +28,7 @@ export async function readSignIn(
   token: string,
 ): Promise<SignIn | undefined> {
   const row = await findRow(db, 'signIns', hashOf(token))
-  const key = row && row.expiresAt > clock() && (await findRow(db, 'apiKeys', row.keyId))
+  const key = row?.keyId && row.expiresAt > clock() && (await findRow(db, 'apiKeys', row.keyId))
   if (!key || key.revokedAt !== null) return undefined
   const owner = await findRow(db, key.role === 'admin' ? 'admins' : 'merchants', key.ownerId)
   return { principal: { role: key.role, id: key.ownerId }, name: owner?.name ?? '', keyId: key.id }

@@ -1,4 +1,5 @@
 import type { Actor } from '../../../core/actor.ts'
+import type { PostalAddress } from '../../../core/buyer.ts'
 import { cardObstacle } from '../../../core/card/amounts.ts'
 import { assetKey } from '../../../core/chain.ts'
 import { currencyPlaces, parseMoney } from '../../../core/currencies.ts'
@@ -30,6 +31,9 @@ export type InvoiceInput = {
   description?: string | null
   metadata?: Record<string, unknown> | null
   customerEmail?: string | null
+  customerName?: string | null
+  customerAddress?: PostalAddress | null
+  paymentLinkId?: string | null
   successUrl?: string | null
   cancelUrl?: string | null
   expiresInSeconds?: number | null
@@ -95,6 +99,9 @@ export async function draftInvoice(
     description: input.description ?? null,
     metadata: input.metadata ?? {},
     customerEmail: input.customerEmail ?? customer?.email ?? null,
+    customerName: input.customerName ?? null,
+    customerAddress: input.customerAddress ?? null,
+    paymentLinkId: input.paymentLinkId ?? null,
     successUrl: input.successUrl ?? null,
     cancelUrl: input.cancelUrl ?? null,
     locale: null,

@@ -1,3 +1,4 @@
+import type { PostalAddress } from '../../../core/buyer.ts'
 import { currencyPlaces } from '../../../core/currencies.ts'
 import { type TransferState, worthOfAll } from '../../../core/invoice/cashflows.ts'
 import {
@@ -76,6 +77,9 @@ export type InvoiceView = {
   description: string | null
   metadata: Record<string, unknown>
   customerEmail: string | null
+  customerName: string | null
+  customerAddress: PostalAddress | null
+  paymentLinkId: string | null
   successUrl: string | null
   cancelUrl: string | null
   checkoutUrl: string
@@ -120,6 +124,9 @@ export function presentInvoice(
     description: invoice.description,
     metadata: invoice.metadata,
     customerEmail: invoice.customerEmail,
+    customerName: invoice.customerName,
+    customerAddress: invoice.customerAddress,
+    paymentLinkId: invoice.paymentLinkId,
     successUrl: invoice.successUrl,
     cancelUrl: invoice.cancelUrl,
     checkoutUrl: `${publicUrl}/pay/${invoice.id}`,

@@ -25,7 +25,7 @@ const createLink: Action = async (request, form) => {
   return { notice: 'The payment link is ready to send.', to: `/invoices/${id}` }
 }
 
-export const newLinkScreen: Screen = {
+export const newInvoiceScreen: Screen = {
   path: '/invoices/new',
   needs: 'merchant',
   async show() {

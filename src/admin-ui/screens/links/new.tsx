@@ -1,0 +1,6 @@
+import type { Screen } from '../../shell/screen.ts'
+
+export const createLinkScreen: Screen = {
+  path: '/links/new',
+  show: async () => ({ redirect: '/' }),
+}

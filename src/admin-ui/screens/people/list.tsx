@@ -1,0 +1,6 @@
+import type { Screen } from '../../shell/screen.ts'
+
+export const peopleScreen: Screen = {
+  path: '/people',
+  show: async () => ({ redirect: '/' }),
+}

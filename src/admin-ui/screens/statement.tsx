@@ -1,0 +1,6 @@
+import type { Screen } from '../shell/screen.ts'
+
+export const statementScreen: Screen = {
+  path: '/statement',
+  show: async () => ({ redirect: '/' }),
+}
