@@ -21,24 +21,36 @@ const PLACES = new Map(
   ),
 )
 
+/**
+ * A price in an asset is stored at this scale, whatever the asset's decimals. Those differ by chain,
+ * and an invoice must stay readable after its asset has left the configuration.
+ */
+const ASSET_PLACES = 18
+
+/** Whether it is an ISO 4217 code. Any other `currency` of a price is the symbol of an asset. */
 export function isCurrency(code: string): boolean {
   return PLACES.has(code)
 }
 
+/** The scale of a price's minor units. To show an amount, use `formatMoney`. */
 export function currencyPlaces(code: string): number {
-  const places = PLACES.get(code)
-  if (places === undefined) throw new RangeError(`${code} is not an ISO 4217 currency.`)
-  return places
+  return PLACES.get(code) ?? ASSET_PLACES
 }
 
+/**
+ * A currency has all its places. An asset has two, and as many more as the amount needs.
+ *
+ * @example formatMoney(5n * 10n ** 15n, 'ETH') // '0.005'
+ */
 export function formatMoney(minorUnits: bigint, currency: string): string {
-  return formatFixed(minorUnits, currencyPlaces(currency))
+  const fixed = formatFixed(minorUnits, currencyPlaces(currency))
+  return isCurrency(currency) ? fixed : fixed.replace(/(\.\d{2,}?)0*$/, '$1')
 }
 
-/** Reads a request's `amount` into minor units. */
-export function parseMoney(amount: string, currency: string): bigint {
+/** Reads a request's amount into minor units. */
+export function parseMoney(amount: string, currency: string, field = 'amount'): bigint {
   const places = currencyPlaces(currency)
   const minorUnits = parseUnits(amount, places)
   if (minorUnits !== undefined) return minorUnits
-  throw invalidField('amount', `has more decimal places than ${currency}'s ${places}`)
+  throw invalidField(field, `has more decimal places than ${currency}'s ${places}`)
 }

@@ -97,4 +97,17 @@ export const currency = z
   .refine(isCurrency, 'must be an ISO 4217 code such as "USD"')
   .openapi({ example: 'USD' })
 
+/** Which assets there are depends on the configuration, so `readPrice` checks the rest. */
+export const priceCurrency = z
+  .string()
+  .refine(
+    (code) => /^[a-z0-9.]{1,16}$/i.test(code),
+    'must be an ISO 4217 code such as "USD", or the symbol of a configured asset',
+  )
+  .openapi({
+    example: 'USD',
+    description:
+      'An ISO 4217 code, or the symbol of a configured asset such as `ETH`, in any letter case. A price in an asset is paid in that asset alone.',
+  })
+
 export const email = z.email('must be an e-mail address').max(254)
