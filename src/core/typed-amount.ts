@@ -11,14 +11,15 @@ export type TypedAmount = { amount: string } | { fault: 'malformed' | 'ambiguous
  * @example readTypedAmount('1.234,50', 'EUR') // { amount: '1234.50' }
  */
 export function readTypedAmount(typed: string, currency: string): TypedAmount {
-  const text = typed.trim().normalize('NFKC')
+  // Only full-width characters and spaces: normalising everything would read `5²` as 52.
+  const text = typed.trim().replace(/[！-～\s]/g, (character) => character.normalize('NFKC'))
   const mark = /^[1-9]\d{0,2}([.,])\d{3}$/.exec(text)?.[1]
   if (mark) {
     const places = isCurrency(currency) ? currencyPlaces(currency) : GROUP_DIGITS
     if (places === 0) return { amount: text.replace(mark, '') }
     return mark === '.' && places >= GROUP_DIGITS ? { amount: text } : { fault: 'ambiguous' }
   }
-  const plain = /^(?<whole>\d*)(?:[.,](?<fraction>\d+))?$/
+  const plain = /^(?<whole>\d*)(?:[.,](?<fraction>\d*))?$/
   const grouped =
     /^(?<whole>[1-9]\d{0,2}(?<gap>[ .,'’])\d{3}(?:\k<gap>\d{3})*)(?:(?!\k<gap>)[.,](?<fraction>\d+))?$/
   const { whole, fraction } = (plain.exec(text) ?? grouped.exec(text))?.groups ?? {}
