@@ -3,7 +3,7 @@ import type { Database } from '../db/database.ts'
 import { openDatabase } from '../db/open.ts'
 import { createEvmClient } from '../gateways/evm/client.ts'
 import { connectRpc, countingRpc, type Rpc } from '../gateways/evm/rpc.ts'
-import { openWallet } from '../gateways/evm/wallet.ts'
+import { openWallet, type Wallet } from '../gateways/evm/wallet.ts'
 import { localUrl } from '../gateways/http-server.ts'
 import { createLog, type Log } from '../gateways/log.ts'
 import { createMailer } from '../gateways/mail/mailer.ts'
@@ -18,10 +18,9 @@ import { withTimeout } from '../services/kernel/timeout.ts'
 import { type AppContext, createRails } from '../services/rails/all.ts'
 import { createSweepability } from '../services/rails/evm/sweepability.ts'
 import type { Config } from './config/schema.ts'
+import { findOperatorWallet } from './operator-key.ts'
 import { openSecrets } from './secret-key.ts'
 import { adoptChains, compareChains } from './stored-chains.ts'
-
-export const OPERATOR_KEY = 'TILLWATCH_OPERATOR_KEY'
 
 const ANY_NETWORK = ['0.0.0.0/0', '::/0']
 const LAST_COUNTS_MS = 1_000
@@ -34,6 +33,7 @@ export type InstallOptions = {
   listeningUrl?: string
   connect?: (url: string) => Rpc
   sleep?: Sleep
+  /** In place of the install's own. An empty one means that there is no operator wallet. */
   operatorKey?: string
   /** For a command that only reads, and so can run on a configuration that the data contradicts. */
   isReadOnly?: boolean
@@ -44,9 +44,8 @@ export async function openInstall(config: Config, options: InstallOptions = {}):
   const { clock = Date.now, log = createLog(config.log.level, process.stderr) } = options
   const { connect = connectRpc, sleep } = options
   const { host, port, publicUrl } = config.server
-  const { operatorKey = process.env[OPERATOR_KEY] } = options
   const operator = {
-    wallet: operatorKey ? openWallet(operatorKey, OPERATOR_KEY) : undefined,
+    wallet: operatorWallet(config, options),
     replaceAfterMs: config.operator.replaceAfterSeconds * 1000,
     maxFeePerGas: BigInt(config.operator.maxFeePerGasGwei) * 10n ** 9n,
     txFeeCap: BigInt(Math.round(config.operator.txFeeCap * 1e9)) * 10n ** 9n,
@@ -107,6 +106,11 @@ export async function openInstall(config: Config, options: InstallOptions = {}):
       await db.close()
     },
   }
+}
+
+function operatorWallet(config: Config, { operatorKey }: InstallOptions): Wallet | undefined {
+  if (operatorKey === undefined) return findOperatorWallet(config.directory)
+  return operatorKey ? openWallet(operatorKey, 'operatorKey') : undefined
 }
 
 async function readStored(

@@ -11,6 +11,7 @@ import { importCommand } from './commands/import.ts'
 import { initCommand } from './commands/init.ts'
 import { ledgerCommand } from './commands/ledger.ts'
 import { moveCommand } from './commands/move.ts'
+import { operatorCommand } from './commands/operator.ts'
 import { recoverCommand } from './commands/recover.ts'
 import { rescanCommand } from './commands/rescan.ts'
 import { serveCommand } from './commands/serve.ts'
@@ -27,6 +28,7 @@ for (const command of [
   initCommand,
   serveCommand,
   doctorCommand,
+  operatorCommand,
   sweepCommand,
   recoverCommand,
   ledgerCommand,

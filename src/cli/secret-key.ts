@@ -1,10 +1,11 @@
 import { randomBytes } from 'node:crypto'
-import { existsSync, linkSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { existsSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { SetupError } from '../core/errors.ts'
 import type { Database } from '../db/database.ts'
 import { findSetting, settingOrDefault } from '../db/queries/settings.ts'
 import { createSecretBox, type SecretBox } from '../gateways/secret-box.ts'
+import { createPrivateFile } from './private-file.ts'
 
 const VARIABLE = 'TILLWATCH_SECRET_KEY'
 const FINGERPRINT = 'secret_key_fingerprint'
@@ -41,18 +42,13 @@ export async function openSecrets(db: Database, directory: string): Promise<Secr
   return box
 }
 
-/** The file appears whole or not at all, and if two processes race, the first one's key stands. */
+/** If two processes race, the first one's key stands. */
 function generateInto(file: string): void {
-  const draft = `${file}.${randomBytes(4).toString('hex')}`
   try {
-    writeFileSync(draft, `${randomBytes(32).toString('hex')}\n`, { mode: 0o600, flush: true })
-    linkSync(draft, file)
+    createPrivateFile(file, `${randomBytes(32).toString('hex')}\n`)
   } catch (cause) {
-    if (existsSync(file)) return
     throw new SetupError(`Cannot write ${file}. Make its folder writable, or set ${VARIABLE}.`, {
       cause,
     })
-  } finally {
-    rmSync(draft, { force: true })
   }
 }

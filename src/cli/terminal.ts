@@ -63,6 +63,18 @@ export function aligned(values: Printable): string {
     .join('\n')
 }
 
+/** Breaks prose between words, so that a terminal of the usual width does not break inside them. */
+export function paragraph(text: string): string {
+  return text.replace(/(\S.{0,78}|\S+)(?: +|$)/g, '$1\n').trimEnd()
+}
+
+/** A command to copy, for the install with this configuration file. */
+export function commandLine(command: string, file = DEFAULT_CONFIG_FILE): string {
+  if (file === DEFAULT_CONFIG_FILE) return `tillwatch ${command}`
+  const word = /^[\w./:\\-]+$/.test(file) ? file : `'${file.replaceAll("'", `'\\''`)}'`
+  return `tillwatch ${command} --config ${word}`
+}
+
 /** Resolves at the first request to stop. npm passes Ctrl-C on a second time, so more are ignored. */
 export function stopRequested(): Promise<void> {
   return new Promise((resolve) => {

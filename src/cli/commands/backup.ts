@@ -1,8 +1,10 @@
+import { existsSync } from 'node:fs'
 import { SetupError } from '../../core/errors.ts'
 import { isPostgresUrl } from '../../db/open.ts'
 import { recordRestore } from '../../services/back-office/restore.ts'
 import { audited } from '../audit.ts'
 import { loadConfig } from '../config/load.ts'
+import { operatorKeyFile } from '../operator-key.ts'
 import { secretKeyFile } from '../secret-key.ts'
 import { dataCommand, type InstallFlags, withInstall } from '../terminal.ts'
 
@@ -23,9 +25,13 @@ export const backupCommand = dataCommand(
     const secretKey = process.env.TILLWATCH_SECRET_KEY
       ? 'TILLWATCH_SECRET_KEY'
       : secretKeyFile(directory)
+    const operatorFile = operatorKeyFile(directory)
     const text = [
       `Wrote and checked ${copy.file}. Bytes: ${copy.bytes}. Invoices: ${copy.invoices}.`,
       `No server starts on it without the secret key, which is not in it. Keep a copy of ${secretKey} apart.`,
+      ...(existsSync(operatorFile)
+        ? [`The operator wallet's key is not in it either. Keep a copy of ${operatorFile} too.`]
+        : []),
     ]
     console.log(flags.json ? JSON.stringify({ ...copy, secretKey }) : text.join('\n'))
   })

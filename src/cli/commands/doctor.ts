@@ -1,6 +1,7 @@
 import { type Finding, isProblem } from '../../services/back-office/doctor/finding.ts'
 import { diagnose } from '../doctor/diagnose.ts'
-import { dataCommand, type InstallFlags } from '../terminal.ts'
+import { summarize } from '../doctor/summary.ts'
+import { dataCommand, type InstallFlags, paragraph } from '../terminal.ts'
 
 export const doctorCommand = dataCommand(
   'doctor',
@@ -8,7 +9,10 @@ export const doctorCommand = dataCommand(
 ).action(async (flags: InstallFlags) => {
   const checks = await diagnose(flags.config)
   const ok = !checks.some(isProblem)
-  const report = flags.json ? JSON.stringify({ ok, checks }) : table(checks)
+  const summary = summarize(checks)
+  const report = flags.json
+    ? JSON.stringify({ ok, checks, summary })
+    : `${table(checks)}\n\n${paragraph(summary)}`
   // A connection that hangs would keep the process alive long after the report.
   process.stdout.write(`${report}\n`, () => process.exit(ok ? 0 : 1))
 })

@@ -3,9 +3,10 @@ import { readProxySettings } from '../../gateways/proxy/environment.ts'
 import { testnetDanger } from '../../services/back-office/doctor/settings.ts'
 import { loadConfig } from '../config/load.ts'
 import type { Config } from '../config/schema.ts'
-import { startServer } from '../start.ts'
+import { type Server, startServer } from '../start.ts'
 import { ROLES, type ServerRole } from '../start-loops.ts'
 import { configOption, stopRequested, upTo } from '../terminal.ts'
+import { firstStep, tellPerson } from '../welcome.ts'
 
 /** npm passes on a signal that this process has had already, which is not a second request. */
 const ECHO_MS = 250
@@ -13,6 +14,14 @@ const ECHO_MS = 250
 const LINGER_MS = 500
 
 type Flags = { config?: string; roles?: ServerRole[]; healthPort?: number }
+
+type Options = {
+  /** The configuration file, if one was named. */
+  file?: string
+  roles?: readonly ServerRole[]
+  /** Says what to do next, in place of the usual advice. */
+  greet?: (server: Server) => void
+}
 
 export const serveCommand = new Command('serve')
   .description('run the server')
@@ -22,19 +31,29 @@ export const serveCommand = new Command('serve')
   .action((flags: Flags) => {
     const config = loadConfig(flags.config)
     const { healthPort = config.server.healthPort } = flags
-    return serve({ ...config, server: { ...config.server, healthPort } }, flags.roles)
+    const options = { file: flags.config, roles: flags.roles }
+    return serve({ ...config, server: { ...config.server, healthPort } }, options)
   })
 
 /** Runs the server until the process is asked to stop. */
-export async function serve(config: Config, roles: readonly ServerRole[] = ROLES): Promise<void> {
+export async function serve(
+  config: Config,
+  { file, roles = ROLES, greet }: Options,
+): Promise<void> {
   const { http, https } = readProxySettings()
   const stopping = stopRequested().then(exitAtNextSignal)
-  const { context, url, healthUrl, stop } = await startServer(config, { roles })
+  const server = await startServer(config, { roles })
+  const { context, url, healthUrl, stop } = server
   if (config.chains.length === 0) context.log.warn('No chain is configured, so nothing can be paid')
   const danger = testnetDanger(config.chains)
   if (danger) context.log.warn(danger)
   if (http || https) context.log.info({ http: http?.origin, https: https?.origin }, 'Using a proxy')
-  context.log.info({ url, healthUrl, roles }, 'Tillwatch is running')
+  const step = greet ? undefined : await firstStep(server, file)
+  if (step) context.log.info(`${step.reason}: ${step.command}`)
+  const dashboardUrl = url && `${context.publicUrl}/dashboard`
+  context.log.info({ url, healthUrl, dashboardUrl, roles }, 'Tillwatch is running')
+  if (greet) greet(server)
+  else tellPerson(dashboardUrl, step)
   await stopping
   context.log.info('Finishing the work under way. A second signal stops Tillwatch at once')
   if (!(await stop())) {

@@ -25,7 +25,7 @@ import { storeCounts } from '../../services/back-office/monitoring/system-status
 import type { AppContext } from '../../services/rails/all.ts'
 import { createSweepability } from '../../services/rails/evm/sweepability.ts'
 import type { Config } from '../config/schema.ts'
-import { OPERATOR_KEY } from '../install.ts'
+import { operatorKeySource } from '../operator-key.ts'
 import { openSecrets } from '../secret-key.ts'
 import { compareChains } from '../stored-chains.ts'
 import { checkWebhookHosts } from './network.ts'
@@ -51,7 +51,7 @@ export async function checkDatabase(config: Config, tools: Tools): Promise<Findi
     return [
       { check: 'database', ...warning(message) },
       NO_MERCHANT,
-      ...(await checkCalls(undefined, tools)),
+      ...(await checkCalls(undefined, config, tools)),
     ]
   }
 
@@ -82,7 +82,7 @@ async function checkContents(db: Database, config: Config, tools: Tools): Promis
         checkWatcher(db, client, clock()),
       ),
     ),
-    checkCalls(db, { ...tools, clients }),
+    checkCalls(db, config, { ...tools, clients }),
     ...clients.map(({ chain: { id } }) =>
       run(`${id} transactions`, ADVICE, () => checkTransactions(db, id, clock())),
     ),
@@ -102,8 +102,12 @@ async function checkContents(db: Database, config: Config, tools: Tools): Promis
   return [...findings.flat(), ...counting, ...closing]
 }
 
-function checkCalls(db: Database | undefined, { run, clients, clock }: Tools): Promise<Finding[]> {
-  const options = { now: clock(), hasOperatorWallet: Boolean(process.env[OPERATOR_KEY]) }
+function checkCalls(
+  db: Database | undefined,
+  { directory }: Config,
+  { run, clients, clock }: Tools,
+): Promise<Finding[]> {
+  const options = { now: clock(), hasOperatorWallet: operatorKeySource(directory) !== undefined }
   return run('rpc plan', 'Mend the other faults first.', () => checkUsage(db, clients, options))
 }
 

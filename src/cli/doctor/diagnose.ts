@@ -89,7 +89,7 @@ async function checkInstall(config: Config, timeoutMs: number): Promise<Finding[
       )),
     ]),
     run('rates', 'Check rates.providers and priceFeeds.', () => checkRates(rates, chains)),
-    checkOperator(run, clients),
+    checkOperator(run, clients, config.directory),
   ])
   const stored = await checkDatabase(config, { run, clients, clock, counters, others })
   return [...(await others).flat(), ...stored]

@@ -1,25 +1,33 @@
+import { existsSync, statSync } from 'node:fs'
 import { displayAddress } from '../../gateways/evm/address.ts'
 import type { EvmClient } from '../../gateways/evm/client.ts'
-import { openWallet, type Wallet } from '../../gateways/evm/wallet.ts'
+import type { Wallet } from '../../gateways/evm/wallet.ts'
 import { checkGas } from '../../services/back-office/doctor/evm/chain.ts'
-import { type Finding, ok, type RunCheck } from '../../services/back-office/doctor/finding.ts'
-import { OPERATOR_KEY } from '../install.ts'
+import {
+  type Finding,
+  type Outcome,
+  ok,
+  type RunCheck,
+  warning,
+} from '../../services/back-office/doctor/finding.ts'
+import {
+  findOperatorWallet,
+  OPERATOR_KEY,
+  operatorKeyFile,
+  operatorKeySource,
+} from '../operator-key.ts'
 
-const CHECK = 'operator wallet'
+const NONE = 'None, so sweeps and refunds are sent by hand. `tillwatch operator create` makes one'
 
 export async function checkOperator(
   run: RunCheck,
   clients: readonly EvmClient[],
+  directory: string,
 ): Promise<Finding[]> {
-  const key = process.env[OPERATOR_KEY]
-  if (!key) {
-    const message = `None, as ${OPERATOR_KEY} is not set. Sweeps and refunds are sent by hand`
-    return [{ check: CHECK, ...ok(message) }]
-  }
   let wallet: Wallet | undefined
-  const opening = await run(CHECK, 'The server cannot start like this.', async () => {
-    wallet = openWallet(key, OPERATOR_KEY)
-    return ok(displayAddress(wallet.address))
+  const opening = await run('operator wallet', 'The server cannot start like this.', async () => {
+    wallet = findOperatorWallet(directory)
+    return wallet ? judgeKeeping(displayAddress(wallet.address), directory) : ok(NONE)
   })
   if (!wallet) return opening
   const { address } = wallet
@@ -27,4 +35,15 @@ export async function checkOperator(
     run(`${client.chain.id} gas`, 'Mend the RPC first.', () => checkGas(client, address)),
   )
   return [...opening, ...(await Promise.all(gas)).flat()]
+}
+
+function judgeKeeping(address: string, directory: string): Outcome {
+  const file = operatorKeyFile(directory)
+  if (!existsSync(file)) return ok(address)
+  // Windows has no such permissions, and reports every file as open to all.
+  if (process.platform !== 'win32' && (statSync(file).mode & 0o044) !== 0) {
+    return warning(`${address}. Other users can read ${file}. Run chmod 600 on it.`)
+  }
+  const isShadowed = operatorKeySource(directory) === OPERATOR_KEY
+  return ok(isShadowed ? `${address}, from ${OPERATOR_KEY}. ${file} is not used` : address)
 }

@@ -2,22 +2,32 @@ import { closeSync, existsSync, openSync, rmSync, writeFileSync } from 'node:fs'
 import { dirname, resolve } from 'node:path'
 import type { Chain } from '../../core/chain.ts'
 import { messageOf, SetupError } from '../../core/errors.ts'
+import { displayAddress } from '../../gateways/evm/address.ts'
 import { measureBlockTime } from '../../gateways/evm/block-time.ts'
 import { createEvmClient } from '../../gateways/evm/client.ts'
 import { verifyChain } from '../../gateways/evm/inspect.ts'
 import { connectRpc } from '../../gateways/evm/rpc.ts'
+import { invite } from '../../services/accounts/invitations.ts'
 import { createAdmin, createMerchant } from '../../services/accounts/merchants.ts'
 import { inTransaction } from '../../services/kernel/context.ts'
 import { expandVariables, parseConfig } from '../config/load.ts'
 import type { Config } from '../config/schema.ts'
 import { openInstall } from '../install.ts'
+import {
+  createOperatorWallet,
+  findOperatorWallet,
+  operatorKeyFile,
+  operatorKeySource,
+} from '../operator-key.ts'
 import { secretKeyFile } from '../secret-key.ts'
 import type { Plan } from './interview.ts'
 import { readerAt } from './networks.ts'
 
 type Account = { id: string; apiKey: string }
 
-export type NewInstall = { config: Config; merchant: Account; admin: Account }
+type Accounts = { merchant: Account; admin: Account; setupUrl: string }
+
+export type NewInstall = Accounts & { config: Config; operator: { address: string } | null }
 
 export function alreadyExists(file: string): SetupError {
   return new SetupError(`${file} already exists. Edit it, or name another file with --config.`)
@@ -41,7 +51,12 @@ export async function createInstall(file: string, plan: Plan): Promise<NewInstal
     } finally {
       closeSync(descriptor)
     }
-    return { config: { ...config, chains }, ...(await createAccounts(config, plan)) }
+    const isNew = plan.wantsOperatorWallet && !operatorKeySource(directory)
+    // Only a key that this run made may be removed: its address has not been shown to anyone.
+    if (isNew && createOperatorWallet(directory)) made.push(operatorKeyFile(directory))
+    const wallet = findOperatorWallet(directory)
+    const operator = wallet ? { address: displayAddress(wallet.address) } : null
+    return { config: { ...config, chains }, operator, ...(await createAccounts(config, plan)) }
   } catch (error) {
     for (const path of [file, ...made]) if (existsSync(path)) rmSync(path, { recursive: true })
     throw error
@@ -81,12 +96,14 @@ function claim(file: string): number {
   }
 }
 
-async function createAccounts(config: Config, plan: Plan): Promise<Omit<NewInstall, 'config'>> {
+async function createAccounts(config: Config, plan: Plan): Promise<Accounts> {
   const install = await openInstall(config)
   try {
     return await inTransaction(install.context, async (work) => {
       const { id, apiKey } = await createMerchant(work, plan.merchant)
-      return { merchant: { id, apiKey }, admin: await createAdmin(work, { name: 'Owner' }) }
+      const admin = await createAdmin(work, { name: 'Owner' })
+      const { url } = await invite(work, { role: 'owner' })
+      return { merchant: { id, apiKey }, admin, setupUrl: url }
     })
   } finally {
     await install.close()

@@ -6,6 +6,8 @@ import { PROVIDER_NAMES } from '../../gateways/rates/providers.ts'
 import { accountName } from '../../server/schemas/accounts.ts'
 import { baseUrl } from '../config/chains.ts'
 import { PRESETS } from '../config/presets.ts'
+import { paragraph } from '../terminal.ts'
+import { ABOUT_OPERATOR, ABOUT_PUBLIC_URL, ABOUT_RPC_URL, ABOUT_TREASURY } from './explanations.ts'
 import { addRpcUrl, chooseAssets, type Network, symbolsOf } from './networks.ts'
 import type { Parse, Prompter } from './prompter.ts'
 
@@ -19,6 +21,7 @@ export type InitFlags = {
   publicUrl?: string
   port?: number
   rateProviders?: string
+  operatorWallet?: boolean
 }
 
 export type Plan = {
@@ -26,10 +29,17 @@ export type Plan = {
   networks: Network[]
   server: { port?: number; publicUrl?: string }
   providers?: string[]
+  wantsOperatorWallet: boolean
 }
 
 /** With a `fallback`, even an undefined one, it need not be answered. */
-type Question<Value> = { flag: string; text: string; parse: Parse<Value>; fallback?: Value }
+type Question<Value> = {
+  flag: string
+  about?: string
+  text: string
+  parse: Parse<Value>
+  fallback?: Value
+}
 
 /** Takes each answer from its flag, or else from the person at the terminal, if there is one. */
 export async function interview(flags: InitFlags, prompter?: Prompter): Promise<Plan> {
@@ -38,6 +48,7 @@ export async function interview(flags: InitFlags, prompter?: Prompter): Promise<
     list === undefined ? undefined : await fromFlag('--rate-providers', list, parseProviders)
   const treasury = await settle(flags.treasury, prompter, {
     flag: '--treasury',
+    about: ABOUT_TREASURY,
     text: 'Wallet address that receives the money',
     parse: parseTreasury,
   })
@@ -56,11 +67,23 @@ export async function interview(flags: InitFlags, prompter?: Prompter): Promise<
   })
   const publicUrl = await settle<string | undefined>(flags.publicUrl, prompter, {
     flag: '--public-url',
+    about: ABOUT_PUBLIC_URL,
     text: 'Public URL of this server [none yet]',
     parse: parsePublicUrl,
     fallback: undefined,
   })
-  return { merchant: { name, treasury }, networks, server: { port, publicUrl }, providers }
+  const wantsOperatorWallet = flags.operatorWallet ?? (await offerOperatorWallet(prompter))
+  const merchant = { name, treasury }
+  return { merchant, networks, server: { port, publicUrl }, providers, wantsOperatorWallet }
+}
+
+async function offerOperatorWallet(prompter?: Prompter): Promise<boolean> {
+  if (!prompter) return false
+  prompter.explain(ABOUT_OPERATOR)
+  return prompter.ask('Make an operator wallet? [Y/n]', (answer) => {
+    if (!/^(y|yes|n|no|)$/i.test(answer)) throw new SetupError('Answer yes or no.')
+    return !/^n/i.test(answer)
+  })
 }
 
 async function settle<Value>(
@@ -68,14 +91,15 @@ async function settle<Value>(
   prompter: Prompter | undefined,
   question: Question<Value>,
 ): Promise<Value> {
-  const { flag, text, parse } = question
+  const { flag, about, text, parse } = question
   if (given !== undefined) return fromFlag(flag, given, parse)
   const isOptional = 'fallback' in question
   const orFallback: Parse<Value> = (answer) =>
     !answer && isOptional ? (question.fallback as Value) : parse(answer)
+  if (about) prompter?.explain(about)
   if (prompter) return prompter.ask(text, orFallback)
   if (isOptional) return orFallback('')
-  throw missing(flag)
+  throw missing(flag, about)
 }
 
 async function findNetworks(urls: string[] | undefined, prompter?: Prompter): Promise<Network[]> {
@@ -85,12 +109,13 @@ async function findNetworks(urls: string[] | undefined, prompter?: Prompter): Pr
     for (const url of urls) networks = await fromFlag('--rpc-url', url, add)
     return networks
   }
-  if (!prompter) throw missing('--rpc-url')
+  if (!prompter) throw missing('--rpc-url', ABOUT_RPC_URL)
+  prompter.explain(ABOUT_RPC_URL)
   let more: Network[] | undefined = await prompter.ask('RPC URL', add)
   while (more) {
     networks = more
     prompter.tell(`Found ${networks.map(({ name }) => name).join(', ')}.`)
-    const question = 'Another RPC URL, for another chain or for failover [no more]'
+    const question = 'Another RPC URL, for another network or as a spare [no more]'
     more = await prompter.ask(question, (url) => (url ? add(url) : undefined))
   }
   return networks
@@ -107,8 +132,9 @@ async function fromFlag<Value>(flag: string, text: string, parse: Parse<Value>):
   }
 }
 
-function missing(flag: string): SetupError {
-  return new SetupError(`${flag} is required when there is no terminal to ask on.`)
+function missing(flag: string, about?: string): SetupError {
+  const explanation = about ? `\n\n${paragraph(about)}` : ''
+  return new SetupError(`${flag} is required when there is no terminal to ask on.${explanation}`)
 }
 
 const parseName = parserOf(accountName)

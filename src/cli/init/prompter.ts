@@ -1,6 +1,7 @@
 import { createInterface } from 'node:readline'
 import type { Readable, Writable } from 'node:stream'
 import { SetupError } from '../../core/errors.ts'
+import { paragraph } from '../terminal.ts'
 
 /** Turns an answer into a value, or throws a `SetupError` that says what is wrong with it. */
 export type Parse<Value> = (answer: string) => Value | Promise<Value>
@@ -10,6 +11,8 @@ export type Prompter = {
   ask<Value>(question: string, parse: Parse<Value>): Promise<Value>
   /** Anything but a yes is a no. */
   confirm(question: string): Promise<boolean>
+  /** Says what the next question is about. */
+  explain(text: string): void
   tell(text: string): void
   close(): void
 }
@@ -30,6 +33,7 @@ export function createPrompter(input: Readable, output: Writable): Prompter {
 
   return {
     tell,
+    explain: (text) => void output.write(`\n${paragraph(text)}\n\n`),
     async ask(question, parse) {
       for (;;) {
         const answer = await read(`${question}: `)

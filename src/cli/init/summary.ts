@@ -1,14 +1,13 @@
 import type { Chain } from '../../core/chain.ts'
 import { type Business, estimateCalls, steadyBusiness } from '../../core/rpc-estimate.ts'
-import { describeShares, freePlanShares, type PlanShare, roughly } from '../../core/rpc-plans.ts'
-import { DEFAULT_CONFIG_FILE } from '../config/load.ts'
-import { aligned } from '../terminal.ts'
+import { freePlanShares, type PlanShare } from '../../core/rpc-plans.ts'
+import { commandLine } from '../terminal.ts'
 import type { NewInstall } from './create.ts'
 import type { Plan } from './interview.ts'
 
 const TOKEN_EXAMPLE = '{"symbol": "USDC", "address": "0x…", "decimals": 6, "peg": "USD"}'
 
-/** With an operator wallet, which most installs are given later. */
+/** With an operator wallet, which an install that has none may be given later. */
 const IDLE = steadyBusiness(0, true)
 const BUSY = steadyBusiness(100, true)
 
@@ -44,42 +43,12 @@ export function summarize(file: string, plan: Plan, { config, ...accounts }: New
     ),
     ...accounts,
     notes,
-    next: `tillwatch serve${file === DEFAULT_CONFIG_FILE ? '' : ` --config ${shellWord(file)}`}`,
+    next: commandLine('serve', file),
   }
 }
 
 function bySize<Value>(of: (business: Business) => Value): BySize<Value> {
   return { idle: of(IDLE), at100SalesADay: of(BUSY) }
-}
-
-export function describeInstall(summary: Summary): string {
-  const { config, chains, merchant, admin, notes, next } = summary
-  const accepted = chains.map(({ id, assets }) => `${assets.join(', ')} on ${id}`).join('; ')
-  const keys = { Merchant: merchant.id, 'Merchant key': merchant.apiKey, 'Admin key': admin.apiKey }
-  return [
-    `\nWrote ${config}, which accepts ${accepted}.`,
-    aligned(keys),
-    'Save these keys now: they are not shown again.',
-    describeCalls(summary),
-    ...notes,
-    aligned({ 'Run the server': next, 'Check the install': next.replace('serve', 'doctor') }),
-  ].join('\n\n')
-}
-
-function describeCalls({ estimatedCallsPerDay, freePlans }: Summary): string {
-  const lines = estimatedCallsPerDay.map(({ chain, idle, at100SalesADay }) => [
-    chain,
-    `${roughly(idle)} when idle, ${roughly(at100SalesADay)} at 100 sales a day`,
-  ])
-  return [
-    'Estimated RPC calls a day:',
-    aligned(Object.fromEntries(lines)),
-    ...(lines.length > 1
-      ? ['Chains on one provider share its allowance, so they are added up.']
-      : []),
-    `When idle, that ${describeShares(freePlans.idle)}.`,
-    `At 100 sales a day, it ${describeShares(freePlans.at100SalesADay)}.`,
-  ].join('\n')
 }
 
 function notesOnOtherChain({ name, confirmations, assets }: Chain): string[] {
@@ -93,8 +62,4 @@ function notesOnOtherChain({ name, confirmations, assets }: Chain): string[] {
         : `${symbol} is also the code of a currency, so give "${rateSymbol}/USD" in rates.fixed.`,
     ),
   ]
-}
-
-function shellWord(text: string): string {
-  return /^[\w./:\\-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`
 }

@@ -6,6 +6,7 @@ import { join } from 'node:path'
 import { expect, onTestFinished, test } from 'vitest'
 import { parseConfig } from '../../../src/cli/config/load.ts'
 import { startServer } from '../../../src/cli/start.ts'
+import { firstStep } from '../../../src/cli/welcome.ts'
 import { apiClient } from '../../support/api.ts'
 import { usd, useChain } from '../../support/chain.ts'
 import { startReceiver } from '../../support/receiver.ts'
@@ -86,6 +87,11 @@ test('on SIGTERM it finishes the request under way, closes the database and exit
   expect(await exited).toBe(0)
   expect(server.output()).toMatch(/No chain is configured.*Tillwatch has stopped/s)
   expect(existsSync(join(install.cwd, 'data', 'tillwatch.db-wal'))).toBe(false)
+})
+
+test('with no configuration, the first step is to run init', async () => {
+  const step = await firstStep({}, join(scratchFolder(), 'tillwatch.json'))
+  expect(step.command).toBe('tillwatch init')
 })
 
 test('a port in use is named in one line', async () => {

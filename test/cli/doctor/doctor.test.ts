@@ -1,5 +1,5 @@
 import { once } from 'node:events'
-import { existsSync, writeFileSync } from 'node:fs'
+import { chmodSync, existsSync, writeFileSync } from 'node:fs'
 import { createServer } from 'node:net'
 import { join } from 'node:path'
 import { parseEther } from 'viem'
@@ -59,6 +59,7 @@ test('the command exits with 0 on a warning, and with 1 on a testnet beside a re
   expect(warned.stdout).toMatch(
     /^warning +public URL +Customers cannot reach http:\/\/127.0.0.1:8080/m,
   )
+  expect(warned.stdout).toMatch(/\n\n0 problems, 1 warning. This install can take payments, but/)
 
   const sepolia = { preset: 'sepolia', rpcUrls: [(await startStub(11155111)).url] }
   configure({ server: { port: 0 }, chains: [chain.config(), sepolia] })
@@ -66,9 +67,10 @@ test('the command exits with 0 on a warning, and with 1 on a testnet beside a re
     tillwatch(['doctor', '--config', file, '--json']),
     serve(['--config', file]),
   ])
-  const { ok, checks } = JSON.parse(failed.stdout)
+  const { ok, checks, summary } = JSON.parse(failed.stdout)
   const message = expect.stringMatching(/testnet \(sepolia\).*\(local\).*free coins/)
   expect([failed.code, ok]).toEqual([1, false])
+  expect(summary).toMatch(/^\d+ problems?, .*not ready to take payments. Mend first: chains/)
   expect(checks).toContainEqual({ status: 'problem', check: 'chains', message })
   expect(server.output()).toEqual(message)
 })
@@ -178,6 +180,27 @@ test("doctor shows the operator's address and gas, and names a bad key without q
   const report = await examine()
   expect(report['operator wallet']).toMatch(/^problem: TILLWATCH_OPERATOR_KEY must be/)
   expect(JSON.stringify(report)).not.toContain(key.slice(2, 20))
+})
+
+test("doctor finds the operator's key in its file, unless the variable is set, and says if the file is exposed or damaged", async () => {
+  const { tw, examine } = await startPatient({})
+  const [file, key] = [join(tw.config.directory, 'tillwatch.operator'), generatePrivateKey()]
+  const finding = async () => (await examine())['operator wallet']
+  expect(await finding()).toMatch(/^ok: None.*operator create/)
+  writeFileSync(file, key, { mode: 0o600 })
+  expect(await finding()).toBe(`ok: ${privateKeyToAddress(key)}`)
+  chmodSync(file, 0o644)
+  expect(await finding()).toMatch(/^warning: .*Other users can read/)
+  chmodSync(file, 0o600)
+  writeFileSync(file, '')
+  expect(await finding()).toMatch(/^problem: .*tillwatch.operator is damaged/)
+
+  const other = generatePrivateKey()
+  onTestFinished(() => void vi.unstubAllEnvs())
+  vi.stubEnv('TILLWATCH_OPERATOR_KEY', other)
+  expect(await finding()).toContain(
+    `ok: ${privateKeyToAddress(other)}, from TILLWATCH_OPERATOR_KEY`,
+  )
 })
 
 test('doctor warns of a transaction that has met an obstacle, or is overdue', async () => {

@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs'
-import { join } from 'node:path'
+import { dirname, join } from 'node:path'
+import { privateKeyToAddress } from 'viem/accounts'
 import { expect, test } from 'vitest'
 import { apiClient } from '../../support/api.ts'
 import { TREASURY, usd } from '../../support/chain.ts'
@@ -30,10 +31,14 @@ test('from a wallet and an RPC URL, init and serve get an invoice paid, and cont
   const env = { NODE_OPTIONS: TRACE_CONNECTIONS }
   const flags = ['--treasury', TREASURY, '--rpc-url', url, '--assets', 'usdc', '--json']
   const { code, stdout, stderr } = await tillwatch([...INIT, ...flags], { cwd, env })
-  const { merchant, admin, estimatedCallsPerDay, freePlans, next } = JSON.parse(stdout)
+  const { merchant, admin, estimatedCallsPerDay, freePlans, next, ...rest } = JSON.parse(stdout)
   const file = join(cwd, 'tillwatch.json')
 
   expect([code, next]).toEqual([0, 'tillwatch serve'])
+  expect(rest).toMatchObject({
+    operator: null,
+    setupUrl: expect.stringContaining('/dashboard/join/'),
+  })
   expect(stdout).not.toContain(RPC_KEY)
   expect(estimatedCallsPerDay).toMatchObject([{ idle: expect.any(Number) }])
   expect(freePlans.at100SalesADay).toHaveLength(3)
@@ -45,6 +50,9 @@ test('from a wallet and an RPC URL, init and serve get an invoice paid, and cont
   })
 
   const server = await serve([], { cwd, env })
+  expect(server.output()).toContain(`"dashboardUrl":"${server.url}/dashboard"`)
+  expect(server.output()).toContain('tillwatch people invite --role owner')
+  expect(server.output()).not.toContain('/join/')
   const shop = apiClient(server.url, merchant.apiKey)
   const invoice = await shop.createInvoice()
   await write(chain, BASE_USDC, 'mint', [invoice.depositAddress, usd(10)])
@@ -56,16 +64,26 @@ test('from a wallet and an RPC URL, init and serve get an invoice paid, and cont
   expect([...contacted]).toEqual([new URL(url).host])
 })
 
-test('with --serve it prints the keys and an estimate of its RPC calls, and runs the server', async () => {
+test('with --serve it prints the keys, the operator wallet and its RPC calls, runs the server, and ends with the link', async () => {
   const config = join(scratchFolder(), 'my shop.json')
   const flags = ['--treasury', TREASURY, '--rpc-url', chain.rpcUrl, '--name', 'Café', '--serve']
   const ready = /^\{.*Tillwatch is running.*\n/m
-  const program = await startCommand([...INIT, ...flags, '--config', config], ready)
+  const program = await startCommand(
+    [...INIT, ...flags, '--operator-wallet', '--config', config],
+    ready,
+  )
+  const { url } = JSON.parse(program.match[0])
+  const keyFile = join(dirname(config), 'tillwatch.operator')
+  const key = readFileSync(keyFile, 'utf8').trim()
 
-  await expect.poll(program.output).toContain(`tillwatch serve --config '${config}'`)
+  await expect.poll(program.output).toContain(`    ${url}/dashboard/join/`)
+  expect(program.output()).toContain(`tillwatch doctor --config '${config}'`)
+  expect(program.output()).toContain(`${privateKeyToAddress(key)}\nSend it a little ETH on Base`)
+  expect(program.output()).not.toContain(key.slice(2))
+  expect(statSync(keyFile).mode & 0o777).toBe(0o600)
   expect(program.output()).toMatch(/base +\d+ when idle.*100 sales a day, it fits the free plan/s)
   const [, apiKey] = /Merchant key +(\w+)/.exec(program.output())
-  const shop = apiClient(JSON.parse(program.match[0]).url, apiKey)
+  const shop = apiClient(url, apiKey)
   expect(await shop.ok('GET', '/v1/merchant')).toMatchObject({ name: 'Café' })
   expect(await program.stop()).toBe(0)
 })
@@ -80,7 +98,7 @@ test('with no terminal it names the missing flag, and it never overwrites a file
 
   expect(missing).toMatchObject({
     code: 1,
-    stderr: expect.stringMatching(/^error: --rpc-url is required/),
+    stderr: expect.stringMatching(/^error: --rpc-url is required.*free\saccount/s),
   })
   expect(existing).toMatchObject({ code: 1, stderr: expect.stringContaining('already exists') })
   expect([readdirSync(empty), readdirSync(used)]).toEqual([[], ['tillwatch.json']])

@@ -1,10 +1,12 @@
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { PassThrough } from 'node:stream'
+import { generatePrivateKey, privateKeyToAddress } from 'viem/accounts'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { createInstall } from '../../../src/cli/init/create.ts'
 import { interview } from '../../../src/cli/init/interview.ts'
 import { createPrompter } from '../../../src/cli/init/prompter.ts'
+import { describeSetupLink } from '../../../src/cli/init/setup-link.ts'
 import { summarize } from '../../../src/cli/init/summary.ts'
 import { TREASURY } from '../../support/chain.ts'
 import { scratchFolder } from '../../support/storage.ts'
@@ -21,8 +23,8 @@ async function init(flags, folder = scratchFolder()) {
     rateProviders: 'none',
     ...flags,
   })
-  const { notes } = summarize(file, plan, await createInstall(file, plan))
-  return { ...JSON.parse(readFileSync(file, 'utf8')), notes: notes.join('\n') }
+  const { notes, operator } = summarize(file, plan, await createInstall(file, plan))
+  return { ...JSON.parse(readFileSync(file, 'utf8')), operator, notes: notes.join('\n') }
 }
 
 function typing(...lines) {
@@ -47,6 +49,7 @@ test('it asks for what is missing, and again after each bad answer', async () =>
     ...['DOGE', 'usdc, usdt'],
     '',
     ...['shop.example', 'https://pay.shop.example/'],
+    ...['maybe', ''],
     'Y',
   )
 
@@ -54,10 +57,12 @@ test('it asks for what is missing, and again after each bad answer', async () =>
     merchant: { name: 'Shop', treasury: TREASURY },
     networks: [{ entry: { preset: 'base', assets: ['USDC', 'USDT'] }, rpcUrls: [chain.rpcUrl] }],
     server: { publicUrl: 'https://pay.shop.example' },
+    wantsOperatorWallet: true,
   })
   expect(screen()).toMatch(
     /40 hex.*not a wallet.*https URL.*Not in the plan.*Found Base.*free coins.*DOGE is not.*https URL/s,
   )
+  expect(screen()).toMatch(/your own wallet.*free\saccount.*RPC URL: .*network\sfee.*yes or no/s)
   expect([await prompter.confirm('Start?'), await prompter.confirm('Start?')]).toEqual([
     true,
     false,
@@ -132,11 +137,40 @@ test('a late failure removes what init made, and nothing that was there before',
   const [empty, used] = [scratchFolder(), scratchFolder()]
   mkdirSync(join(used, 'data'))
   writeFileSync(join(used, 'data', 'notes.txt'), '')
+  writeFileSync(join(used, 'tillwatch.operator'), generatePrivateKey())
 
   for (const folder of [empty, used])
-    await expect(init({}, folder)).rejects.toThrow('64 hex digits')
+    await expect(init({ operatorWallet: true }, folder)).rejects.toThrow('64 hex digits')
   expect(readdirSync(empty)).toEqual([])
-  expect(readdirSync(used, { recursive: true })).toEqual(['data', join('data', 'notes.txt')])
+  expect(readdirSync(used, { recursive: true }).sort()).toEqual([
+    'data',
+    join('data', 'notes.txt'),
+    'tillwatch.operator',
+  ])
+})
+
+test('an operator key that is there already, in the file or in the variable, is the one that is used', async () => {
+  const [key, folder] = [generatePrivateKey(), scratchFolder()]
+  const operator = { address: privateKeyToAddress(key) }
+  writeFileSync(join(folder, 'tillwatch.operator'), key)
+  expect(await init({ operatorWallet: true }, folder)).toMatchObject({ operator })
+  expect(readFileSync(join(folder, 'tillwatch.operator'), 'utf8')).toBe(key)
+
+  const other = scratchFolder()
+  stubVariable('TILLWATCH_OPERATOR_KEY', key)
+  expect(await init({ operatorWallet: true }, other)).toMatchObject({ operator })
+  expect(readdirSync(other)).not.toContain('tillwatch.operator')
+})
+
+test.each([
+  ['http://127.0.0.1:8080', /only on this machine.*ssh -L 8080:127.0.0.1:8080/s],
+  ['https://pay.shop.example', /put http:..127.0.0.1:8080\sin\sits\splace/],
+  ['https://shop.example/till', /once your proxy leads/],
+])('the link at %s comes last, after how to reach it', (publicUrl, advice) => {
+  const link = `${publicUrl}/dashboard/join/token`
+  const text = describeSetupLink(link, publicUrl, 'http://127.0.0.1:8080')
+  expect(text).toMatch(advice)
+  expect(text.split('\n').at(-1).trim()).toBe(link)
 })
 
 test('a file that appears while the questions are being asked is kept', async () => {
