@@ -3,13 +3,14 @@ import { type InvoiceStatus, wantsMoney } from '../core/invoice/machine.ts'
 import type { StatusProps } from './parts.tsx'
 import { showsCard, type View } from './view.ts'
 
-const LOOKS: Record<InvoiceStatus | 'checking', Omit<StatusProps, 'words'>> = {
+const LOOKS: Record<InvoiceStatus | 'checking' | 'free', Omit<StatusProps, 'words'>> = {
   created: { tone: 'waiting', icon: 'spinner' },
   pending: { tone: 'waiting', icon: 'wallet' },
   partial: { tone: 'attention', icon: 'half' },
   confirming: { tone: 'waiting', icon: 'spinner' },
   checking: { tone: 'waiting', icon: 'spinner' },
   paid: { tone: 'success' },
+  free: { tone: 'success' },
   expired: { tone: 'ended', icon: 'clock' },
   cancelled: { tone: 'ended' },
   refunded: { tone: 'ended', icon: 'undo' },
@@ -25,7 +26,8 @@ export function statusOf(view: View): StatusProps {
     Number(invoice.amountFromBalance) > 0
       ? `${messages.balanceCovers(money(invoice.amountFromBalance), due)} `
       : ''
-  const status = checkout.isChecking ? 'checking' : invoice.status
+  const standing = Number(invoice.amount) === 0 ? 'free' : invoice.status
+  const status = checkout.isChecking ? 'checking' : standing
   const isStalled =
     wantsMoney(invoice.status) &&
     !checkout.isChecking &&

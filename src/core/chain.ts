@@ -108,6 +108,14 @@ export function nativeAsset({ assets }: Chain): Asset | undefined {
   return assets.find(({ address }) => address === null)
 }
 
+/** The asset that a price is in, on some chain. It may have left the configuration. */
+export function assetNamed(chains: ReadonlyMap<string, Chain>, symbol: string): Asset | undefined {
+  const namesakes = [...chains.values()].flatMap(({ assets }) =>
+    assets.filter((asset) => asset.symbol === symbol),
+  )
+  return namesakes.find(({ isRetired }) => !isRetired) ?? namesakes[0]
+}
+
 /** Names an asset by chain and contract, never by its symbol, which anyone can copy. */
 export function assetKey(chain: string, tokenAddress: Address | null): string {
   return `${chain}:${tokenAddress ?? 'native'}`

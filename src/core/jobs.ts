@@ -6,6 +6,9 @@ export type CustomerMail = { invoiceId: string } & (
   | { kind: 'claim'; refundId: string }
 )
 
+/** A mail to the merchant. `at` is when the invoice was paid, or the order captured. */
+export type SaleMail = { kind: 'sale'; of: 'invoice' | 'order'; id: string; at: number }
+
 /** Every kind of background work, with what its outbox row carries. */
 export type JobPayloads = {
   'invoice.timeout': { invoiceId: string }
@@ -50,7 +53,7 @@ export type JobPayloads = {
   'mail.send': {
     id: string
     attempt: number
-    content: CustomerMail | { to: string; subject: string; text: string }
+    content: CustomerMail | SaleMail | { to: string; subject: string; text: string }
     /** Of the attempt before this one. */
     failure?: { at: number; cause: string }
   }

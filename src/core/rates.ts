@@ -22,8 +22,12 @@ export function rateBetween({ pairs }: Rates, base: string, quote: string): Rati
 
 /** What one whole unit is worth. A pegged asset counts at par for as long as its peg is trusted. */
 export function priceOf(rates: Rates, asset: Asset, currency: string): Ratio | undefined {
-  const isAtPar = !rates.doubts.has(asset.rateSymbol)
-  return rateBetween(rates, (isAtPar && asset.peg) || asset.rateSymbol, currency)
+  return rateBetween(rates, valuedAs(rates, asset), currency)
+}
+
+/** The symbol whose rates are the asset's. */
+export function valuedAs({ doubts }: Rates, { rateSymbol, peg }: Asset): string {
+  return (!doubts.has(rateSymbol) && peg) || rateSymbol
 }
 
 /** The price at which to ask for an asset, or the reason not to ask for it. */

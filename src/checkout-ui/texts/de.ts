@@ -9,6 +9,7 @@ export const de: Texts = {
     confirming: 'Zahlung wird bestätigt...',
     checking: 'Zahlungseingang wird geprüft...',
     paid: 'Zahlung erfolgreich',
+    free: 'Nichts zu bezahlen',
     expired: 'Abgelaufen',
     cancelled: 'Storniert',
     refunded: 'Erstattet',
@@ -23,6 +24,7 @@ export const de: Texts = {
     checking:
       'Die Zahlungsfrist ist vorbei, bitte senden Sie nichts mehr. Wir prüfen das Netzwerk: Eine rechtzeitige Zahlung zählt weiterhin.',
     paid: 'Ihre Zahlung ist bestätigt. Vielen Dank!',
+    free: 'Diese Rechnung ist kostenlos. Sie müssen nichts weiter tun. Vielen Dank!',
     expired: (shop) =>
       `Die Zahlungsfrist ist abgelaufen. Bitten Sie ${shop} um eine neue Rechnung.`,
     onRecord: 'Ihre Zahlung ist unten erfasst. Bitte zahlen Sie nicht noch einmal.',

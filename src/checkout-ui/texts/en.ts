@@ -9,6 +9,7 @@ export const en = {
     confirming: 'Confirming Payment...',
     checking: 'Checking for Payment...',
     paid: 'Payment Successful',
+    free: 'Nothing to Pay',
     expired: 'Expired',
     cancelled: 'Cancelled',
     refunded: 'Refunded',
@@ -25,6 +26,7 @@ export const en = {
     checking:
       'The time to pay is over, so please do not send anything now. We are checking the network: a payment made in time will still count.',
     paid: 'Your payment is confirmed. Thank you!',
+    free: 'This invoice is free of charge, so you are all set. Thank you!',
     expired: (shop: string): string => `The time to pay has ended. Ask ${shop} for a new invoice.`,
     onRecord: 'Your payment is on record below. Please do not pay again.',
     unavailable: 'This invoice cannot be paid at the moment. Try again in a few minutes.',

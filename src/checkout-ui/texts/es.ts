@@ -9,6 +9,7 @@ export const es: Texts = {
     confirming: 'Confirmando el pago...',
     checking: 'Buscando el pago...',
     paid: 'Pago completado',
+    free: 'Nada que pagar',
     expired: 'Factura vencida',
     cancelled: 'Factura cancelada',
     refunded: 'Pago reembolsado',
@@ -23,6 +24,7 @@ export const es: Texts = {
     checking:
       'El plazo ha terminado, así que no envíe nada ahora. Estamos revisando la red: un pago hecho a tiempo sigue siendo válido.',
     paid: 'Su pago está confirmado. ¡Gracias!',
+    free: 'Esta factura no tiene coste, así que no tiene que hacer nada más. ¡Gracias!',
     expired: (shop) => `El plazo de pago ha terminado. Pida una nueva factura a ${shop}.`,
     onRecord: 'Su pago está registrado más abajo. No vuelva a pagar.',
     unavailable:

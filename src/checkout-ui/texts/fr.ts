@@ -9,6 +9,7 @@ export const fr: Texts = {
     confirming: 'Confirmation du paiement...',
     checking: 'Recherche du paiement...',
     paid: 'Paiement réussi',
+    free: 'Rien à payer',
     expired: 'Facture expirée',
     cancelled: 'Facture annulée',
     refunded: 'Paiement remboursé',
@@ -23,6 +24,7 @@ export const fr: Texts = {
     checking:
       'Le délai est écoulé, n’envoyez plus rien. Nous vérifions le réseau : un paiement fait à temps sera pris en compte.',
     paid: 'Votre paiement est confirmé. Merci !',
+    free: 'Cette facture est gratuite, vous n’avez rien d’autre à faire. Merci !',
     expired: (shop) => `Le délai de paiement est écoulé. Demandez une nouvelle facture à ${shop}.`,
     onRecord: 'Votre paiement est enregistré ci-dessous. Merci de ne pas payer une seconde fois.',
     unavailable:

@@ -9,6 +9,7 @@ export const pt: Texts = {
     confirming: 'Confirmando o pagamento...',
     checking: 'Verificando o pagamento...',
     paid: 'Pagamento concluído',
+    free: 'Nada a pagar',
     expired: 'Fatura expirada',
     cancelled: 'Fatura cancelada',
     refunded: 'Pagamento reembolsado',
@@ -23,6 +24,7 @@ export const pt: Texts = {
     checking:
       'O prazo terminou, portanto não envie nada agora. Estamos verificando a rede: um pagamento feito a tempo ainda vale.',
     paid: 'Seu pagamento foi confirmado. Obrigado!',
+    free: 'Esta fatura não tem custo, então você não precisa fazer mais nada. Obrigado!',
     expired: (shop) => `O prazo de pagamento terminou. Peça uma nova fatura a ${shop}.`,
     onRecord: 'Seu pagamento está registrado abaixo. Não pague de novo.',
     unavailable: 'Esta fatura não pode ser paga no momento. Tente de novo em alguns minutos.',

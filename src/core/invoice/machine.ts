@@ -22,9 +22,10 @@ export type InvoiceEvent =
   | 'confirm'
   | 'reorg'
   | 'force_complete'
+  | 'waive'
   | 'refund'
 
-export type InvoiceFacts = { allReceivedIsConfirmed: boolean }
+export type InvoiceFacts = { allReceivedIsConfirmed: boolean; isFree: boolean }
 
 export const invoiceMachine: Machine<InvoiceStatus, InvoiceEvent, InvoiceFacts> = {
   name: 'invoice',
@@ -55,6 +56,13 @@ export const invoiceMachine: Machine<InvoiceStatus, InvoiceEvent, InvoiceFacts> 
       by: ['admin'],
       guard: ({ allReceivedIsConfirmed }) =>
         allReceivedIsConfirmed ? undefined : 'the money received is not confirmed yet',
+    },
+    {
+      from: ['created'],
+      on: 'waive',
+      to: 'paid',
+      by: ['system'],
+      guard: ({ isFree }) => (isFree ? undefined : 'it is not free'),
     },
     { from: ['paid'], on: 'refund', to: 'refunded', by: ['admin'] },
   ],

@@ -8,6 +8,8 @@ export const LONGEST_QUOTE_MS = 30 * MINUTE_MS
 const GRACE_MS = 5 * MINUTE_MS
 /** The newest are kept for a payment that a reorg or a rescan brings, and ten days' for an outage. */
 const KEPT_QUOTES = { least: 24, most: 500 }
+/** Quotes are stored as JSON, which has no infinity. */
+const NEVER = Number.MAX_SAFE_INTEGER
 
 /** An asset that an invoice can be paid in. */
 export type Offer = {
@@ -25,6 +27,15 @@ type Quoted = { offers: readonly Offer[]; quotes: readonly Quote[] }
 
 export function newQuote(prices: Quote['prices'], nowMs: number, windowMs: number): Quote {
   return { endsAt: nowMs + Math.min(windowMs, LONGEST_QUOTE_MS), prices }
+}
+
+/** For a price in an asset, which no market can change. */
+export function lastingQuote(prices: Quote['prices']): Quote {
+  return { endsAt: NEVER, prices }
+}
+
+export function canEnd({ endsAt }: Quote): boolean {
+  return endsAt !== NEVER
 }
 
 export function findOffer(

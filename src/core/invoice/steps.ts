@@ -14,6 +14,7 @@ export function nextStep(cashflows: Cashflows, money: Position): Step | undefine
 
   switch (cashflows.terms.status) {
     case 'created':
+      if (!money.total.isPositive()) return { on: 'waive', reason: 'There is nothing to pay' }
       return anyReceived || isCovered
         ? { on: 'open', reason: 'Money arrived before any view' }
         : undefined

@@ -1,4 +1,4 @@
-import { currencyPlaces } from '../currencies.ts'
+import { currencyPlaces, isCurrency } from '../currencies.ts'
 import { baseUnitsWorth, larger, smaller, worth } from '../money.ts'
 import { Ratio } from '../ratio.ts'
 import type { Cashflows, Payment, Terms } from './cashflows.ts'
@@ -11,9 +11,12 @@ export type Surplus = {
   leftBaseUnits: bigint
 }
 
-/** Less than this is what rounding leaves: under both the dust limit and the smallest coin. */
+/**
+ * Less than this is what rounding leaves: under both the dust limit and the smallest coin. An asset's
+ * smallest unit is no such measure, because money in another asset is rounded far more coarsely.
+ */
 export function dustOf({ dustLimit, currency }: Terms): Ratio {
-  return dustLimit.min(minorUnitOf(currency))
+  return isCurrency(currency) ? dustLimit.min(minorUnitOf(currency)) : dustLimit
 }
 
 function minorUnitOf(currency: string): Ratio {

@@ -32,7 +32,10 @@ export function treatmentsOf(
   return treatments
 }
 
-export function totalOf({ amountMinorUnits, currency }: Terms): Ratio {
+export function totalOf({
+  amountMinorUnits,
+  currency,
+}: Pick<Terms, 'amountMinorUnits' | 'currency'>): Ratio {
   return Ratio.fromUnits(amountMinorUnits, currencyPlaces(currency))
 }
 

@@ -56,7 +56,7 @@ const NO_COUNTS = {
   cancelled: 0,
   expiredFromCreated: 0,
   expiredFromPending: 0,
-  /** Entered `partial`, `confirming` or `paid`. */
+  /** Entered `partial`, `confirming` or `paid`, and was not free. */
   funded: 0,
   /** Went from `confirming` to `paid` by a chain's confirmation. */
   confirmedOnChain: 0,
@@ -101,7 +101,7 @@ export function addEntry(totals: Totals, entry: Entry): void {
   const isFirst = (beforeAt: number | null): boolean => beforeAt === null || beforeAt < from
   const status = entry.toStatus
   if (status === 'partial' || status === 'confirming' || status === 'paid') {
-    if (isFirst(entry.fundedBeforeAt)) counts.funded++
+    if (isFirst(entry.fundedBeforeAt) && entry.amountMinorUnits !== 0n) counts.funded++
   }
   if (status === 'pending' || status === 'partial') {
     if (isFirst(entry.sameBeforeAt)) counts[status]++

@@ -2,13 +2,13 @@ import { z } from '@hono/zod-openapi'
 import { EXCEPTION_KINDS, RESOLUTIONS } from '../../core/invoice/exceptions.ts'
 import { INVOICE_STATUSES } from '../../core/invoice/machine.ts'
 import {
-  currency,
   decimal,
   email,
   filledText,
   id,
   metadata,
   paging,
+  priceCurrency,
   text,
   time,
   timeFilter,
@@ -22,8 +22,8 @@ const MAX_WINDOW_SECONDS = 30 * 24 * 60 * 60
 
 export const newInvoice = z
   .strictObject({
-    amount: decimal,
-    currency,
+    amount: decimal.describe('An invoice for zero is paid at once.'),
+    currency: priceCurrency,
     reference: filledText(200).nullish().describe('Your own id for the sale. Need not be unique.'),
     description: text(1_000).nullish().describe('Shown to the customer.'),
     metadata: metadata.nullish(),
@@ -55,6 +55,7 @@ export const newInvoice = z
 export const invoiceFilter = paging.extend({
   status: z.enum(INVOICE_STATUSES).optional(),
   reference: text(200).optional(),
+  paymentLinkId: id.optional().describe('Made from this payment link.'),
   createdFrom: timeFilter.optional().describe('Created at or after this time.'),
   createdBefore: timeFilter.optional(),
   merchantId: id.optional().describe('For admins. A merchant always gets their own.'),
@@ -118,7 +119,9 @@ export const invoice = z
     status: z.enum(INVOICE_STATUSES),
     version: z.int().describe('Rises with each change. Use it to put webhooks in order.'),
     amount: z.string(),
-    currency: z.string(),
+    currency: z
+      .string()
+      .describe('An ISO 4217 code, or the symbol of the asset that the price is in.'),
     amountReceived: z
       .string()
       .describe('Counted money, confirmed or not, before refunds and disputes. Rounded down.'),

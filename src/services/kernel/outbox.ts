@@ -1,7 +1,7 @@
 import { newId } from '../../core/ids.ts'
-import type { JobPayloads, NewJob } from '../../core/jobs.ts'
+import type { JobPayloads, NewJob, SaleMail } from '../../core/jobs.ts'
 import type { Transaction } from '../../db/database.ts'
-import { insertRow } from '../../db/queries/rows.ts'
+import { findRow, insertRow } from '../../db/queries/rows.ts'
 
 /** The part of a transaction's `Work` that adding a job needs. */
 export type JobWriter = { tx: Transaction; now: number; signals: EventTarget; sendsMail: boolean }
@@ -36,4 +36,15 @@ export async function enqueueMail(
   if (!work.sendsMail) return
   const payload = { id: newId('mail'), content, attempt: 1 }
   await enqueue(work, { type: 'mail.send', payload })
+}
+
+/** Has the merchant told of a sale, if they have asked for that. */
+export async function enqueueSaleMail(
+  work: JobWriter,
+  of: SaleMail['of'],
+  { id, merchantId }: { id: string; merchantId: string },
+): Promise<void> {
+  if (!work.sendsMail) return
+  const merchant = await findRow(work.tx, 'merchants', merchantId)
+  if (merchant?.saleEmail) await enqueueMail(work, { kind: 'sale', of, id, at: work.now })
 }

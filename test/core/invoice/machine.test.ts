@@ -8,7 +8,7 @@ const confirmed = { allReceivedIsConfirmed: true }
 
 test('the expectations cover every status and every event in the table', () => {
   expect(STATUSES).toEqual(INVOICE_STATUSES)
-  expect(new Set(EVENTS)).toEqual(new Set(invoiceMachine.edges.map(({ on }) => on)))
+  expect(new Set([...EVENTS, 'waive'])).toEqual(new Set(invoiceMachine.edges.map(({ on }) => on)))
 })
 
 describe.each(PAIRS)('$event on a $status invoice', ({ status, event, to }) => {
@@ -21,6 +21,14 @@ describe.each(PAIRS)('$event on a $status invoice', ({ status, event, to }) => {
       )
     }
   })
+})
+
+test('only the system waives an invoice, and only one that is new and free', () => {
+  const waive = (from, by, isFree) =>
+    decide(invoiceMachine, { from, on: 'waive', by, facts: { isFree } })
+  expect(STATUSES.filter((from) => waive(from, 'system', true).to === 'paid')).toEqual(['created'])
+  expect(waive('created', 'system', false).code).toBe('invalid_transition')
+  expect(waive('created', 'admin', true).code).toBe('forbidden')
 })
 
 test('force-completion waits until what was received is confirmed', () => {

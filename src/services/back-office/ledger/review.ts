@@ -1,6 +1,6 @@
 import { SYSTEM } from '../../../core/actor.ts'
 import { worthOfAll } from '../../../core/invoice/cashflows.ts'
-import { LONGEST_QUOTE_MS } from '../../../core/invoice/quotes.ts'
+import { canEnd, LONGEST_QUOTE_MS } from '../../../core/invoice/quotes.ts'
 import { Ratio } from '../../../core/ratio.ts'
 import { nextInvoiceIds } from '../../../db/queries/holdings.ts'
 import { findInvoices } from '../../../db/queries/invoices.ts'
@@ -83,5 +83,5 @@ export async function reviewOpenInvoices(context: Context): Promise<void> {
 }
 
 function hasLongQuote({ quotes }: Row<'invoices'>, now: number): boolean {
-  return quotes.some(({ endsAt }) => endsAt > now + LONGEST_QUOTE_MS)
+  return quotes.filter(canEnd).some(({ endsAt }) => endsAt > now + LONGEST_QUOTE_MS)
 }

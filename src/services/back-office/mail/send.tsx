@@ -1,4 +1,3 @@
-import type { JSX } from 'hono/jsx/jsx-runtime'
 import { formatMoney } from '../../../core/currencies.ts'
 import type { Again, CustomerMail, JobPayloads } from '../../../core/jobs.ts'
 import { formatDecimal, type Locale, localeOf } from '../../../core/locale.ts'
@@ -7,10 +6,12 @@ import { transfersOf } from '../../../db/queries/invoices.ts'
 import { findRow } from '../../../db/queries/rows.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import type { Mail } from '../../../gateways/mail/mailer.ts'
-import { type Branding, readBranding } from '../../accounts/branding.ts'
+import { readBranding } from '../../accounts/branding.ts'
 import type { Context } from '../../kernel/context.ts'
 import { presentClaimable } from '../../payments/records/refund.ts'
-import { TEXTS, type Wording } from './texts.ts'
+import { layOut, QUIET } from './layout.tsx'
+import { composeSaleMail } from './sale.tsx'
+import { TEXTS } from './texts.ts'
 
 const RETRY_MINUTES = [1, 5, 30, 120, 300, 600, 840, 1_200, 1_440]
 
@@ -22,8 +23,7 @@ export async function sendMail(
   job: MailJob,
 ): Promise<Again<'mail.send'> | undefined> {
   const { id, content, attempt } = job
-  const mail: Omit<Mail, 'id'> | undefined =
-    'to' in content ? { ...content, senderName: 'Tillwatch' } : await composeMail(context, content)
+  const mail = await composeMail(context, content)
   if (!mail) return undefined
   // Another worker may have the setting, or this one after its next start.
   const failure = context.mailer
@@ -43,13 +43,23 @@ export async function sendMail(
   return { runAt: at + minutes * MINUTE_MS, payload }
 }
 
+async function composeMail(
+  context: Context,
+  content: MailJob['content'],
+): Promise<Omit<Mail, 'id'> | undefined> {
+  if ('to' in content) return { ...content, senderName: 'Tillwatch' }
+  return content.kind === 'sale'
+    ? composeSaleMail(context, content)
+    : composeCustomerMail(context, content)
+}
+
 type Subject = { amount: string; url: string }
 
 /**
  * Writes a mail to an invoice's customer, or nothing if it is no longer called for. It is written
  * as it is sent, so that no claim link is ever stored.
  */
-async function composeMail(
+async function composeCustomerMail(
   context: Context,
   mail: CustomerMail,
 ): Promise<Omit<Mail, 'id'> | undefined> {
@@ -60,16 +70,28 @@ async function composeMail(
   if (!subject) return undefined
 
   const brand = await readBranding(context, context.db, invoice.merchantId)
-  const words = TEXTS[locale.language][mail.kind](brand.name, subject.amount)
+  const kind = mail.kind === 'paid' && invoice.amountMinorUnits === 0n ? 'free' : mail.kind
+  const words = TEXTS[locale.language][kind](brand.name, subject.amount)
   const { description } = invoice
   const lines = [words.subject, description, words.body, `${words.link}:\n${subject.url}`]
-  const html = layOut({ locale, brand, words, description, url: subject.url })
+  const html = layOut(
+    {
+      language: locale.language,
+      brand,
+      heading: words.subject,
+      link: { label: words.link, url: subject.url },
+    },
+    <>
+      {description && <p style={`${QUIET};white-space:pre-line`}>{description}</p>}
+      <p>{words.body}</p>
+    </>,
+  )
   return {
     to: invoice.customerEmail,
     senderName: brand.name,
     subject: words.subject,
     text: lines.filter(Boolean).join('\n\n'),
-    html: `<!doctype html>${html}`,
+    html,
   }
 }
 
@@ -96,34 +118,4 @@ async function subjectOf(
 async function hasLateMoney({ db }: Context, invoiceId: string): Promise<boolean> {
   const transfers = await transfersOf(db, [invoiceId])
   return transfers.some(({ state, treatment }) => state !== 'reorged' && treatment === 'late')
-}
-
-type Layout = {
-  locale: Locale
-  brand: Branding
-  words: Wording
-  description: string | null
-  url: string
-}
-
-/** Mail programs take inline styles only. */
-function layOut({ locale, brand, words, description, url }: Layout): JSX.Element {
-  const card = `max-width:460px;margin:0 auto;padding:28px;background:#fff;border-top:4px solid ${brand.color ?? '#3346d3'};border-radius:8px`
-  const button =
-    'display:inline-block;padding:12px 20px;border-radius:8px;background:#181c27;color:#fff;font-weight:600;text-decoration:none'
-  return (
-    <html lang={locale.language}>
-      <body style="margin:0;padding:24px 12px;background:#f4f5f8;color:#181c27;font:16px/1.5 system-ui,sans-serif">
-        <div style={card}>
-          {brand.logoUrl && <img src={brand.logoUrl} alt="" height="40" />}
-          <h1 style="margin:12px 0;font-size:20px">{words.subject}</h1>
-          {description && <p style="color:#586074;white-space:pre-line">{description}</p>}
-          <p>{words.body}</p>
-          <a href={url} style={button}>
-            {words.link}
-          </a>
-        </div>
-      </body>
-    </html>
-  )
 }

@@ -1,15 +1,20 @@
 import type { CustomerMail } from '../../../core/jobs.ts'
 import type { Language } from '../../../core/locale.ts'
 
-export type Wording = { subject: string; body: string; link: string }
+type Wording = { subject: string; body: string; link: string }
 
-type Texts = Record<CustomerMail['kind'], (shop: string, amount: string) => Wording>
+type Texts = Record<CustomerMail['kind'] | 'free', (shop: string, amount: string) => Wording>
 
 export const TEXTS: Record<Language, Texts> = {
   en: {
     paid: (shop, amount) => ({
       subject: `Your receipt from ${shop}`,
       body: `Your invoice for ${amount} is paid. Thank you.`,
+      link: 'See your receipt',
+    }),
+    free: (shop) => ({
+      subject: `Your receipt from ${shop}`,
+      body: 'There was nothing to pay. Thank you.',
       link: 'See your receipt',
     }),
     expired: (shop, amount) => ({
@@ -29,6 +34,11 @@ export const TEXTS: Record<Language, Texts> = {
       body: `Tu factura de ${amount} está pagada. Gracias.`,
       link: 'Ver el recibo',
     }),
+    free: (shop) => ({
+      subject: `Tu recibo de ${shop}`,
+      body: 'No había nada que pagar. Gracias.',
+      link: 'Ver el recibo',
+    }),
     expired: (shop, amount) => ({
       subject: `Tu factura de ${shop} ha caducado`,
       body: `El plazo para pagar ${amount} ha terminado, así que no envíes nada a su dirección. Pide una factura nueva a la tienda. Si ya has enviado dinero, no se ha perdido: contacta con la tienda.`,
@@ -44,6 +54,11 @@ export const TEXTS: Record<Language, Texts> = {
     paid: (shop, amount) => ({
       subject: `Ihr Beleg von ${shop}`,
       body: `Ihre Rechnung über ${amount} ist bezahlt. Vielen Dank.`,
+      link: 'Beleg ansehen',
+    }),
+    free: (shop) => ({
+      subject: `Ihr Beleg von ${shop}`,
+      body: 'Es war nichts zu bezahlen. Vielen Dank.',
       link: 'Beleg ansehen',
     }),
     expired: (shop, amount) => ({
@@ -63,6 +78,11 @@ export const TEXTS: Record<Language, Texts> = {
       body: `Votre facture de ${amount} est payée. Merci.`,
       link: 'Voir le reçu',
     }),
+    free: (shop) => ({
+      subject: `Votre reçu de ${shop}`,
+      body: 'Il n’y avait rien à payer. Merci.',
+      link: 'Voir le reçu',
+    }),
     expired: (shop, amount) => ({
       subject: `Votre facture de ${shop} a expiré`,
       body: `Le délai pour payer ${amount} est écoulé : n’envoyez plus rien à son adresse. Demandez une nouvelle facture à la boutique. Si vous avez déjà envoyé de l’argent, il n’est pas perdu : contactez la boutique.`,
@@ -78,6 +98,11 @@ export const TEXTS: Record<Language, Texts> = {
     paid: (shop, amount) => ({
       subject: `Seu recibo de ${shop}`,
       body: `Sua fatura de ${amount} está paga. Obrigado.`,
+      link: 'Ver o recibo',
+    }),
+    free: (shop) => ({
+      subject: `Seu recibo de ${shop}`,
+      body: 'Não havia nada a pagar. Obrigado.',
       link: 'Ver o recibo',
     }),
     expired: (shop, amount) => ({

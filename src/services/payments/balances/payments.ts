@@ -29,8 +29,8 @@ const METHODS = ['crypto', BY_CARD] as const
  * credit until the invoice is paid, so it cannot be spent on anything else meanwhile.
  */
 export async function syncTransactions(work: Work, record: InvoiceRecord): Promise<void> {
-  const { id, customerId, currency, status, purpose } = record.invoice
-  if (!customerId || status === 'refunded') return
+  const { id, customerId, currency, status, purpose, amountMinorUnits } = record.invoice
+  if (!customerId || status === 'refunded' || amountMinorUnits === 0n) return
   const paying = {
     work,
     record,

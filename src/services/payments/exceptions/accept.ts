@@ -1,5 +1,5 @@
 import { SYSTEM } from '../../../core/actor.ts'
-import { currencyPlaces, formatMoney } from '../../../core/currencies.ts'
+import { currencyPlaces } from '../../../core/currencies.ts'
 import { Refusal } from '../../../core/errors.ts'
 import { total } from '../../../core/invoice/cashflows.ts'
 import { canBeAccepted } from '../../../core/invoice/exceptions.ts'
@@ -9,12 +9,13 @@ import { promisedPayouts } from '../../../core/invoice/refund-cover.ts'
 import type { JobPayloads } from '../../../core/jobs.ts'
 import { methodOf } from '../../../core/method.ts'
 import { smaller } from '../../../core/money.ts'
+import { hasStockLeft } from '../../../db/queries/payment-links.ts'
 import { updateRow } from '../../../db/queries/rows.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import { loadMerchant } from '../../accounts/merchants.ts'
 import { type Context, inTransaction, type Work } from '../../kernel/context.ts'
 import { amend, type Cause } from '../../kernel/transition.ts'
-import { createInvoice, type Draft, draftInvoice } from '../invoices/create.ts'
+import { createInvoice, type Draft, draftAtPrice } from '../invoices/create.ts'
 import { post } from '../ledger/post.ts'
 import { findRecords, type InvoiceRecord, lockRecord } from '../records/invoice.ts'
 import { cashflowsOf, positionOf } from '../records/position.ts'
@@ -34,10 +35,9 @@ export function canAccept(record: InvoiceRecord, { kind }: Exception): boolean {
 
 /** The invoice that would replace one that has ended. It may use the network, so it comes first. */
 export async function draftReplacement(context: Context, invoice: Row<'invoices'>): Promise<Draft> {
-  const { merchantId, currency, toleranceBps, locale, offers, acceptsCard } = invoice
-  const draft = await draftInvoice(context, merchantId, {
+  const { merchantId, toleranceBps, locale, offers, acceptsCard } = invoice
+  const draft = await draftAtPrice(context, merchantId, {
     ...invoice,
-    amount: formatMoney(invoice.amountMinorUnits, currency),
     expiresInSeconds: invoice.windowMs / 1000,
     methods: [
       ...(offers.length > 0 ? ['crypto' as const] : []),
@@ -171,6 +171,10 @@ async function replace(
   draft: Draft,
   { actor }: Cause,
 ): Promise<InvoiceRecord> {
+  // The ended invoice gave its place in the stock up, and another buyer may have taken it.
+  const { paymentLinkId } = ended.invoice
+  if (actor.role === 'system' && paymentLinkId && !(await hasStockLeft(work.tx, paymentLinkId)))
+    throw new Refusal('conflict', 'Only an admin accepts money for a link that is sold out.')
   const terms = { ...draft.terms, replaces: ended.invoice.id }
   const { id } = await createInvoice(work, actor, { ...draft, terms })
   ended.invoice = await amend(work, 'invoices', ended.invoice, { replacedBy: id })

@@ -1,13 +1,19 @@
 import { isUnfinished, wasCharged } from '../../../core/card/machine.ts'
-import { currencyPlaces, formatMoney } from '../../../core/currencies.ts'
+import { formatMoney } from '../../../core/currencies.ts'
 import { canExpire } from '../../../core/invoice/machine.ts'
+import { canEnd } from '../../../core/invoice/quotes.ts'
 import type { Locale } from '../../../core/locale.ts'
 import { type Branding, readBranding } from '../../accounts/branding.ts'
 import type { Context } from '../../kernel/context.ts'
 import { cardAmount } from '../records/card-payment.ts'
 import { type InvoiceRecord, isAskingForMoney } from '../records/invoice.ts'
 import { positionOf } from '../records/position.ts'
-import { type ExceptionView, type InvoiceView, presentInvoice } from '../records/present-invoice.ts'
+import {
+  type ExceptionView,
+  type InvoiceView,
+  presentInvoice,
+  scaleOf,
+} from '../records/present-invoice.ts'
 import { markViewed } from './actions.ts'
 import { readInvoice, readRecord } from './read.ts'
 
@@ -43,7 +49,8 @@ export async function readCheckout(
     await markViewed(context, id, locale)
     record = await readRecord(context, id)
   }
-  const { status, merchantId, expiresAt, quotes, offers, currency } = record.invoice
+  const { status, merchantId, expiresAt, quotes, offers } = record.invoice
+  const { places, show } = scaleOf(record.invoice)
   const { paid, fromBalance } = positionOf(record)
   const branding = await readBranding(context, context.db, merchantId)
   const now = context.clock()
@@ -52,7 +59,7 @@ export async function readCheckout(
   const isAsking = isAskingForMoney(record.invoice, now)
   const ends = [
     canExpire(status) ? expiresAt : undefined,
-    offers.length > 0 ? quotes.at(-1)?.endsAt : undefined,
+    offers.length > 0 ? quotes.findLast(canEnd)?.endsAt : undefined,
   ].filter((end): end is number => end !== undefined && end >= now)
   return {
     invoice: isWaiting ? { ...invoice, paymentOptions: [] } : invoice,
@@ -62,7 +69,7 @@ export async function readCheckout(
     cardScriptUrl: context.rails.cardScriptUrl,
     card: isWaiting ? undefined : await cardOffer(context, record, now),
     deadline: isAsking && canExpire(status) ? expiresAt : undefined,
-    amountPaid: formatMoney(paid.minus(fromBalance).floorUnits(currencyPlaces(currency)), currency),
+    amountPaid: show(paid.minus(fromBalance).floorUnits(places)),
     isChecking: canExpire(status) && !isAsking,
     validUntil: isAsking && ends.length > 0 ? Math.min(...ends) : undefined,
   }

@@ -2,6 +2,7 @@ import type { Principal } from '../../../core/actor.ts'
 import type { Session } from '../../../db/database.ts'
 import { browseInvoices } from '../../../db/queries/dashboard-invoices.ts'
 import type { InvoiceFilter } from '../../../db/queries/invoices.ts'
+import { browseLinkInvoices } from '../../../db/queries/link-invoices.ts'
 import { mapPage, type Page, type PageRequest } from '../../../db/queries/paging.ts'
 import { findRow } from '../../../db/queries/rows.ts'
 import type { Context } from '../../kernel/context.ts'
@@ -34,11 +35,19 @@ export async function readInvoice(
 export async function listInvoices(
   context: Context,
   principal: Principal,
-  { limit, cursor, ...filter }: InvoiceFilter & PageRequest,
+  {
+    limit,
+    cursor,
+    paymentLinkId,
+    ...filter
+  }: InvoiceFilter & PageRequest & { paymentLinkId?: string },
 ): Promise<Page<InvoiceView>> {
   const merchantId = principal.role === 'merchant' ? principal.id : filter.merchantId
   const records = await withCurrentQuotes(context, async (session) => {
-    const page = await browseInvoices(session, { ...filter, merchantId }, { limit, cursor })
+    const own = { ...filter, merchantId }
+    const page = paymentLinkId
+      ? await browseLinkInvoices(session, paymentLinkId, own, { limit, cursor })
+      : await browseInvoices(session, own, { limit, cursor })
     return { ...page, data: await loadRecords(session, page.data) }
   })
   return mapPage(records, (record) => presentInvoice(context, record, context.clock()))

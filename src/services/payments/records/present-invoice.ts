@@ -1,5 +1,5 @@
 import type { PostalAddress } from '../../../core/buyer.ts'
-import { currencyPlaces } from '../../../core/currencies.ts'
+import { currencyPlaces, formatMoney, isCurrency } from '../../../core/currencies.ts'
 import { type TransferState, worthOfAll } from '../../../core/invoice/cashflows.ts'
 import {
   type ExceptionKind,
@@ -10,7 +10,7 @@ import type { InvoiceStatus } from '../../../core/invoice/machine.ts'
 import type { Position } from '../../../core/invoice/position.ts'
 import { quotedPrice } from '../../../core/invoice/quotes.ts'
 import { methodOf } from '../../../core/method.ts'
-import { amountToAsk, formatFixed, formatTrimmed } from '../../../core/money.ts'
+import { amountToAsk, formatTrimmed } from '../../../core/money.ts'
 import { isoTime } from '../../../core/time.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import type { Environment } from '../../kernel/context.ts'
@@ -147,28 +147,40 @@ export function presentInvoice(
 }
 
 function presentAmounts(
-  { invoice: { status, currency, amountMinorUnits }, refunds }: InvoiceRecord,
+  { invoice, refunds }: InvoiceRecord,
   money: Position,
 ): Pick<InvoiceView, keyof InvoiceView & `amount${string}`> {
-  const places = currencyPlaces(currency)
+  const { status } = invoice
+  const { places, show } = scaleOf(invoice)
+  const price = money.total.ceilUnits(places)
   const received = money.received.floorUnits(places)
   const returned = worthOfAll(
     refunds.filter((r) => r.status === 'completed' && r.transferId === null),
   )
   const refunded = returned.roundUnits(places)
-  const overpaid = money.overpaid.floorUnits(places)
   const fromBalance = money.fromBalance.floorUnits(places)
   const isSettled = status === 'confirming' || status === 'paid' || status === 'refunded'
-  const due = isSettled ? 0n : amountMinorUnits - money.paid.floorUnits(places)
   return {
-    amount: formatFixed(amountMinorUnits, places),
-    amountReceived: formatFixed(isSettled ? received : received - fromBalance, places),
-    amountFromBalance: formatFixed(fromBalance, places),
-    amountDue: formatFixed(due, places),
-    amountOverpaid: formatFixed(overpaid, places),
+    amount: formatMoney(invoice.amountMinorUnits, invoice.currency),
+    amountReceived: show(isSettled ? received : received - fromBalance),
+    amountFromBalance: show(fromBalance),
+    amountDue: show(isSettled ? 0n : price - money.paid.floorUnits(places)),
+    amountOverpaid: show(money.overpaid.floorUnits(places)),
     // What was received is rounded down, and returning all of it must not seem to be more.
-    amountRefunded: formatFixed(refunded === received + 1n ? received : refunded, places),
+    amountRefunded: show(refunded === received + 1n ? received : refunded),
   }
+}
+
+/** The places to which an invoice's sums are shown. In an asset, they are those that it can be paid to. */
+export function scaleOf({ currency, offers }: Row<'invoices'>): {
+  places: number
+  show(units: bigint): string
+} {
+  const stored = currencyPlaces(currency)
+  const payable = isCurrency(currency) ? [] : offers.map(({ decimals }) => decimals)
+  const places = Math.min(stored, ...payable)
+  const step = 10n ** BigInt(stored - places)
+  return { places, show: (units) => formatMoney(units * step, currency) }
 }
 
 function presentOptions(
@@ -186,7 +198,9 @@ function presentOptions(
     const isWanted = chains.get(chain)?.assets.some((a) => a.address === token && !a.isRetired)
     if (!price || !isWanted) return []
     const rail = rails.on(chain)
-    const amountBaseUnits = amountToAsk(due, decimals, price)
+    const amountBaseUnits = isCurrency(invoice.currency)
+      ? amountToAsk(due, decimals, price)
+      : due.ceilUnits(decimals)
     return {
       chain,
       chainId,

@@ -1,6 +1,6 @@
-import { currencyPlaces } from '../../../core/currencies.ts'
+import { currencyPlaces, formatMoney } from '../../../core/currencies.ts'
 import { worthOfAll } from '../../../core/invoice/cashflows.ts'
-import { formatFixed, formatTrimmed } from '../../../core/money.ts'
+import { formatTrimmed } from '../../../core/money.ts'
 import type { RefundStatus } from '../../../core/refund.ts'
 import { isoTime } from '../../../core/time.ts'
 import type { Row } from '../../../db/schema/tables.ts'
@@ -48,7 +48,7 @@ export function presentRefund(
     version: refund.version,
     reason: refund.reason,
     method: refund.method,
-    amount: refund.price && formatFixed(worthOfAll([refund]).roundUnits(places), places),
+    amount: refund.price && formatMoney(worthOfAll([refund]).roundUnits(places), currency),
     currency,
     chain: refund.chain,
     asset: refund.asset,

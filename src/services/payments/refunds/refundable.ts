@@ -1,4 +1,4 @@
-import { currencyPlaces } from '../../../core/currencies.ts'
+import { currencyPlaces, formatMoney, isCurrency } from '../../../core/currencies.ts'
 import { invalidField, Refusal } from '../../../core/errors.ts'
 import { type Cashflows, type Money, total, worthOfAll } from '../../../core/invoice/cashflows.ts'
 import { hasMoneyToReturn } from '../../../core/invoice/exceptions.ts'
@@ -11,7 +11,7 @@ import {
   promisedPayouts,
   upTo,
 } from '../../../core/invoice/refund-cover.ts'
-import { baseUnitsWorth, formatFixed, parseUnits, smaller } from '../../../core/money.ts'
+import { baseUnitsWorth, parseUnits, smaller } from '../../../core/money.ts'
 import { Ratio } from '../../../core/ratio.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import type { InvoiceRecord } from '../records/invoice.ts'
@@ -142,13 +142,16 @@ function partWorth(amount: string, currency: string, pool: Pool): Part {
   const { ofPrice, ofSurplus, decimals } = pool
   const places = currencyPlaces(currency)
   const minorUnits = parseUnits(amount, places)
-  if (!minorUnits)
-    throw invalidField('amount', `must be above zero, with at most ${places} decimal places`)
+  // The asset that a price is in goes back exactly as asked, or not at all.
+  const allowed =
+    pool.asset === currency && !isCurrency(currency) ? Math.min(places, decimals) : places
+  if (!minorUnits || !parseUnits(amount, allowed))
+    throw invalidField('amount', `must be above zero, with at most ${allowed} decimal places`)
   if (!pool.price)
     throw invalidField('amount', `must be left out: this money has no price in ${currency}`)
   const most = (part: Part): bigint => worthOfAll([part]).floorUnits(places)
   if (minorUnits > most(pool)) {
-    const limit = `${formatFixed(most(pool), places)} ${currency}`
+    const limit = `${formatMoney(most(pool), currency)} ${currency}`
     throw invalidField('amount', `is more than the ${limit} that can be refunded`)
   }
   // The last refund takes the dust that rounding has left too.

@@ -16,7 +16,9 @@ export async function refundInvoice(
   { actor, reason, destination, ...request }: Decision & RefundRequest & { destination?: Address },
 ): Promise<ClaimableRefund> {
   const record = await lockRecord(work.tx, invoiceId)
-  const { status, currency } = record.invoice
+  const { status, currency, amountMinorUnits } = record.invoice
+  if (amountMinorUnits === 0n)
+    throw new Refusal('conflict', 'This invoice had nothing to pay, so there is nothing to refund.')
   if (status !== 'paid' && status !== 'refunded' && status !== 'cancelled') {
     const advice = {
       partial: ' Cancelling it opens a refund.',

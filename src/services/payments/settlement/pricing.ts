@@ -1,4 +1,5 @@
-import { type Address, type Asset, assetKey } from '../../../core/chain.ts'
+import { type Address, type Asset, assetKey, assetNamed } from '../../../core/chain.ts'
+import { isCurrency } from '../../../core/currencies.ts'
 import { isSameAsset, total, worthOfAll } from '../../../core/invoice/cashflows.ts'
 import { canExpire } from '../../../core/invoice/machine.ts'
 import {
@@ -12,7 +13,7 @@ import {
 import type { Again, JobPayloads } from '../../../core/jobs.ts'
 import { methodOf } from '../../../core/method.ts'
 import { amountToAsk } from '../../../core/money.ts'
-import { askingPrice, priceOf, type Rates } from '../../../core/rates.ts'
+import { askingPrice, priceOf, type Rates, valuedAs } from '../../../core/rates.ts'
 import { Ratio } from '../../../core/ratio.ts'
 import { HOUR_MS, MINUTE_MS } from '../../../core/time.ts'
 import { updateRow } from '../../../db/queries/rows.ts'
@@ -152,12 +153,17 @@ export async function renewQuote(context: Context, invoiceId: string): Promise<v
 
 function marketPriceOf(
   environment: Environment,
-  { currency }: Invoice,
-  holding: Holding,
+  invoice: Invoice,
+  transfer: Transfer,
   rates: Rates,
 ): Ratio | undefined {
-  const asset = configuredAsset(environment, holding)
-  return asset && priceOf(rates, asset, currency)
+  const { currency } = invoice
+  const asset = configuredAsset(environment, transfer)
+  if (isCurrency(currency)) return asset && priceOf(rates, asset, currency)
+  if (transfer.asset === currency || findOffer(invoice, transfer.chain, transfer.tokenAddress))
+    return Ratio.ONE
+  const unit = assetNamed(environment.chains, currency)
+  return asset && unit && priceOf(rates, asset, valuedAs(rates, unit))
 }
 
 function configuredAsset(

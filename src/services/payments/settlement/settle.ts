@@ -11,7 +11,7 @@ import type { JobPayloads } from '../../../core/jobs.ts'
 import { findRow, updateRow } from '../../../db/queries/rows.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import { type Context, inTransaction, type Work } from '../../kernel/context.ts'
-import { enqueue, enqueueMail } from '../../kernel/outbox.ts'
+import { enqueue, enqueueMail, enqueueSaleMail } from '../../kernel/outbox.ts'
 import { amend, applyTransition, type Cause, type Lifecycle } from '../../kernel/transition.ts'
 import { syncTransactions } from '../balances/payments.ts'
 import { markSaleRefunded, syncTopUpHolds } from '../balances/refunds.ts'
@@ -87,6 +87,7 @@ export async function transitionInvoice(
     on,
     facts: {
       allReceivedIsConfirmed: counted.every(({ payment }) => payment.state === 'confirmed'),
+      isFree: record.invoice.amountMinorUnits === 0n,
     },
     changes: { ...changesOn(on, record, work.now), ...changes },
     async follow(invoice) {
@@ -95,6 +96,7 @@ export async function transitionInvoice(
       const { id: invoiceId, status: kind, customerEmail } = invoice
       if (customerEmail && (kind === 'paid' || kind === 'expired'))
         await enqueueMail(work, { kind, invoiceId })
+      if (kind === 'paid') await enqueueSaleMail(work, 'invoice', invoice)
       outdated.push(...(await resolveOutdated(work, record)))
       after = positionOf(record)
       return presentInvoice(work, record, work.now, after)
@@ -180,6 +182,7 @@ function changesOn(event: InvoiceEvent, record: InvoiceRecord, now: number): Cha
     case 'reorg':
       return restartWindow(record, now)
     case 'confirm':
+    case 'waive':
       return { paidAt: now }
     case 'force_complete':
       return { paidAt: now, forced: true }

@@ -5,6 +5,7 @@ import { isRefused, unlessMissing } from '../../../../gateways/stripe/failure.ts
 import type { CheckoutSession, Intent, StripeRefund } from '../../../../gateways/stripe/objects.ts'
 import { clearAlert } from '../../../kernel/alerts.ts'
 import { type Environment, inTransaction } from '../../../kernel/context.ts'
+import { enqueueSaleMail } from '../../../kernel/outbox.ts'
 import { fiatSource, post } from '../../../payments/ledger/post.ts'
 import { stripeOf } from '../account.ts'
 import { findOrAddCharge } from '../charges.ts'
@@ -127,8 +128,15 @@ async function followCapture(sync: OrderSync, intent: Intent): Promise<boolean> 
   if (status === 'completed/authorized') {
     const source = fiatSource('card', id, currency, intent.receivedMinorUnits)
     const changes = { ...CLOSED, amountMinorUnits: intent.receivedMinorUnits }
-    return moveIfUnchanged(sync, 'capture', 'Stripe confirmed the capture', changes, (work) =>
-      post(work, { kind: 'order_capture', source, owner: { merchantId } }),
+    return moveIfUnchanged(
+      sync,
+      'capture',
+      'Stripe confirmed the capture',
+      changes,
+      async (work) => {
+        await post(work, { kind: 'order_capture', source, owner: { merchantId } })
+        await enqueueSaleMail(work, 'order', order)
+      },
     )
   }
   if (!status.startsWith('failed/')) return false
