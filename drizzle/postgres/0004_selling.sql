@@ -36,6 +36,8 @@ CREATE TABLE "people" (
 	"password_hash" text NOT NULL,
 	"sealed_totp_secret" text,
 	"totp_step" bigint,
+	"failures" bigint NOT NULL,
+	"last_failure_at" bigint,
 	"created_at" bigint NOT NULL,
 	CONSTRAINT "people_email" UNIQUE("email")
 );

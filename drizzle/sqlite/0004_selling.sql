@@ -40,6 +40,8 @@ CREATE TABLE `people` (
 	`password_hash` text NOT NULL,
 	`sealed_totp_secret` text,
 	`totp_step` integer,
+	`failures` integer NOT NULL,
+	`last_failure_at` integer,
 	`created_at` integer NOT NULL,
 	FOREIGN KEY (`admin_id`) REFERENCES `admins`(`id`) ON UPDATE no action ON DELETE no action,
 	FOREIGN KEY (`merchant_id`) REFERENCES `merchants`(`id`) ON UPDATE no action ON DELETE no action

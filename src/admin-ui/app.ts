@@ -1,9 +1,10 @@
 import { Hono, type Context as HonoContext } from 'hono'
 import { notFound, Refusal } from '../core/errors.ts'
+import { allows, type DashboardRole } from '../core/permissions.ts'
 import type { SharedStore } from '../gateways/redis.ts'
 import type { Dependencies } from '../server/http/auth.ts'
 import { checkedId } from '../server/run-route.ts'
-import { listMerchants, loadMerchant } from '../services/accounts/merchants.ts'
+import { listMerchants, loadMerchant, onlyMerchant } from '../services/accounts/merchants.ts'
 import { readSignIn, type SignIn } from '../services/accounts/sign-in.ts'
 import type { AppContext } from '../services/rails/all.ts'
 import { hrefUnder, type NavItem, type PageState } from './parts/page-context.ts'
@@ -11,18 +12,17 @@ import { SECTIONS } from './screens/all.ts'
 import { csrfTokenFor } from './shell/form.ts'
 import { renderFailure } from './shell/layout.tsx'
 import type { DashboardRequest } from './shell/request.ts'
-import type { Screen, Section } from './shell/screen.ts'
+import { permissionToSee, type Screen, type Section } from './shell/screen.ts'
 import { serve, statusOf } from './shell/serve.ts'
 import { HEADERS, siteAt } from './shell/site.ts'
-import { signInRoutes } from './sign-in.tsx'
+import { joinRoutes } from './sign-in/join.tsx'
+import { signInRoutes } from './sign-in/sign-in.tsx'
 
 const MERCHANTS_IN_SWITCHER = 100
 const MISSING: Screen = { path: '/*', show: () => Promise.reject(notFound('page')) }
 
-export function dashboardRoutes(
-  { context, rateLimit }: Dependencies,
-  store: SharedStore | undefined,
-): Hono {
+export function dashboardRoutes(deps: Dependencies, store: SharedStore | undefined): Hono {
+  const { context, rateLimit } = deps
   const site = siteAt(context.publicUrl)
 
   async function handle(c: HonoContext, screen: Screen, section?: Section): Promise<Response> {
@@ -34,7 +34,7 @@ export function dashboardRoutes(
       const next = path + search || undefined
       return c.redirect(hrefUnder(site.home)('/sign-in', { next }), 303)
     }
-    await rateLimit(`dashboard ${signedIn.keyId}`)
+    await rateLimit(`dashboard ${signedIn.holderId}`)
 
     const { request, merchant } = await readRequest(context, c, signedIn)
     const isAdmin = signedIn.principal.role === 'admin'
@@ -43,7 +43,7 @@ export function dashboardRoutes(
       : null
     const page: PageState = {
       root: site.root,
-      href: hrefUnder(site.home, isAdmin ? merchant?.id : undefined),
+      href: hrefUnder(site.home, isAdmin && !request.isOnlyMerchant ? merchant?.id : undefined),
       path,
       query: request.query,
       chains: context.chains,
@@ -52,13 +52,15 @@ export function dashboardRoutes(
       viewer: { name: signedIn.name, role: request.role, isAdmin },
       merchant,
       merchants: others?.data ?? [],
-      navigation: navigationFor(isAdmin, section),
+      navigation: navigationFor(request.role, section),
       csrfToken: csrfTokenFor(token),
     }
     return serve({ site, c, token, request, page }, screen)
   }
 
-  const app = new Hono().route('/', signInRoutes(context, site, store))
+  const app = new Hono()
+    .route('/', signInRoutes(context, site, store))
+    .route('/', joinRoutes(deps, site))
   for (const section of SECTIONS) {
     for (const screen of section.screens) {
       app.on(['GET', 'POST'], screen.path, (c) => handle(c, screen, section))
@@ -78,33 +80,32 @@ export function dashboardRoutes(
 async function readRequest(
   context: AppContext,
   { req }: HonoContext,
-  { principal }: SignIn,
+  signIn: SignIn,
 ): Promise<{ request: DashboardRequest; merchant: PageState['merchant'] }> {
+  const { principal, role } = signIn
   const given = Object.entries(req.query()).filter(([, value]) => value.trim() !== '')
   const { merchant: chosen, ...query } = Object.fromEntries(given)
-  const merchantId = principal.role === 'merchant' ? principal.id : checkedId(chosen) || undefined
+  const only = await onlyMerchant(context.db)
+  const merchantId = principal.role === 'merchant' ? principal.id : checkedId(chosen) || only?.id
   const merchant = merchantId ? await loadMerchant(context.db, merchantId) : undefined
-  const readAs: DashboardRequest['readAs'] = merchantId
-    ? { role: 'merchant', id: merchantId }
-    : principal
-  return {
-    request: {
-      context,
-      principal,
-      role: `${principal.role}_key`,
-      timeZone: merchant?.timeZone ?? 'UTC',
-      merchantId,
-      readAs,
-      id: '',
-      query,
-      isReplay: false,
-    },
-    merchant,
+  const request: DashboardRequest = {
+    context,
+    principal,
+    role,
+    signIn,
+    timeZone: merchant?.timeZone ?? 'UTC',
+    merchantId,
+    isOnlyMerchant: only !== undefined,
+    readAs: merchantId ? { role: 'merchant', id: merchantId } : principal,
+    id: '',
+    query,
+    isReplay: false,
   }
+  return { request, merchant }
 }
 
-function navigationFor(isAdmin: boolean, current?: Section): NavItem[] {
-  return SECTIONS.filter(({ screens }) => isAdmin || screens[0].needs !== 'admin').map(
+function navigationFor(role: DashboardRole, current?: Section): NavItem[] {
+  return SECTIONS.filter(({ screens }) => allows(role, permissionToSee(screens[0]))).map(
     (section) => ({
       ...section,
       path: section.screens[0].path,

@@ -12,6 +12,7 @@ import { initCommand } from './commands/init.ts'
 import { ledgerCommand } from './commands/ledger.ts'
 import { moveCommand } from './commands/move.ts'
 import { operatorCommand } from './commands/operator.ts'
+import { peopleCommand } from './commands/people.ts'
 import { recoverCommand } from './commands/recover.ts'
 import { rescanCommand } from './commands/rescan.ts'
 import { serveCommand } from './commands/serve.ts'
@@ -37,6 +38,7 @@ for (const command of [
   backupCommand,
   restoreCommand,
   moveCommand,
+  peopleCommand,
   merchantCommand,
   adminCommand,
 ]) {

@@ -5,7 +5,7 @@ import { invalidField, invalidFields, notFound, Refusal } from '../core/errors.t
 import { isId } from '../core/ids.ts'
 import { DatabaseBusy } from '../db/write-lock.ts'
 import { type AuditEntry, audit } from '../services/kernel/audit.ts'
-import { inTransaction } from '../services/kernel/context.ts'
+import { inTransaction, type Work } from '../services/kernel/context.ts'
 import {
   type Answer,
   earlierAnswer,
@@ -29,6 +29,10 @@ export type RouteRequest = {
   principal: Principal
   /** The admin who is using a merchant's route in their place. */
   impersonator?: Principal
+  /** Who is signed in to the dashboard, if not a key. Every change that they make is audited. */
+  personId?: string
+  /** Runs first in the route's transaction, and may refuse. */
+  precondition?(work: Work): Promise<void>
   id: string
   query: Record<string, string>
   body: unknown
@@ -60,7 +64,7 @@ export async function runRoute(
   route: Route,
   request: RouteRequest,
 ): Promise<RouteAnswer> {
-  const { principal, impersonator, id } = request
+  const { principal, impersonator, personId, id } = request
   const keyed = keyedRequest(route, request)
   const earlier = keyed && (await earlierAnswer(context, keyed))
   if (earlier) return { ...earlier, isReplay: true }
@@ -78,8 +82,9 @@ export async function runRoute(
       body: parse<unknown>(route.body ?? NOTHING, request.body, 'body'),
       commit: (change) =>
         inTransaction(context, async (work) => {
+          await request.precondition?.(work)
           const result = await change(work)
-          if (impersonator || principal.role === 'admin')
+          if (impersonator || personId || principal.role === 'admin')
             await audit(work, auditEntryOf(route, request, result))
           if (keyed) await keepAnswer(work, keyed, answerWith(result))
           return result
@@ -122,13 +127,14 @@ async function answerRefusal(
 /** The subject is the object in the path, or else the one that was made. */
 function auditEntryOf(
   route: Route,
-  { principal, impersonator, id, body }: RouteRequest,
+  { principal, impersonator, personId, id, body }: RouteRequest,
   result: unknown,
 ): AuditEntry {
   const { reason = null, ...details } = body as { reason?: string }
   const subjectId = id || ((result as { id?: string }).id ?? null)
-  const entry = { by: { adminId: (impersonator ?? principal).id }, action: route.name, reason }
-  if (!impersonator) return { ...entry, subjectId, details }
+  const by = personId ? { personId } : { adminId: (impersonator ?? principal).id }
+  const entry = { by, action: route.name, reason }
+  if (principal.role === 'admin') return { ...entry, subjectId, details }
   // A merchant's routes take secrets, such as Stripe keys, so the values are left out.
   const summary = { merchantId: principal.id, fields: Object.keys(details) }
   return { ...entry, subjectId: subjectId ?? principal.id, details: summary }

@@ -26,6 +26,9 @@ export function newVisitor(tw) {
     cookies,
     get: request,
     post,
+    async signInAs(email, password = PASSWORD) {
+      return post('/sign-in', { ...formIn(await request('/sign-in'), 'email'), email, password })
+    },
     async signIn(apiKey, path = '/sign-in') {
       return post(path, { ...formIn(await request(path), 'apiKey'), apiKey })
     },
@@ -36,6 +39,10 @@ export function newVisitor(tw) {
 export async function signedIn(tw, { apiKey }) {
   const visitor = newVisitor(tw)
   await visitor.signIn(apiKey)
+  return acting(visitor)
+}
+
+async function acting(visitor) {
   const { _csrf } = formIn(await visitor.get('/invoices'), '_csrf')
   const act = (path, _action, fields = {}, headers?) =>
     visitor.post(
@@ -48,4 +55,21 @@ export async function signedIn(tw, { apiKey }) {
 
 export async function auditTrail(tw) {
   return (await tw.admin.ok('GET', '/v1/admin/audit-log')).data.reverse()
+}
+
+export const PASSWORD = 'correct horse battery'
+
+/** Opens a link from an invitation, and sends its form. */
+export async function follow(visitor, url, fields) {
+  const path = url.replace(/.*\/dashboard/, '')
+  return visitor.post(path, { ...formIn(await visitor.get(path), '_csrf'), ...fields })
+}
+
+/** A person who was invited by the admin, and is signed in. */
+export async function joined(tw, role, email = `${role}@shop.example`, terms = {}) {
+  const { url } = await tw.admin.ok('POST', '/v1/admin/invitations', { role, ...terms })
+  const visitor = newVisitor(tw)
+  await follow(visitor, url, { name: `Test ${role}`, email, password: PASSWORD })
+  const [{ id }] = (await tw.admin.ok('GET', '/v1/admin/people')).data
+  return { ...(await acting(visitor)), id, email }
 }

@@ -7,7 +7,7 @@ import * as cards from '../../src/sandbox/history/cards.ts'
 import * as crypto from '../../src/sandbox/history/crypto.ts'
 import { BRANDING } from '../../src/sandbox/shop/catalogue.ts'
 import { createAdmin, createMerchant } from '../../src/services/accounts/merchants.ts'
-import { signIn } from '../../src/services/accounts/sign-in.ts'
+import { signInWithKey } from '../../src/services/accounts/sign-in.ts'
 import { checkAlerts } from '../../src/services/back-office/monitoring/check.ts'
 import { storeCounts } from '../../src/services/back-office/monitoring/system-status.ts'
 import { inTransaction } from '../../src/services/kernel/context.ts'
@@ -67,7 +67,7 @@ export async function populate({ context, chain, simulator, receiverUrl, pass })
   await catchUp()
   await sourceOf(context, client.chain).reconcile([inCoin.id])
   await (await fetch(`${context.publicUrl}/pay/${(await merchant.createInvoice()).id}`)).text()
-  await signIn(context, keys.admin)
+  await signInWithKey(context, keys.admin)
   await checkAlerts(context)
   await chain.stop()
   await reportingOutages(context, 'local', step)().catch(() => undefined)

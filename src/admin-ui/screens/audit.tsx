@@ -40,7 +40,7 @@ export const auditScreen: Screen = {
     const entries = await api<Paged<AuditView>>(request, 'listAuditLog', { query })
     return {
       title: 'Audit log',
-      subtitle: 'What admins have done, for every merchant. An entry cannot be changed or deleted.',
+      subtitle: 'What people and admin keys have done. An entry cannot be changed or deleted.',
       body: (
         <>
           <Filters>

@@ -18,6 +18,8 @@ export type Form = {
   data: FormData
   /** Trimmed. Nothing for a field left blank. */
   text(name: string): string | undefined
+  /** As it was typed, for a password. */
+  exact(name: string): string
   /** An amount written with a point or a comma, in the API's form. Nothing if left blank. */
   amount(name: string, currency: string): string | undefined
   /** Those of these fields that were filled in, as a body for the API. */
@@ -56,6 +58,10 @@ function formOf(data: FormData): Form {
   return {
     data,
     text,
+    exact(name) {
+      const value = data.get(name)
+      return typeof value === 'string' ? value : ''
+    },
     amount(name, currency) {
       const typed = text(name)
       if (typed === undefined) return undefined

@@ -91,9 +91,14 @@ function Messages(): JSX.Element {
   )
 }
 
+const TITLES: Partial<Record<Refusal['code'], string>> = {
+  not_found: 'Not found',
+  forbidden: 'Not allowed',
+}
+
 export function problemContent({ code, message }: Refusal): Content {
   return {
-    title: code === 'not_found' ? 'Not found' : 'That did not work',
+    title: TITLES[code] ?? 'That did not work',
     body: (
       <Panel>
         <Empty icon="alert" title={message} />

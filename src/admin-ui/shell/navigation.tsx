@@ -2,6 +2,7 @@ import type { JSX } from 'hono/jsx/jsx-runtime'
 import { KeepMerchant } from '../parts/fields.tsx'
 import { Icon } from '../parts/icon.tsx'
 import { GROUPS, usePage } from '../parts/page-context.ts'
+import { ROLES } from '../parts/roles.ts'
 
 export function Brand(): JSX.Element {
   return (
@@ -14,7 +15,7 @@ export function Brand(): JSX.Element {
 
 /** A popover, so that on a phone it opens with no script. On a wide screen it is always shown. */
 export function Sidebar(): JSX.Element {
-  const { navigation, href, viewer, csrfToken } = usePage()
+  const { navigation, href, path, viewer, csrfToken } = usePage()
   const groups = GROUPS.filter((group) => navigation.some((item) => item.group === group))
   return (
     <nav id="sidebar" class="sidebar" popover="auto" aria-label="Sections">
@@ -24,8 +25,8 @@ export function Sidebar(): JSX.Element {
           {group !== 'Overview' && <p class="group">{group}</p>}
           {navigation
             .filter((item) => item.group === group)
-            .map(({ label, icon, path, isCurrent }) => (
-              <a href={href(path)} aria-current={isCurrent ? 'page' : undefined}>
+            .map(({ label, icon, path: to, isCurrent }) => (
+              <a href={href(to)} aria-current={isCurrent ? 'page' : undefined}>
                 <Icon name={icon} />
                 {label}
               </a>
@@ -34,10 +35,14 @@ export function Sidebar(): JSX.Element {
       ))}
       <form class="account" method="post" action={href('/sign-out')}>
         <input type="hidden" name="_csrf" value={csrfToken} />
-        <p>
+        <a
+          class="viewer"
+          href={href('/account')}
+          aria-current={path === '/account' ? 'page' : undefined}
+        >
           <strong>{viewer.name}</strong>
-          <small>{viewer.isAdmin ? 'Admin' : 'Merchant'}</small>
-        </p>
+          <small>{ROLES[viewer.role].name}</small>
+        </a>
         <button type="submit">Sign out</button>
       </form>
     </nav>
@@ -45,7 +50,7 @@ export function Sidebar(): JSX.Element {
 }
 
 export function TopBar(): JSX.Element {
-  const { href, path, query, viewer, merchant } = usePage()
+  const { href, path, query, merchant, merchants } = usePage()
   return (
     <header class="top">
       <button type="button" class="menu" popovertarget="sidebar" aria-label="Menu">
@@ -60,13 +65,13 @@ export function TopBar(): JSX.Element {
             name="q"
             value={path === '/search' ? query.q : undefined}
             aria-label="Search"
-            placeholder="Search by id, reference, address or hash"
+            placeholder="Search by id, description or e-mail"
             maxlength={200}
             required
           />
         </form>
       </search>
-      {viewer.isAdmin && (
+      {merchants.length > 1 && (
         <details class="switcher">
           <summary>
             <span>{merchant?.name ?? 'All merchants'}</span>

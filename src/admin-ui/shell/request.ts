@@ -6,7 +6,9 @@ import type { PageRequest } from '../../db/queries/paging.ts'
 import { checkRole } from '../../server/http/auth.ts'
 import { routesByTag } from '../../server/routes/all.ts'
 import { checkedId, runRoute } from '../../server/run-route.ts'
+import type { SignIn } from '../../services/accounts/sign-in.ts'
 import type { AppContext } from '../../services/rails/all.ts'
+import { permissionFor, preconditionFor, readAnswer, requirePermission } from './access.ts'
 
 const PAGE_SIZE = 25
 const ROUTES = new Map(
@@ -22,10 +24,13 @@ export type DashboardRequest = {
   context: AppContext
   principal: Principal
   role: DashboardRole
+  signIn: SignIn
   /** The merchant's, or else UTC. */
   timeZone: string
   /** Whose data to show: a merchant's own, or that of the one whom an admin has chosen. */
   merchantId: string | undefined
+  /** Whether that is the install's only merchant, so that an admin had no choice to make. */
+  isOnlyMerchant: boolean
   /** The principal to read as: that merchant if there is one, and otherwise the admin. */
   readAs: Principal
   /** The `:id` in the path. */
@@ -55,6 +60,7 @@ export async function api<Result>(
     ? [request.readAs, request.principal]
     : [request.principal, request.readAs]
   const principal = route.roles.includes(first.role) ? first : second
+  requirePermission(request.role, permissionFor(route))
   checkRole(route.roles, principal)
   if (!isRead && !request.formKey) throw new Error(`${name} can be run only by a form.`)
 
@@ -62,12 +68,14 @@ export async function api<Result>(
   const answer = await runRoute(request.context, route, {
     principal,
     impersonator: principal.role === request.principal.role ? undefined : request.principal,
+    personId: request.signIn.person?.id,
+    precondition: preconditionFor(request.role, route, { id, principal }),
     id,
     // As they would be after a trip over HTTP, with nothing undefined.
     ...JSON.parse(JSON.stringify({ query: input.query ?? {}, body: input.body ?? {} })),
     idempotencyKey: isRead ? undefined : `${request.formKey} ${principal.id} ${name} ${id}`,
   })
-  const body: unknown = JSON.parse(answer.body)
+  const body = readAnswer(request.role, answer.body)
   if (answer.status >= 400) {
     const problem = body as { code: ErrorCode; detail: string; errors?: FieldProblem[] }
     throw new Refusal(problem.code, problem.detail, problem.errors)

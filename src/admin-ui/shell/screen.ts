@@ -36,11 +36,17 @@ export type Screen = {
   path: string
   /** With `merchant`, an admin is first asked to choose one. */
   needs?: 'admin' | 'merchant'
+  /** What someone needs to see it, if more than `look`. */
+  shownTo?: 'manage'
   show(request: DashboardRequest): Promise<Content | Redirect | Response>
   /** By the `action` of the page's forms, which post to the page itself. */
   actions?: Record<string, Action>
   /** The permission that each action needs. One that is not listed needs `manage`. */
   permissions?: Record<string, Permission>
+}
+
+export function permissionToSee({ needs, shownTo }: Screen): Permission {
+  return needs === 'admin' ? 'admin' : (shownTo ?? 'look')
 }
 
 /** An entry in the sidebar, which leads to its first screen and is hidden if that one is forbidden. */

@@ -4,10 +4,11 @@ import { notFound, Refusal } from '../../core/errors.ts'
 import { STATUS_BY_CODE } from '../../server/http/problem.ts'
 import { checkedId } from '../../server/run-route.ts'
 import type { PageState } from '../parts/page-context.ts'
+import { requirePermission } from './access.ts'
 import { type Form, readForm } from './form.ts'
 import { merchantChooser, problemContent, renderPage } from './layout.tsx'
 import type { DashboardRequest } from './request.ts'
-import type { Screen } from './screen.ts'
+import { permissionToSee, type Screen } from './screen.ts'
 import { HEADERS, type Site } from './site.ts'
 
 const NOTICE_SECONDS = 60
@@ -27,9 +28,7 @@ type RequestState = {
 export async function serve(state: RequestState, screen: Screen): Promise<Response> {
   const { site, c, request, page } = state
   try {
-    if (screen.needs === 'admin' && request.principal.role !== 'admin') {
-      throw new Refusal('forbidden', 'This page is for admins.')
-    }
+    requirePermission(request.role, permissionToSee(screen))
     if (screen.needs === 'merchant' && !request.merchantId) {
       return c.html(renderPage(page, merchantChooser()), 200, HEADERS)
     }
@@ -63,10 +62,12 @@ async function show(
 async function act(state: RequestState, screen: Screen): Promise<Response> {
   const { site, c, token, request, page } = state
   const form = await readForm(site, c, token)
-  const action = new Map(Object.entries(screen.actions ?? {})).get(form.text('_action') ?? '')
+  const name = form.text('_action') ?? ''
+  const action = new Map(Object.entries(screen.actions ?? {})).get(name)
   request.formKey = /^[\w-]{16,64}$/.exec(form.text('_key') ?? '')?.[0]
   if (!action || !request.formKey) throw notFound('action')
   try {
+    requirePermission(request.role, screen.permissions?.[name] ?? 'manage')
     const result = await action(request, form)
     if (result instanceof Response) return result
     const { to, secret } = result

@@ -69,6 +69,9 @@ export function accountTables(kit: Kit) {
     sealedTotpSecret: text(),
     /** The time step of the last code that was accepted, so that no code works twice. */
     totpStep: integer(),
+    /** Wrong codes in a row, and wrong passwords from someone who is signed in. */
+    failures: integer().notNull(),
+    lastFailureAt: integer(),
     createdAt: integer().notNull(),
   })
 

@@ -16,7 +16,7 @@ export async function authorize(
   roles: readonly Principal['role'][],
 ): Promise<Principal> {
   const apiKey = bearerToken(c)
-  const caller = apiKey ? await authenticate(context.db, apiKey) : undefined
+  const caller = apiKey ? await authenticate(context, apiKey) : undefined
   await rateLimit(caller?.keyId ?? clientAddress(c))
   if (!apiKey) throw new Refusal('unauthorized', 'Send an API key as "Authorization: Bearer KEY".')
   if (!caller) throw new Refusal('unauthorized', 'This API key is unknown or has been revoked.')

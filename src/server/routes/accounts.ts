@@ -10,6 +10,7 @@ import {
 import {
   apiKey,
   justAReason,
+  keyRequest,
   merchant,
   merchantChanges,
   merchantWithKey,
@@ -82,10 +83,10 @@ export const keyRoutes: Route[] = [
     name: 'createApiKey',
     summary: 'Make another key for yourself',
     roles: ['merchant', 'admin'],
-    body: justAReason,
+    body: keyRequest,
     status: 201,
     response: newApiKey,
-    handle: ({ principal, commit }) => commit((work) => issueKey(work, principal)),
+    handle: ({ principal, body, commit }) => commit((work) => issueKey(work, principal, body.name)),
   }),
   route({
     method: 'get',
@@ -114,12 +115,12 @@ export const keyRoutes: Route[] = [
     name: 'createMerchantApiKey',
     summary: 'Make a key for a merchant',
     roles: ['admin'],
-    body: justAReason,
+    body: keyRequest,
     status: 201,
     response: newApiKey,
-    async handle({ context, id, commit }) {
+    async handle({ context, id, body, commit }) {
       await loadMerchant(context.db, id)
-      return commit((work) => issueKey(work, { role: 'merchant', id }))
+      return commit((work) => issueKey(work, { role: 'merchant', id }, body.name))
     },
   }),
   route({

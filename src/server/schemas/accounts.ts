@@ -43,6 +43,10 @@ export const treasuryChange = z.strictObject({ treasury: z.string(), reason })
 
 export const justAReason = z.strictObject({ reason: optionalReason })
 
+export const keyRequest = justAReason.extend({
+  name: accountName.nullish().describe('What the key is for, such as "Web shop".'),
+})
+
 export const merchantChanges = z.strictObject({
   name: accountName.optional(),
   underpaymentToleranceBps: wholeNumber(0, MAX_TOLERANCE_BPS)
@@ -77,7 +81,14 @@ export const merchant = z
 export const merchantWithKey = merchant.extend({ apiKey: shownOnce })
 
 export const apiKey = z
-  .object({ id: z.string(), lastFour: z.string(), createdAt: time, revokedAt: time.nullable() })
+  .object({
+    id: z.string(),
+    name: z.string().nullable(),
+    lastFour: z.string(),
+    createdAt: time,
+    lastUsedAt: time.nullable().describe('To within a minute.'),
+    revokedAt: time.nullable(),
+  })
   .openapi('ApiKey')
 
 export const newApiKey = apiKey.extend({ apiKey: shownOnce })

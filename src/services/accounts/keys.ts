@@ -14,15 +14,30 @@ import {
 } from '../../db/queries/paging.ts'
 import { insertRow, lockRow, updateRow } from '../../db/queries/rows.ts'
 import type { Row } from '../../db/schema/tables.ts'
-import type { Work } from '../kernel/context.ts'
+import type { Context, Work } from '../kernel/context.ts'
+import { withTimeout } from '../kernel/timeout.ts'
 import { hashOf } from '../kernel/tokens.ts'
 
-export type KeyView = { id: string; lastFour: string; createdAt: string; revokedAt: string | null }
+const NOTE_USE_EVERY_MS = 60_000
+const NOTE_USE_TIMEOUT_MS = 500
+
+/** When this process last tried to note each key's use. */
+const noted = new Map<string, number>()
+
+export type KeyView = {
+  id: string
+  name: string | null
+  lastFour: string
+  createdAt: string
+  lastUsedAt: string | null
+  revokedAt: string | null
+}
 
 /** The key itself is returned this once. Only its hash is stored. */
 export async function issueKey(
   { tx, now }: Work,
   owner: Principal,
+  name?: string | null,
 ): Promise<KeyView & { apiKey: string }> {
   const apiKey = `tw_${owner.role}_${randomBytes(24).toString('hex')}`
   const key: Row<'apiKeys'> = {
@@ -31,7 +46,7 @@ export async function issueKey(
     role: owner.role,
     ownerId: owner.id,
     lastFour: apiKey.slice(-4),
-    name: null,
+    name: name ?? null,
     createdAt: now,
     lastUsedAt: null,
     revokedAt: null,
@@ -41,11 +56,24 @@ export async function issueKey(
 }
 
 export async function authenticate(
-  session: Session,
+  context: Context,
   apiKey: string,
 ): Promise<{ keyId: string; principal: Principal } | undefined> {
-  const key = await findActiveKey(session, hashOf(apiKey))
-  return key && { keyId: key.id, principal: { role: key.role, id: key.ownerId } }
+  const key = await findActiveKey(context.db, hashOf(apiKey))
+  if (!key) return undefined
+  await noteUse(context, key.id)
+  return { keyId: key.id, principal: { role: key.role, id: key.ownerId } }
+}
+
+/** A database that is busy or full must not stop a request that only reads. */
+async function noteUse({ db, clock, log }: Context, id: string): Promise<void> {
+  const now = clock()
+  if (Math.abs(now - (noted.get(id) ?? 0)) < NOTE_USE_EVERY_MS) return
+  noted.set(id, now)
+  const noting = db.transaction((tx) => updateRow(tx, 'apiKeys', id, { lastUsedAt: now }))
+  await withTimeout(NOTE_USE_TIMEOUT_MS, noting).catch((err) =>
+    log.debug({ err }, "Cannot note a key's use"),
+  )
 }
 
 export async function listKeys(
@@ -66,6 +94,20 @@ export async function revokeKey({ tx, now }: Work, by: Principal, id: string): P
   return present({ ...key, revokedAt })
 }
 
-function present({ id, lastFour, createdAt, revokedAt }: Row<'apiKeys'>): KeyView {
-  return { id, lastFour, createdAt: isoTime(createdAt), revokedAt: isoTime(revokedAt) }
+function present({
+  id,
+  name,
+  lastFour,
+  createdAt,
+  lastUsedAt,
+  revokedAt,
+}: Row<'apiKeys'>): KeyView {
+  return {
+    id,
+    name,
+    lastFour,
+    createdAt: isoTime(createdAt),
+    lastUsedAt: isoTime(lastUsedAt),
+    revokedAt: isoTime(revokedAt),
+  }
 }

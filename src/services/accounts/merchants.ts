@@ -61,6 +61,12 @@ export async function loadMerchant(session: Session, id: string): Promise<Row<'m
   return merchant
 }
 
+/** The install's merchant, unless it has none or several. */
+export async function onlyMerchant(session: Session): Promise<Row<'merchants'> | undefined> {
+  const { data, nextCursor } = await pageOf(session, 'merchants', { limit: 1 })
+  return nextCursor ? undefined : data[0]
+}
+
 export async function readMerchant(
   environment: Environment,
   session: Session,

@@ -41,6 +41,7 @@ const COLUMNS: Column<LoggedAttempt>[] = [
 export const endpointScreen: Screen = {
   path: '/webhooks/:id',
   needs: 'merchant',
+  shownTo: 'manage',
   async show(request) {
     const endpoint = await api<EndpointView>(request, 'getWebhookEndpoint', { id: request.id })
     const log = await readLog(request)

@@ -23,6 +23,7 @@ const COLUMNS: Column<AttemptView>[] = [
 export const eventScreen: Screen = {
   path: '/events/:id',
   needs: 'merchant',
+  shownTo: 'manage',
   async show(request) {
     const { id } = request
     const paged = { id, query: { cursor: request.query.cursor } }

@@ -20,6 +20,7 @@ const COLUMNS: Column<EndpointView>[] = [
 export const endpointListScreen: Screen = {
   path: '/webhooks',
   needs: 'merchant',
+  shownTo: 'manage',
   async show(request) {
     const endpoints = await api<Paged<EndpointView>>(request, 'listWebhookEndpoints')
     const empty = (

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest'
-import { startTillwatch } from '../support/server.ts'
-import { DATABASES } from '../support/storage.ts'
-import { formIn, newVisitor, signedIn } from './setup.ts'
+import { startTillwatch } from '../../support/server.ts'
+import { DATABASES } from '../../support/storage.ts'
+import { formIn, newVisitor, signedIn } from '../setup.ts'
 
 const HOUR_MS = 3_600_000
 
