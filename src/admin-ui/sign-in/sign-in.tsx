@@ -3,7 +3,7 @@ import { Refusal } from '../../core/errors.ts'
 import type { SharedStore } from '../../gateways/redis.ts'
 import { clientAddress } from '../../server/http/client-address.ts'
 import { createLimiter } from '../../server/http/rate-limit.ts'
-import { listPeople } from '../../services/accounts/people.ts'
+import { hasPeople } from '../../services/accounts/people.ts'
 import {
   signInWithCode,
   signInWithKey,
@@ -33,14 +33,14 @@ export function signInRoutes(
     { challenge, ...outcome }: Step,
     form?: Form,
   ): Promise<Response> {
-    const hasPeople = (await listPeople(context.db, { limit: 1 })).data.length > 0
+    const hasAnyone = await hasPeople(context.db)
     const typed = { email: form?.text('email'), isKeyOpen: form?.data.has('apiKey') ?? false }
     return showDoor(site, c, {
       title: 'Sign in',
       ...outcome,
       body(csrf) {
         if (challenge) return <CodeForm csrf={csrf} challenge={challenge} />
-        return hasPeople ? <PasswordForm csrf={csrf} {...typed} /> : <FirstForm csrf={csrf} />
+        return hasAnyone ? <PasswordForm csrf={csrf} {...typed} /> : <FirstForm csrf={csrf} />
       },
     })
   }

@@ -4,13 +4,7 @@ import { newId } from '../../core/ids.ts'
 import type { PersonRole } from '../../core/permissions.ts'
 import { isoTime } from '../../core/time.ts'
 import type { Session } from '../../db/database.ts'
-import {
-  equalIfGiven,
-  mapPage,
-  type Page,
-  type PageRequest,
-  pageOf,
-} from '../../db/queries/paging.ts'
+import { mapPage, type Page, type PageRequest, pageOf } from '../../db/queries/paging.ts'
 import { deleteInvitationsOf, deleteSignInsOf, revokeKeysOf } from '../../db/queries/people.ts'
 import { deleteRow, insertIfNew, insertRow, lockRow } from '../../db/queries/rows.ts'
 import type { Row } from '../../db/schema/tables.ts'
@@ -71,9 +65,8 @@ export async function listPeople(session: Session, page: PageRequest): Promise<P
   return mapPage(await pageOf(session, 'people', page), presentPerson)
 }
 
-export async function hasOwner(session: Session): Promise<boolean> {
-  const isOwner = equalIfGiven(session.tables.people.role, 'owner')
-  return (await pageOf(session, 'people', { limit: 1 }, [isOwner])).data.length > 0
+export async function hasPeople(session: Session): Promise<boolean> {
+  return (await pageOf(session, 'people', { limit: 1 })).data.length > 0
 }
 
 /** Their sign-ins end, and with them an owner's admin keys and unused invitations. */
