@@ -1,5 +1,6 @@
 import './dashboard.css'
 import { previewBranding } from './preview.ts'
+import { suggestTimeZone } from './time-zone.ts'
 import { offerWalletRefund, offerWalletSweep } from './wallets.ts'
 
 const COPIED_MS = 1_500
@@ -9,14 +10,20 @@ enhancePage()
 offerWalletRefund()
 offerWalletSweep()
 previewBranding()
+suggestTimeZone()
 
 for (const plot of document.querySelectorAll<HTMLElement>('[data-plot]')) {
   void import('./charts.ts').then(({ drawChart }) => drawChart(plot))
 }
+for (const keypad of document.querySelectorAll<HTMLElement>('.keypad')) {
+  void import('./keypad.ts').then(({ runKeypad }) => runKeypad(keypad))
+}
+for (const sale of document.querySelectorAll<HTMLElement>('.live-sale')) {
+  void import('./live-sale.ts').then(({ followSale }) => followSale(sale))
+}
 
 /** Comforts for pages that work without them. */
 function enhancePage(): void {
-  showLocalTimes()
   offerCopying()
   ignoreSecondClicks()
   // After a refusal the form is open already. As a modal it also takes the focus.
@@ -24,13 +31,6 @@ function enhancePage(): void {
   refused?.close()
   refused?.showModal()
   refused?.addEventListener('cancel', () => refused.querySelector('a')?.click())
-}
-
-function showLocalTimes(): void {
-  const format = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', timeStyle: 'short' })
-  for (const time of document.querySelectorAll('time')) {
-    time.textContent = format.format(new Date(time.dateTime))
-  }
 }
 
 function offerCopying(): void {

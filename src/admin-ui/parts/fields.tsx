@@ -41,6 +41,18 @@ export function Field({ name, label, hint, value, ...rest }: Labelled & Attribut
   )
 }
 
+export function TextArea(props: Labelled & { placeholder?: string }): JSX.Element {
+  const { name, value, placeholder } = props
+  const { typed, problem } = useField(name)
+  return (
+    <Label {...props}>
+      <textarea name={name} rows={4} placeholder={placeholder} aria-invalid={problem && 'true'}>
+        {typed?.[0] ?? value}
+      </textarea>
+    </Label>
+  )
+}
+
 /** `options` has each label by its value. */
 export function Select(props: Labelled & { options: Record<string, string> }): JSX.Element {
   const chosen = useField(props.name).typed?.[0] ?? props.value

@@ -6,13 +6,15 @@ import { Panel } from './blocks.tsx'
 import { ChainName, TxLink } from './chain.tsx'
 import { MEANINGS, toneOf } from './exceptions.ts'
 import { Icon, type IconName } from './icon.tsx'
-import { Badge, grouped, Link, Short, Time, type Tone, words } from './values.tsx'
+import { usePage } from './page-context.ts'
+import { Badge, grouped, Link, Short, Time, type Tone, words, zoneName } from './values.tsx'
 
 type Entry = { icon: IconName; tone?: Tone; title: Child; detail: Child }
 
 export function Timeline({ moments }: { moments: readonly TimelineEntry[] }): JSX.Element {
+  const { timeZone } = usePage()
   return (
-    <Panel title="Timeline">
+    <Panel title="Timeline" hint={timeZone !== 'UTC' && `Times are in ${zoneName(timeZone)}.`}>
       <ol class="timeline">
         {moments.map((moment) => {
           const { icon, tone = 'neutral', title, detail } = entryOf(moment)
@@ -90,7 +92,8 @@ function transferEntry(transfer: TransferView): Entry {
             · in <TxLink chain={chain} hash={txHash} />
           </>
         )}
-        {status === 'confirming' && ` · depth ${confirmations}`}
+        {status === 'confirming' &&
+          ` · ${confirmations} ${confirmations === 1 ? 'confirmation' : 'confirmations'}`}
         {!counted && ' · not counted'}
       </>
     ),

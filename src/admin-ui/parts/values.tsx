@@ -13,11 +13,7 @@ const STATUSES_BY_TONE: Record<Tone, string> = {
   danger: 'failed reorged disputed high',
 }
 
-const UTC = new Intl.DateTimeFormat('en-GB', {
-  dateStyle: 'medium',
-  timeStyle: 'short',
-  timeZone: 'UTC',
-})
+const timeFormats = new Map<string, Intl.DateTimeFormat>()
 
 /** @example words('late_payment') // 'Late payment' */
 export function words(name: string): string {
@@ -43,12 +39,23 @@ export function Money({ amount, unit }: { amount: string; unit: string }): JSX.E
   )
 }
 
-/** In UTC, until the script puts it in the reader's own zone. */
+/** @example zoneName('America/New_York') // 'America/New York' */
+export function zoneName(timeZone: string): string {
+  return timeZone.replaceAll('_', ' ')
+}
+
+/** In the merchant's zone. UTC is named each time, since it is seldom the reader's own. */
 export function Time({ at }: { at: string | number }): JSX.Element {
+  const { timeZone } = usePage()
+  const format =
+    timeFormats.get(timeZone) ??
+    new Intl.DateTimeFormat('en-GB', { dateStyle: 'medium', timeStyle: 'short', timeZone })
+  timeFormats.set(timeZone, format)
   const date = new Date(at)
   return (
-    <time datetime={date.toISOString()} title={date.toISOString()}>
-      {UTC.format(date)} UTC
+    <time datetime={date.toISOString()} title={`${zoneName(timeZone)} (${date.toISOString()})`}>
+      {format.format(date)}
+      {timeZone === 'UTC' && ' UTC'}
     </time>
   )
 }

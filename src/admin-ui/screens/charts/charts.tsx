@@ -2,54 +2,27 @@ import type { Child } from 'hono/jsx'
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import { invalidField } from '../../../core/errors.ts'
 import type { Metrics } from '../../../core/monitoring/metrics.ts'
-import { DAY_MS } from '../../../core/time.ts'
-import {
-  type Bucket,
-  readMetricSeries,
-  readMetrics,
-} from '../../../services/back-office/monitoring/metrics.ts'
 import { Empty, Figures, Panel } from '../../parts/blocks.tsx'
 import { Tabs } from '../../parts/fields.tsx'
-import { Money } from '../../parts/values.tsx'
+import { Money, zoneName } from '../../parts/values.tsx'
 import type { Screen } from '../../shell/screen.ts'
 import { MEASURES, type Measure, volumeIn } from './measures.ts'
+import { PERIODS, type Period, readPeriod, type Step } from './periods.ts'
 import { formatValue, type Plot } from './plot.ts'
 
-/** Whole hours or days of UTC, the last of them still under way. The default has no name. */
-type Period = { name?: string; steps: number; stepMs: number; step: 'Hour' | 'Day' }
-
-const PERIODS: readonly Period[] = [
-  { steps: 24, stepMs: DAY_MS / 24, step: 'Hour' },
-  { name: '7_days', steps: 7, stepMs: DAY_MS, step: 'Day' },
-  { name: '30_days', steps: 30, stepMs: DAY_MS, step: 'Day' },
-]
-
-const FORMATS = {
-  Hour: new Intl.DateTimeFormat('en-GB', { timeStyle: 'short', timeZone: 'UTC' }),
-  Day: new Intl.DateTimeFormat('en-GB', { day: 'numeric', month: 'short', timeZone: 'UTC' }),
-}
-
-function stepLabel({ step }: Period, at: number): string {
-  return FORMATS[step].format(at)
-}
-
-type ChartProps = { measure: Measure; period: Period; total: Metrics; buckets: Bucket[] }
+type ChartProps = { measure: Measure; period: Period; total: Metrics; steps: Step[] }
 
 export const chartScreen: Screen = {
   path: '/charts',
-  async show({ context, merchantId, query }) {
+  async show({ context, merchantId, query, timeZone }) {
     const period = PERIODS.find(({ name }) => name === query.period)
     if (!period) throw invalidField('period', 'must be 7_days or 30_days, or be left out')
-    const { stepMs, steps } = period
-    const to = (Math.floor(context.clock() / stepMs) + 1) * stepMs
-    const window = { merchantId, from: to - steps * stepMs, to }
-    const total = await readMetrics(context, window)
-    const buckets = await readMetricSeries(context, { ...window, stepMs })
+    const { total, steps } = await readPeriod(context, period, { merchantId, timeZone })
     const measures = [...total.volume.map(({ currency }) => volumeIn(currency)), ...MEASURES]
     const isActive = Object.values(total.counts).some((count) => count > 0)
     return {
       title: 'Charts',
-      subtitle: `By the ${period.step.toLowerCase()}, in UTC.`,
+      subtitle: `By the ${period.step.toLowerCase()}, in ${zoneName(timeZone)}.`,
       body: (
         <>
           <Tabs name="period" all="24 hours" values={PERIODS.flatMap(({ name }) => name ?? [])} />
@@ -57,7 +30,7 @@ export const chartScreen: Screen = {
           {isActive ? (
             <div class="charts">
               {measures.map((measure) => (
-                <Chart measure={measure} period={period} total={total} buckets={buckets} />
+                <Chart measure={measure} period={period} total={total} steps={steps} />
               ))}
             </div>
           ) : (
@@ -86,12 +59,12 @@ function headlines(total: Metrics): Record<string, Child> {
 
 /** The script draws the plot. The legend and the table say the same without it. */
 function Chart(props: ChartProps): JSX.Element {
-  const { measure, period, total, buckets } = props
+  const { measure, total, steps } = props
   const { title, hint, unit, series } = measure
   const plot: Plot = {
     unit,
-    labels: buckets.map(({ from }) => stepLabel(period, from)),
-    series: series.map(({ value }) => buckets.map(value)),
+    labels: steps.map(({ label }) => label),
+    series: series.map(({ value }) => steps.map(value)),
   }
   return (
     <Panel title={title} hint={hint}>
@@ -114,7 +87,7 @@ function Chart(props: ChartProps): JSX.Element {
   )
 }
 
-function Values({ measure: { title, series }, period, buckets }: ChartProps): JSX.Element {
+function Values({ measure: { title, series }, period, steps }: ChartProps): JSX.Element {
   return (
     <table aria-label={title}>
       <thead>
@@ -128,11 +101,11 @@ function Values({ measure: { title, series }, period, buckets }: ChartProps): JS
         </tr>
       </thead>
       <tbody>
-        {buckets.map((bucket) => (
+        {steps.map((step) => (
           <tr>
-            <th scope="row">{stepLabel(period, bucket.from)}</th>
+            <th scope="row">{step.label}</th>
             {series.map(({ text }) => (
-              <td class="is-number">{text(bucket)}</td>
+              <td class="is-number">{text(step)}</td>
             ))}
           </tr>
         ))}

@@ -40,7 +40,7 @@ export const MEASURES: readonly Measure[] = [
   measure(
     {
       title: 'Conversion and success',
-      hint: 'Paid out of paid and expired. Success counts cancelled too.',
+      hint: 'The share of finished invoices that were paid. Conversion leaves out cancelled ones.',
       unit: 'rate',
     },
     { Conversion: (m) => m.conversionRate, Success: (m) => m.successRate },
@@ -58,7 +58,7 @@ export const MEASURES: readonly Measure[] = [
     },
   ),
   measure(
-    { title: 'Time to confirm', hint: 'From seen on a chain to paid.', unit: 'seconds' },
+    { title: 'Time to confirm', hint: 'From seen on a network to paid.', unit: 'seconds' },
     {
       Median: (m) => m.confirmationMedianSeconds,
       '95th percentile': (m) => m.confirmationP95Seconds,

@@ -1,9 +1,9 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import { wantsMoney } from '../../../core/invoice/machine.ts'
+import type { Permission } from '../../../core/permissions.ts'
 import type { InvoiceDetail } from '../../../services/back-office/dashboard/timeline.ts'
 import type { RefundView } from '../../../services/payments/records/refund.ts'
 import { ActionDialog } from '../../parts/action.tsx'
-import { usePage } from '../../parts/page-context.ts'
 import { grouped } from '../../parts/values.tsx'
 import { api } from '../../shell/request.ts'
 import type { Action } from '../../shell/screen.ts'
@@ -31,8 +31,13 @@ export const invoiceActions: Record<string, Action> = {
   refund,
 }
 
+export const invoicePermissions: Record<string, Permission> = {
+  cancel: 'sell',
+  forceComplete: 'admin',
+  refund: 'admin',
+}
+
 export function InvoiceButtons({ invoice, sources }: InvoiceDetail): JSX.Element {
-  const { isAdmin } = usePage().viewer
   const { status, currency } = invoice
   const received = `${grouped(invoice.amountReceived)} ${currency}`
   const isRefundable = sources.length > 0 && ['paid', 'cancelled', 'refunded'].includes(status)
@@ -41,6 +46,7 @@ export function InvoiceButtons({ invoice, sources }: InvoiceDetail): JSX.Element
       {wantsMoney(status) && (
         <ActionDialog
           action="cancel"
+          needs={status === 'partial' ? 'manage' : 'sell'}
           label="Cancel invoice"
           explanation={
             status === 'partial'
@@ -53,10 +59,11 @@ export function InvoiceButtons({ invoice, sources }: InvoiceDetail): JSX.Element
           tone="danger"
         />
       )}
-      {isAdmin && status === 'partial' && (
+      {status === 'partial' && (
         <ActionDialog
           action="forceComplete"
-          label="Force-complete"
+          needs="admin"
+          label="Accept as paid"
           isProminent
           explanation={`The missing ${grouped(invoice.amountDue)} ${currency} is waived, and the shop is told that the invoice is paid.`}
           reason
@@ -64,9 +71,10 @@ export function InvoiceButtons({ invoice, sources }: InvoiceDetail): JSX.Element
           submit="Mark as paid"
         />
       )}
-      {isAdmin && isRefundable && (
+      {isRefundable && (
         <ActionDialog
           action="refund"
+          needs="admin"
           label="Refund"
           explanation="Money goes back the way it came. A card or a balance is refunded at once, and crypto when you send it."
           reason

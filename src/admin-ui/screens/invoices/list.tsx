@@ -1,5 +1,6 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import { INVOICE_STATUSES } from '../../../core/invoice/machine.ts'
+import { startOfDay } from '../../../core/time-zone.ts'
 import { parse } from '../../../server/run-route.ts'
 import { invoiceFilter } from '../../../server/schemas/invoices.ts'
 import {
@@ -8,8 +9,9 @@ import {
 } from '../../../services/back-office/dashboard/invoices.ts'
 import { Empty, Panel } from '../../parts/blocks.tsx'
 import { Field, Filters, Tabs } from '../../parts/fields.tsx'
+import { Restricted } from '../../parts/restricted.tsx'
 import { type Column, type Paged, Table } from '../../parts/table.tsx'
-import { Badge, IdLink, Link, Money, Time } from '../../parts/values.tsx'
+import { Badge, IdLink, Link, Money, Time, zoneName } from '../../parts/values.tsx'
 import type { Screen } from '../../shell/screen.ts'
 
 const COLUMNS: Column<InvoiceLine>[] = [
@@ -20,7 +22,7 @@ const COLUMNS: Column<InvoiceLine>[] = [
     cell: (row) => <Money amount={row.amount} unit={row.currency} />,
   },
   { label: 'Status', cell: ({ status }) => <Badge status={status} /> },
-  { label: 'Customer', cell: ({ customerEmail }) => customerEmail },
+  { label: 'Customer', cell: (row) => row.customerEmail ?? row.customerName },
   { label: 'Created', cell: ({ createdAt }) => <Time at={createdAt} /> },
 ]
 
@@ -37,7 +39,7 @@ export function InvoiceName({ invoice }: { invoice: InvoiceLine }): JSX.Element 
 export function InvoiceTable({ rows }: { rows: Paged<InvoiceLine> }): JSX.Element {
   const empty = (
     <Empty icon="invoice" title="No invoices here">
-      Change the filters, or create a payment link.
+      Change the filters, or create an invoice.
     </Empty>
   )
   return <Table rows={rows} columns={COLUMNS} merchantOf={(row) => row.merchantId} empty={empty} />
@@ -45,24 +47,32 @@ export function InvoiceTable({ rows }: { rows: Paged<InvoiceLine> }): JSX.Elemen
 
 export const invoiceListScreen: Screen = {
   path: '/invoices',
-  async show({ context, merchantId, query }) {
+  async show({ context, merchantId, query, timeZone }) {
     const { status, reference, createdFrom, createdBefore, cursor } = query
     const asked = { status, reference, createdFrom, createdBefore, cursor, merchantId }
     const filter = parse(invoiceFilter, asked, 'query')
+    for (const bound of ['createdFrom', 'createdBefore'] as const) {
+      const date = asked[bound]
+      // The API would take a date with no time to be one of UTC.
+      if (date && !date.includes('T')) filter[bound] = startOfDay(timeZone, date)
+    }
     const invoices = await listInvoiceLines(context.db, filter, filter)
     return {
       title: 'Invoices',
+      subtitle: `Dates and times are in ${zoneName(timeZone)}.`,
       actions: (
-        <Link class="button primary" to="/invoices/new">
-          New payment link
-        </Link>
+        <Restricted needs="sell" label="New invoice">
+          <Link class="button primary" to="/invoices/new">
+            New invoice
+          </Link>
+        </Restricted>
       ),
       body: (
         <>
           <Tabs name="status" values={INVOICE_STATUSES} />
           <Filters keep={['status']}>
-            <Field name="createdFrom" label="From (UTC)" type="date" />
-            <Field name="createdBefore" label="Before (UTC)" type="date" />
+            <Field name="createdFrom" label="From" type="date" />
+            <Field name="createdBefore" label="Before" type="date" />
             <Field name="reference" label="Reference" maxlength={200} />
           </Filters>
           <Panel>

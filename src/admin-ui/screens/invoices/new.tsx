@@ -1,7 +1,15 @@
+import type { JSX } from 'hono/jsx/jsx-runtime'
+import {
+  type SellingChoices,
+  sellingChoices,
+} from '../../../services/back-office/dashboard/selling.ts'
 import type { InvoiceView } from '../../../services/payments/records/present-invoice.ts'
 import { ActionForm } from '../../parts/action.tsx'
 import { Panel } from '../../parts/blocks.tsx'
+import { CurrencyField, NoWayToPay } from '../../parts/currency.tsx'
 import { Field, Select } from '../../parts/fields.tsx'
+import { LocalLinkWarning } from '../../parts/share.tsx'
+import { Link } from '../../parts/values.tsx'
 import { api } from '../../shell/request.ts'
 import type { Action, Screen } from '../../shell/screen.ts'
 
@@ -12,68 +20,81 @@ const WINDOWS_BY_SECONDS = {
   604800: '7 days',
   2592000: '30 days',
 }
-const METHODS = { '': 'All that are set up', crypto: 'Crypto only', card: 'Card only' }
+const METHODS = { '': 'Crypto or card', crypto: 'Crypto only', card: 'Card only' }
 
-const createLink: Action = async (request, form) => {
+const createInvoice: Action = async (request, form) => {
   const [seconds, method] = [form.text('expiresInSeconds'), form.text('methods')]
   const body = {
-    ...form.pick('amount', 'currency', 'description', 'reference', 'customerEmail'),
+    ...form.pick('currency', 'description', 'reference', 'customerEmail'),
+    amount: form.amount('amount', form.text('currency') ?? ''),
     expiresInSeconds: seconds && Number(seconds),
     methods: method && [method],
   }
-  const { id } = await api<InvoiceView>(request, 'createInvoice', { body })
-  return { notice: 'The payment link is ready to send.', to: `/invoices/${id}` }
+  const { id, status } = await api<InvoiceView>(request, 'createInvoice', { body })
+  const notice =
+    status === 'paid'
+      ? 'There is nothing to pay, so the invoice is paid.'
+      : 'The invoice is ready to send.'
+  return { notice, to: `/invoices/${id}` }
 }
 
 export const newInvoiceScreen: Screen = {
   path: '/invoices/new',
   needs: 'merchant',
-  async show() {
+  async show({ context, readAs }) {
+    const choices = await sellingChoices(context, readAs.id)
     return {
-      title: 'New payment link',
-      subtitle: 'An invoice that you send to the customer yourself. It can be paid once.',
+      title: 'New invoice',
+      subtitle: (
+        <>
+          You send it to one customer, and it is paid once. To sell to many, make a{' '}
+          <Link to="/links/new">payment link</Link>.
+        </>
+      ),
       back: { label: 'Invoices', to: '/invoices' },
       body: (
-        <div class="narrow">
+        <div class="narrow stack">
+          <LocalLinkWarning />
           <Panel>
-            <ActionForm action="createLink" submit="Create link">
-              <div class="pair">
-                <Field
-                  name="amount"
-                  label="Amount"
-                  inputmode="decimal"
-                  placeholder="25.00"
-                  required
-                />
-                <Field name="currency" label="Currency" value="USD" maxlength={3} required />
-              </div>
-              <Field
-                name="description"
-                label="Description"
-                hint="Optional. The customer sees it."
-                maxlength={1000}
-              />
-              <Field
-                name="reference"
-                label="Reference"
-                hint="Optional. Your own id for the sale."
-                maxlength={200}
-              />
-              <Field name="customerEmail" label="Customer's e-mail" hint="Optional." type="email" />
-              <div class="pair">
-                <Select
-                  name="expiresInSeconds"
-                  label="Time to open and to pay"
-                  options={WINDOWS_BY_SECONDS}
-                  value="86400"
-                />
-                <Select name="methods" label="Methods" options={METHODS} />
-              </div>
-            </ActionForm>
+            {choices.methods.length > 0 ? <InvoiceForm {...choices} /> : <NoWayToPay />}
           </Panel>
         </div>
       ),
     }
   },
-  actions: { createLink },
+  actions: { createLink: createInvoice },
+  permissions: { createLink: 'sell' },
+}
+
+function InvoiceForm(choices: SellingChoices): JSX.Element {
+  return (
+    <ActionForm action="createLink" needs="sell" submit="Create invoice">
+      <div class="pair">
+        <Field name="amount" label="Amount" inputmode="decimal" placeholder="25.00" required />
+        <CurrencyField {...choices} />
+      </div>
+      <Field
+        name="description"
+        label="Description"
+        hint="Optional. The customer sees it."
+        maxlength={1000}
+      />
+      <Field
+        name="reference"
+        label="Reference"
+        hint="Optional. Your own id for the sale."
+        maxlength={200}
+      />
+      <Field name="customerEmail" label="Customer's e-mail" hint="Optional." type="email" />
+      <div class="pair">
+        <Select
+          name="expiresInSeconds"
+          label="Time to open and to pay"
+          options={WINDOWS_BY_SECONDS}
+          value="86400"
+        />
+        {choices.methods.length > 1 && <Select name="methods" label="Paid by" options={METHODS} />}
+      </div>
+    </ActionForm>
+  )
 }

@@ -1,10 +1,10 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import { hasMoneyToReturn } from '../../../core/invoice/exceptions.ts'
+import type { Permission } from '../../../core/permissions.ts'
 import type { OpenException } from '../../../services/back-office/dashboard/inbox.ts'
 import type { QueueEntry } from '../../../services/payments/exceptions/queue.ts'
 import { ActionDialog } from '../../parts/action.tsx'
 import { Field } from '../../parts/fields.tsx'
-import { usePage } from '../../parts/page-context.ts'
 import { grouped, Link } from '../../parts/values.tsx'
 import { api } from '../../shell/request.ts'
 import type { Action } from '../../shell/screen.ts'
@@ -38,13 +38,16 @@ export const exceptionActions: Record<string, Action> = {
   refundMoney: resolveBy('refund'),
 }
 
+export const exceptionPermissions: Record<string, Permission> = Object.fromEntries(
+  Object.keys(exceptionActions).map((action) => [action, 'admin']),
+)
+
 type Props = { exception: OpenException }
 
 const sumOf = ({ money }: OpenException): string => `${grouped(money.amount)} ${money.unit}`
 
 /** What can be done about an exception, as it stands. */
 export function Resolutions({ exception }: Props): JSX.Element {
-  const { isAdmin } = usePage().viewer
   const { refundId, kind } = exception
   return (
     <>
@@ -53,10 +56,10 @@ export function Resolutions({ exception }: Props): JSX.Element {
           View refund
         </Link>
       )}
-      {isAdmin && kind === 'underpaid' && <PartPaymentButtons exception={exception} />}
-      {isAdmin && exception.isAcceptable && <Accept exception={exception} />}
-      {isAdmin && hasMoneyToReturn(kind) && <RefundOrCredit exception={exception} />}
-      {isAdmin && kind !== 'underpaid' && <Keep exception={exception} />}
+      {kind === 'underpaid' && <PartPaymentButtons exception={exception} />}
+      {exception.isAcceptable && <Accept exception={exception} />}
+      {hasMoneyToReturn(kind) && <RefundOrCredit exception={exception} />}
+      {kind !== 'underpaid' && <Keep exception={exception} />}
     </>
   )
 }
@@ -67,8 +70,9 @@ function PartPaymentButtons({ exception }: Props): JSX.Element {
     <>
       <ActionDialog
         action="keepMoney"
+        needs="admin"
         subject={id}
-        label="Force-complete"
+        label="Accept as paid"
         explanation={`The invoice for ${grouped(invoice.amount)} ${invoice.currency} becomes paid, and the shop is told so.`}
         reason
         confirm={`Accept ${sumOf(exception)} as full payment`}
@@ -76,6 +80,7 @@ function PartPaymentButtons({ exception }: Props): JSX.Element {
       />
       <ActionDialog
         action="refundMoney"
+        needs="admin"
         subject={id}
         label="Refund"
         title="Cancel and refund"
@@ -100,6 +105,7 @@ function Accept({ exception }: Props): JSX.Element {
   return (
     <ActionDialog
       action="acceptMoney"
+      needs="admin"
       subject={exception.id}
       label="Accept"
       title="Accept as payment"
@@ -118,6 +124,7 @@ function RefundOrCredit({ exception }: Props): JSX.Element {
       {sources.length > 0 && (
         <ActionDialog
           action="refundMoney"
+          needs="admin"
           subject={id}
           label="Refund"
           reason
@@ -130,6 +137,7 @@ function RefundOrCredit({ exception }: Props): JSX.Element {
       {(sources.length > 0 || refundId) && (
         <ActionDialog
           action="creditMoney"
+          needs="admin"
           subject={id}
           label="Credit"
           title="Credit to a balance"
@@ -160,5 +168,7 @@ function Keep({ exception }: Props): JSX.Element {
         confirm: 'It has been dealt with',
         submit: 'Mark as resolved',
       }
-  return <ActionDialog action="keepMoney" subject={exception.id} reason {...wording} />
+  return (
+    <ActionDialog action="keepMoney" needs="admin" subject={exception.id} reason {...wording} />
+  )
 }

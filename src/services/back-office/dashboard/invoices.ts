@@ -15,6 +15,7 @@ export type InvoiceLine = Pick<
   | 'reference'
   | 'description'
   | 'customerEmail'
+  | 'customerName'
   | 'createdAt'
 > & { amount: string }
 

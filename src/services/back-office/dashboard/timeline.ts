@@ -12,7 +12,11 @@ import {
   presentInvoice,
   type TransferView,
 } from '../../payments/records/present-invoice.ts'
-import type { RefundView } from '../../payments/records/refund.ts'
+import {
+  type ClaimableRefund,
+  presentClaimable,
+  type RefundView,
+} from '../../payments/records/refund.ts'
 import { refundable } from '../../payments/refunds/refundable.ts'
 import { dueOnCancelling } from '../../payments/refunds/request.ts'
 import { type OpenException, openExceptionsOf, type RefundSource, sourcesOf } from './inbox.ts'
@@ -33,6 +37,8 @@ export type InvoiceDetail = {
   invoice: InvoiceView
   exceptions: OpenException[]
   sources: RefundSource[]
+  /** The refunds for which the customer has yet to give an address. */
+  unclaimed: ClaimableRefund[]
   /** Newest first. */
   timeline: TimelineEntry[]
 }
@@ -53,6 +59,9 @@ export async function readInvoiceDetail(
     invoice,
     exceptions: openExceptionsOf(record),
     sources: sourcesOf(refundable(record, dueOnCancelling(record))),
+    unclaimed: record.refunds
+      .filter(({ status }) => status === 'awaiting_destination')
+      .map((refund) => presentClaimable(context, refund, invoice.currency)),
     timeline: entries.sort((a, b) => a.at - b.at).reverse(),
   }
 }
