@@ -20,7 +20,10 @@ const { output } = await build({
     outDir: 'dist/assets',
     modulePreload: false,
     rolldownOptions: {
-      input: { checkout: 'src/checkout-ui/browser/checkout.ts' },
+      input: {
+        checkout: 'src/checkout-ui/browser/checkout.ts',
+        frame: 'src/checkout-ui/browser/frame.ts',
+      },
       output: { entryFileNames: '[name].js', assetFileNames: '[name][extname]' },
     },
   },
@@ -33,6 +36,21 @@ if (scriptBytes > MAX_CHECKOUT_SCRIPT_BYTES) {
     `The checkout's script is ${scriptBytes} bytes gzipped. The limit is ${MAX_CHECKOUT_SCRIPT_BYTES}.`,
   )
 }
+
+// A classic script, because a shop loads it from another origin with a plain script tag.
+await build({
+  configFile: false,
+  logLevel: 'warn',
+  build: {
+    outDir: 'dist/assets',
+    emptyOutDir: false,
+    modulePreload: false,
+    rolldownOptions: {
+      input: { embed: 'src/checkout-ui/browser/embed.ts' },
+      output: { format: 'iife', entryFileNames: '[name].js' },
+    },
+  },
+})
 
 copyFileSync(
   'node_modules/@scalar/api-reference/dist/browser/standalone.js',

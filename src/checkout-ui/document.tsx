@@ -2,14 +2,26 @@ import type { Child } from 'hono/jsx'
 import type { Branding } from '../services/accounts/branding.ts'
 import { accentStyle } from './accent.ts'
 import type { I18n } from './i18n.ts'
-import { Status, type Tone } from './parts.tsx'
+import { Status, type StatusProps, type Tone } from './parts.tsx'
 import type { Texts } from './texts/en.ts'
 
-/** `style` is the page's one inline style sheet, which its security policy names by hash. */
-export type Page = { html: string; language: string; style?: string }
+export type Page = {
+  html: string
+  language: string
+  /** The page's one inline style sheet, which its security policy names by hash. */
+  style?: string
+  /** The sites that may frame it. */
+  allowedOrigins: readonly string[]
+}
 
-/** A page with `branding` has two columns: its `header`, and its `main`. */
-type DocumentProps = { i18n: I18n; title: string; branding?: Branding; head?: Child }
+type DocumentProps = {
+  i18n: I18n
+  title: string
+  /** A page with this has two columns: its `header`, and its `main`. */
+  branding?: Branding
+  head?: Child
+  allowedOrigins?: readonly string[]
+}
 
 type Notice = keyof Texts['notices']
 
@@ -20,16 +32,21 @@ const NOTICE_TONES: Partial<Record<Notice, Tone>> = {
 }
 
 export function renderNotice(i18n: I18n, kind: Notice): Page {
-  const words = i18n.text.notices[kind]
+  return renderMessage(i18n, i18n.text.notices[kind], NOTICE_TONES[kind])
+}
+
+/** A page that belongs to no merchant, and has only a heading and a sentence. */
+export function renderMessage(i18n: I18n, words: StatusProps['words'], tone: Tone = 'ended'): Page {
   return renderDocument(
     { i18n, title: words[0] },
     <main class="card notice">
-      <Status tone={NOTICE_TONES[kind] ?? 'ended'} words={words} />
+      <Status tone={tone} words={words} />
     </main>,
   )
 }
 
-export function renderDocument({ i18n, title, branding, head }: DocumentProps, body: Child): Page {
+export function renderDocument(props: DocumentProps, body: Child): Page {
+  const { i18n, title, branding, head, allowedOrigins = [] } = props
   const { language } = i18n.locale
   const style = branding?.color ? accentStyle(branding.color) : undefined
   const document = (
@@ -41,10 +58,16 @@ export function renderDocument({ i18n, title, branding, head }: DocumentProps, b
         <link rel="icon" href={branding?.logoUrl ?? 'data:,'} />
         <link rel="stylesheet" href="../assets/checkout.css" />
         {style && <style>{style}</style>}
+        {allowedOrigins.length > 0 && (
+          <>
+            <meta name="allowed-origins" content={allowedOrigins.join(' ')} />
+            <script type="module" src="../assets/frame.js" />
+          </>
+        )}
         {head}
       </head>
       <body class={branding && 'split'}>{body}</body>
     </html>
   )
-  return { html: `<!doctype html>${document}`, language, style }
+  return { html: `<!doctype html>${document}`, language, style, allowedOrigins }
 }

@@ -15,7 +15,7 @@ const NO_SCRIPT_REFRESH_SECONDS = 20
 /** Extra content beside the page, for whoever embeds the server. */
 export type Addon = (checkout: Checkout) => Child
 
-export function renderPage(view: View, addon?: Addon): Page {
+export function renderPage(view: View, allowedOrigins: readonly string[], addon?: Addon): Page {
   const { checkout, i18n } = view
   const { branding, invoice } = checkout
   const isOpen = ['created', 'pending', 'partial', 'confirming'].includes(invoice.status)
@@ -30,7 +30,7 @@ export function renderPage(view: View, addon?: Addon): Page {
     </>
   )
   return renderDocument(
-    { i18n, branding, head, title: i18n.text.checkout.title(branding.name) },
+    { i18n, branding, head, allowedOrigins, title: i18n.text.checkout.title(branding.name) },
     <>
       <Summary {...view} />
       <main data-updates={`${invoice.id}/updates`}>
@@ -99,7 +99,7 @@ function Step(view: View): JSX.Element {
   const isPayable =
     invoice.status !== 'created' && (invoice.paymentOptions.length > 0 || card !== undefined)
   return (
-    <div id="step" data-region data-status={invoice.status}>
+    <div id="step" data-region data-status={invoice.status} data-invoice={invoice.id}>
       <Status {...statusOf(view)} />
       {explanations(view).map((note) => (
         <p class="note with-icon">

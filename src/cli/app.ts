@@ -8,7 +8,7 @@ import { trustProxies } from '../server/http/client-address.ts'
 import { INTERNAL_ERROR, problemAnswer, toResponse } from '../server/http/problem.ts'
 import { createRateLimit, RateLimited } from '../server/http/rate-limit.ts'
 import { referenceRoutes } from '../server/openapi.ts'
-import { assetRoutes, logoRoutes } from '../server/pages/assets.ts'
+import { assetRoutes, embedRoutes, logoRoutes } from '../server/pages/assets.ts'
 import { billingRoutes } from '../server/pages/billing.ts'
 import { type CheckoutOptions, checkoutRoutes } from '../server/pages/checkout.ts'
 import { claimRoutes } from '../server/pages/claim.ts'
@@ -37,6 +37,7 @@ export function createApp(context: AppContext, options: AppOptions): Hono {
   }
   app.route('/', referenceRoutes(context.publicUrl))
   app.route('/assets', assetRoutes())
+  app.route('/', embedRoutes())
   app.route('/logos', logoRoutes(deps))
   app.route('/pay', checkoutRoutes(deps, options))
   app.route('/', stripeRoutes(context))

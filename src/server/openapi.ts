@@ -76,7 +76,8 @@ function describeRoute(route: Route, tag: string): RouteConfig {
 // Scalar injects its own styles. The rest of the policy keeps it from calling its maker's servers.
 // `script-src` is spelled out because Chromium otherwise reports Scalar's harmless probe for `eval`.
 const POLICY =
-  "default-src 'self'; script-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:"
+  "default-src 'self'; script-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; " +
+  "frame-ancestors 'none'"
 
 const SETTINGS = {
   withDefaultFonts: false,

@@ -31,6 +31,21 @@ export function assetRoutes(): Hono {
   return app
 }
 
+/** The one script that other sites load. */
+export function embedRoutes(): Hono {
+  let content: string | undefined
+  return new Hono().get('/embed.js', compress(), etag(), (c) => {
+    content ??= readFileSync(new URL('embed.js', DIRECTORY), 'utf8')
+    return c.body(content, 200, {
+      'content-type': 'text/javascript; charset=utf-8',
+      'cache-control': 'no-cache',
+      'x-content-type-options': 'nosniff',
+      'access-control-allow-origin': '*',
+      'cross-origin-resource-policy': 'cross-origin',
+    })
+  })
+}
+
 export function logoRoutes({ context, rateLimit }: Dependencies): Hono {
   return new Hono().get('/:id', async (c) => {
     await rateLimit(clientAddress(c))

@@ -4,6 +4,7 @@ import { type Addon, renderPage, renderRegions } from '../../checkout-ui/page.ts
 import { showsCard, type View } from '../../checkout-ui/view.ts'
 import { notFound } from '../../core/errors.ts'
 import { isId } from '../../core/ids.ts'
+import { loadMerchant } from '../../services/accounts/merchants.ts'
 import { inTransaction } from '../../services/kernel/context.ts'
 import { readCheckout } from '../../services/payments/invoices/checkout.ts'
 import { createCheckoutFeed } from '../../services/payments/invoices/checkout-feed.ts'
@@ -60,7 +61,8 @@ export function checkoutRoutes(
     .get('/:id', async (c) => {
       const view = await loadView(c, false)
       const cardScriptUrl = showsCard(view) ? view.checkout.cardScriptUrl : undefined
-      return pageResponse(renderPage(view, options.addon), { cardScriptUrl })
+      const { allowedOrigins } = await loadMerchant(context.db, view.checkout.invoice.merchantId)
+      return pageResponse(renderPage(view, allowedOrigins, options.addon), { cardScriptUrl })
     })
     .post('/:id/card/:action{start|cancel|check}', async (c) => {
       const { invoice } = (await loadView(c, true)).checkout

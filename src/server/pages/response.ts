@@ -6,6 +6,7 @@ import { Refusal } from '../../core/errors.ts'
 import { localeOf } from '../../core/locale.ts'
 import type { AppContext } from '../../services/rails/all.ts'
 import { STATUS_BY_CODE } from '../http/problem.ts'
+import { RateLimited } from '../http/rate-limit.ts'
 
 export const PAGE_HEADERS = {
   'content-security-policy':
@@ -26,7 +27,10 @@ export function requestI18n(c: HonoContext): I18n {
 }
 
 export function pageResponse(page: Page, { status, cardScriptUrl }: PageOptions = {}): Response {
-  const policy = withStyle(PAGE_HEADERS['content-security-policy'], page.style)
+  const policy = withAncestors(
+    withStyle(PAGE_HEADERS['content-security-policy'], page.style),
+    page.allowedOrigins,
+  )
   const headers = {
     ...PAGE_HEADERS,
     'content-security-policy': cardScriptUrl ? withStripe(policy, cardScriptUrl) : policy,
@@ -46,13 +50,24 @@ export function errorPage(
   if (!(err instanceof Refusal)) log.error({ err, subject }, 'Cannot show a page')
   const status = STATUS_BY_CODE[err instanceof Refusal ? err.code : 'internal_error']
   const page = renderNotice(requestI18n(c), status === 404 ? subject : 'unavailable')
-  return pageResponse(page, { status })
+  return withRetryAfter(pageResponse(page, { status }), err)
+}
+
+export function withRetryAfter(response: Response, cause: Error): Response {
+  if (cause instanceof RateLimited)
+    response.headers.set('retry-after', `${cause.retryAfterSeconds}`)
+  return response
 }
 
 function withStyle(policy: string, style: string | undefined): string {
   if (!style) return policy
   const hash = createHash('sha256').update(style).digest('base64')
   return policy.replace("style-src 'self'", `style-src 'self' 'sha256-${hash}'`)
+}
+
+function withAncestors(policy: string, origins: readonly string[]): string {
+  if (origins.length === 0) return policy
+  return policy.replace("frame-ancestors 'none'", `frame-ancestors ${origins.join(' ')}`)
 }
 
 /** Stripe's own list of what its script, its card form, 3-D Secure and Link need. */
