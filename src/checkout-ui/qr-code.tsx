@@ -16,3 +16,9 @@ export function QrCode({ text, label }: { text: string; label: string }): JSX.El
     </svg>
   )
 }
+
+/** The same code as an SVG file, which stays sharp at any size. */
+export function qrCodeFile(text: string): string {
+  const attributes = 'xmlns="http://www.w3.org/2000/svg" width="1024" height="1024"'
+  return String(<QrCode text={text} label={text} />).replace('class="qr"', attributes)
+}

@@ -12,6 +12,7 @@ import { assetRoutes, embedRoutes, logoRoutes } from '../server/pages/assets.ts'
 import { billingRoutes } from '../server/pages/billing.ts'
 import { type CheckoutOptions, checkoutRoutes } from '../server/pages/checkout.ts'
 import { claimRoutes } from '../server/pages/claim.ts'
+import { linkRoutes } from '../server/pages/link.ts'
 import { servePrometheus } from '../server/prometheus.ts'
 import { routesByTag } from '../server/routes/all.ts'
 import { apiHandler } from '../server/run-route.ts'
@@ -40,6 +41,7 @@ export function createApp(context: AppContext, options: AppOptions): Hono {
   app.route('/', embedRoutes())
   app.route('/logos', logoRoutes(deps))
   app.route('/pay', checkoutRoutes(deps, options))
+  app.route('/buy', linkRoutes(deps, store))
   app.route('/', stripeRoutes(context))
   app.route('/refund', claimRoutes(deps))
   app.route('/billing', billingRoutes(deps))

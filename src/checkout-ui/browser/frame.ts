@@ -1,6 +1,8 @@
 // Runs on the pages that a shop may frame, and does nothing outside a frame.
 import type { FrameMessage, Greeting } from './frame-messages.ts'
 
+const FRAMEABLE = /\/(pay|buy)\/\w+$/
+
 const listed = document.querySelector<HTMLMetaElement>('meta[name=allowed-origins]')
 const allowedOrigins = listed?.content.split(' ') ?? []
 
@@ -36,19 +38,19 @@ function tellStatus(): void {
   if (status && invoiceId) tell({ tillwatch: 'status', status, invoiceId })
 }
 
-/** Only a checkout can be shown in the frame, so a link to anything else has to leave it. */
+/** Only checkouts and payment links can be framed, so a link to anything else has to leave. */
 function followLink(event: MouseEvent): void {
   const link = event.target instanceof Element && event.target.closest('a')
   if (!link || link.target) return
   const isWayBack = link.matches('#way-back')
-  if (isWayBack || link.matches('.receipt > a.button')) {
-    if (!shopOrigin) return link.setAttribute('target', '_top')
+  const leadsToShop = isWayBack || link.matches('.receipt > a.button')
+  if (leadsToShop && shopOrigin) {
     event.preventDefault()
     tell({ tillwatch: 'close', url: isWayBack ? undefined : link.href })
-  } else if (!link.protocol.startsWith('http')) {
+  } else if (leadsToShop || !link.protocol.startsWith('http')) {
     // A phone opens a wallet app only for the top page, which stays where it is.
     link.target = '_top'
-  } else if (!link.href.startsWith(new URL('../pay/', location.href).href)) {
+  } else if (link.origin !== location.origin || !FRAMEABLE.test(link.pathname)) {
     link.target = '_blank'
   }
 }

@@ -43,7 +43,7 @@ export function showModal(url: string, onDismiss: () => void): Modal {
   dialog.addEventListener('close', onDismiss)
 
   const [small, dark] = [matchMedia(SMALL_SCREEN), matchMedia(DARK)]
-  function fit(): void {
+  function adapt(): void {
     Object.assign(card.style, {
       width: small.matches ? '100%' : '480px',
       height: small.matches ? '100%' : 'min(860px, 100% - 48px)',
@@ -53,8 +53,8 @@ export function showModal(url: string, onDismiss: () => void): Modal {
       boxShadow: '0 0 0 1px #8884, 0 24px 64px #0006',
     })
   }
-  for (const query of [small, dark]) query.onchange = fit
-  fit()
+  for (const query of [small, dark]) query.onchange = adapt
+  adapt()
 
   const page = document.documentElement.style
   const { overflow } = page

@@ -1,24 +1,98 @@
-import { and, count, eq, notInArray } from 'drizzle-orm'
-import type { Transaction } from '../database.ts'
+import { and, asc, count, desc, eq, exists, gte, inArray, lt, notInArray } from 'drizzle-orm'
+import type { Session, Transaction } from '../database.ts'
+import type { Row } from '../schema/tables.ts'
+import { equalIfGiven, type Page, type PageRequest, pageOf } from './paging.ts'
 import { lockRow } from './rows.ts'
+
+/** `sold` invoices have been paid, and `held` ones are still open. */
+export type Taken = { sold: number; held: number }
+
+/** One invoice that a client has made from a link with a stock. */
+export type Hold = { invoice: Row<'invoices'>; browserHash: string; hasTransfers: boolean }
 
 /**
  * Whether one more invoice may be made from a link. It locks the link's row, so the answer holds
- * until the transaction ends. Every invoice takes one of the stock until it expires or is cancelled.
- * A refunded one keeps it, because only the merchant knows whether the item came back.
+ * until the transaction ends.
  */
 export async function hasStockLeft(tx: Transaction, linkId: string): Promise<boolean> {
   const link = await lockRow(tx, 'paymentLinks', linkId)
   if (!link || link.maxPayments === null) return true
-  const { invoices } = tx.tables
-  const [taken] = await tx.sql
-    .select({ count: count() })
+  const { sold, held } = await countTaken(tx, linkId)
+  return sold + held < link.maxPayments
+}
+
+/**
+ * Every invoice takes one of the stock until it expires or is cancelled. A refunded one stays sold,
+ * because only the merchant knows whether the item came back.
+ */
+export async function countTaken({ sql, tables }: Session, linkId: string): Promise<Taken> {
+  const { status, paymentLinkId } = tables.invoices
+  const rows = await sql
+    .select({ status, count: count() })
+    .from(tables.invoices)
+    .where(and(eq(paymentLinkId, linkId), notInArray(status, ['expired', 'cancelled'])))
+    .groupBy(status)
+  const taken = { sold: 0, held: 0 }
+  for (const row of rows)
+    taken[row.status === 'paid' || row.status === 'refunded' ? 'sold' : 'held'] += row.count
+  return taken
+}
+
+export function pageOfLinks(
+  session: Session,
+  merchantId: string | undefined,
+  page: PageRequest,
+): Promise<Page<Row<'paymentLinks'>>> {
+  const { paymentLinks } = session.tables
+  return pageOf(session, 'paymentLinks', page, [equalIfGiven(paymentLinks.merchantId, merchantId)])
+}
+
+/** A link's invoices, newest first, without those that ended unpaid. */
+export function pageOfSales(
+  session: Session,
+  linkId: string,
+  page: PageRequest,
+): Promise<Page<Row<'invoices'>>> {
+  const { paymentLinkId, status } = session.tables.invoices
+  return pageOf(session, 'invoices', page, [
+    eq(paymentLinkId, linkId),
+    inArray(status, ['created', 'pending', 'partial', 'confirming', 'paid', 'refunded']),
+  ])
+}
+
+/** A link's partly paid invoices whose deadline was before a moment, oldest first. */
+export function overduePartials(
+  { sql, tables: { invoices } }: Session,
+  linkId: string,
+  { before, limit }: { before: number; limit: number },
+): Promise<Row<'invoices'>[]> {
+  const { id, paymentLinkId, status, expiresAt } = invoices
+  return sql
+    .select()
     .from(invoices)
-    .where(
-      and(
-        eq(invoices.paymentLinkId, linkId),
-        notInArray(invoices.status, ['expired', 'cancelled']),
-      ),
-    )
-  return (taken?.count ?? 0) < link.maxPayments
+    .where(and(eq(paymentLinkId, linkId), eq(status, 'partial'), lt(expiresAt, before)))
+    .orderBy(asc(id))
+    .limit(limit)
+}
+
+/** The holds that `rememberHold` has kept for one owner since a moment, newest first. */
+export async function holdsSince(
+  { sql, tables: { idempotencyKeys: kept, invoices, transfers } }: Session,
+  ownerId: string,
+  since: number,
+): Promise<Hold[]> {
+  const received = sql
+    .select({ id: transfers.id })
+    .from(transfers)
+    .where(eq(transfers.invoiceId, invoices.id))
+  return sql
+    .select({
+      invoice: invoices,
+      browserHash: kept.requestHash,
+      hasTransfers: exists(received).mapWith(Boolean),
+    })
+    .from(kept)
+    .innerJoin(invoices, eq(invoices.id, kept.key))
+    .where(and(eq(kept.ownerId, ownerId), gte(kept.createdAt, since)))
+    .orderBy(desc(kept.key))
 }

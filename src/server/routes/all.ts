@@ -8,6 +8,7 @@ import { exceptionRoutes } from './exceptions.ts'
 import { invoiceRoutes } from './invoices.ts'
 import { monitoringRoutes } from './monitoring.ts'
 import { orderRoutes } from './orders.ts'
+import { paymentLinkRoutes } from './payment-links.ts'
 import { peopleRoutes } from './people.ts'
 import { planRoutes } from './plans.ts'
 import { refundRoutes } from './refunds.ts'
@@ -19,6 +20,7 @@ import { endpointRoutes } from './webhook-endpoints.ts'
 /** The whole API, under the headings of its reference. */
 export const routesByTag: Record<string, readonly Route[]> = {
   Invoices: invoiceRoutes,
+  'Payment links': paymentLinkRoutes,
   Cards: cardRoutes,
   Customers: customerRoutes,
   Orders: orderRoutes,

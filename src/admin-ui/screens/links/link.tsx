@@ -1,6 +1,138 @@
-import type { Screen } from '../../shell/screen.ts'
+import type { JSX } from 'hono/jsx/jsx-runtime'
+import { formatMoney } from '../../../core/currencies.ts'
+import { pageOfSales } from '../../../db/queries/payment-links.ts'
+import type { Row } from '../../../db/schema/tables.ts'
+import { loadMerchant } from '../../../services/accounts/merchants.ts'
+import type { LinkView } from '../../../services/payments/links/links.ts'
+import { ActionDialog, ActionForm } from '../../parts/action.tsx'
+import { Columns, Details, Empty, Figures, Panel } from '../../parts/blocks.tsx'
+import { LocalLinkWarning } from '../../parts/share.tsx'
+import { type Column, Table } from '../../parts/table.tsx'
+import { Badge, Copyable, IdLink, Money, Time } from '../../parts/values.tsx'
+import { api, pageRequest } from '../../shell/request.ts'
+import type { Action, Screen } from '../../shell/screen.ts'
+import { DETAIL_LABELS, DescriptionField, LinkBadge, Price, StockField, stockIn } from './parts.tsx'
+import { PayButton, qrDownload, Share } from './sharing.tsx'
+
+const SALE_COLUMNS: Column<Row<'invoices'>>[] = [
+  {
+    label: 'Buyer',
+    cell: ({ id, customerName, customerEmail }) => (
+      <div class="name">
+        <IdLink to={`/invoices/${id}`} id={id} name={customerName ?? customerEmail} />
+        {customerName && customerEmail && <small>{customerEmail}</small>}
+      </div>
+    ),
+  },
+  {
+    label: 'Amount',
+    kind: 'number',
+    cell: ({ amountMinorUnits, currency }) => (
+      <Money amount={formatMoney(amountMinorUnits, currency)} unit={currency} />
+    ),
+  },
+  { label: 'Status', cell: ({ status }) => <Badge status={status} /> },
+  { label: 'Created', cell: ({ createdAt }) => <Time at={createdAt} /> },
+]
+
+const changeLink: Action = async (request, form) => {
+  const body = { description: form.text('description') ?? '', maxPayments: stockIn(form) }
+  await api(request, 'updatePaymentLink', { id: request.id, body })
+  return { notice: 'The link has been changed.' }
+}
+
+function switchLink(active: boolean, notice: string): Action {
+  return async (request) => {
+    await api(request, 'updatePaymentLink', { id: request.id, body: { active } })
+    return { notice }
+  }
+}
 
 export const linkScreen: Screen = {
   path: '/links/:id',
-  show: async () => ({ redirect: '/' }),
+  async show(request) {
+    const { context, id, query } = request
+    const link = await api<LinkView>(request, 'getPaymentLink', { id })
+    if (query.download === 'qr') return qrDownload(link)
+    const sales = await pageOfSales(context.db, id, pageRequest(request))
+    const { allowedOrigins } = await loadMerchant(context.db, link.merchantId)
+    const empty = <Empty icon="invoice" title="No sales yet" />
+    return {
+      title: link.description,
+      badge: <LinkBadge link={link} />,
+      subtitle: <Price link={link} />,
+      back: { label: 'Payment links', to: '/links' },
+      actions: <Buttons link={link} />,
+      body: (
+        <>
+          <LocalLinkWarning />
+          <Figures
+            items={{
+              Sold: `${link.sold}`,
+              'Being paid': `${link.held}`,
+              Left: `${link.left ?? 'No limit'}`,
+            }}
+          />
+          <div class="link-page">
+            <Columns
+              aside={
+                <>
+                  <Share link={link} />
+                  <About link={link} />
+                </>
+              }
+            >
+              <Panel title="Sales">
+                <Table rows={sales} columns={SALE_COLUMNS} empty={empty} />
+              </Panel>
+              <PayButton link={link} allowedOrigins={allowedOrigins} />
+            </Columns>
+          </div>
+        </>
+      ),
+    }
+  },
+  actions: {
+    changeLink,
+    switchOff: switchLink(false, 'The link is off. Buyers who have started can still pay.'),
+    switchOn: switchLink(true, 'The link is on again.'),
+  },
+  permissions: { changeLink: 'sell', switchOff: 'sell', switchOn: 'sell' },
+}
+
+function Buttons({ link }: { link: LinkView }): JSX.Element {
+  const [action, label] = link.active ? ['switchOff', 'Switch off'] : ['switchOn', 'Switch on']
+  return (
+    <>
+      <ActionDialog
+        action="changeLink"
+        label="Edit"
+        title="Edit the link"
+        submit="Save"
+        needs="sell"
+      >
+        <DescriptionField value={link.description} />
+        <StockField
+          value={link.maxPayments}
+          hint={`The total, including the ${link.sold} sold. Leave it blank for no limit.`}
+        />
+      </ActionDialog>
+      <ActionForm action={action} submit={label} tone="plain" needs="sell" />
+    </>
+  )
+}
+
+function About({ link }: { link: LinkView }): JSX.Element {
+  return (
+    <Panel title="Details">
+      <Details
+        items={{
+          'Asks for': link.collect.map((detail) => DETAIL_LABELS[detail]).join(', ') || 'Nothing',
+          'Page to return to': link.successUrl,
+          Created: <Time at={link.createdAt} />,
+          'Link id': <Copyable value={link.id} label="Link id" />,
+        }}
+      />
+    </Panel>
+  )
 }
