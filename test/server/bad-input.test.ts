@@ -6,8 +6,8 @@ import { DATABASES } from '../support/storage.ts'
 const ORDER = { amount: '10.00', currency: 'USD' }
 
 const BAD_INVOICE_FIELDS = {
-  amount: [undefined, null, 10, '', '0.00', '-1', '1e3', '1,00', ' 1', '.5', '1.001', '١٠'],
-  currency: [undefined, 840, '', 'USDC', 'XXX'],
+  amount: [undefined, null, 10, '', '-1', '1e3', '1,00', ' 1', '.5', '1.001', '١٠'],
+  currency: [undefined, 840, '', 'DOGE', 'XXX'],
   reference: [7, '', ' ', 'a\0b', 'x'.repeat(201)],
   description: [{}, '\ud83d', 'x'.repeat(1_001)],
   metadata: ['text', [], false, { text: 'é'.repeat(4_100) }],

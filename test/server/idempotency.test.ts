@@ -86,7 +86,7 @@ describe.each(DATABASES)('on %s', (database) => {
 
   test('a request that was invalid or could not be served leaves its key free', async () => {
     const { merchant } = await start()
-    expect((await create(merchant, { ...ORDER, amount: '0' })).status).toBe(422)
+    expect((await create(merchant, { ...ORDER, amount: '0.001' })).status).toBe(422)
     expect((await create(merchant, { ...ORDER, currency: 'GBP' })).status).toBe(503)
     expect((await create(merchant)).status).toBe(201)
   })
