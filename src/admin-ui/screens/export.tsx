@@ -1,31 +1,38 @@
-import { Readable } from 'node:stream'
-import { setImmediate as nextTurn } from 'node:timers/promises'
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import { z } from 'zod'
 import { invalidField } from '../../core/errors.ts'
-import { DAY_MS } from '../../core/time.ts'
+import { DAY_MS, isoTime } from '../../core/time.ts'
+import { startOfDay } from '../../core/time-zone.ts'
 import type { LedgerFilter } from '../../db/queries/ledger.ts'
 import { invoicesCsv } from '../../services/back-office/exports/invoices.ts'
 import { exportLedger, ledgerCsv } from '../../services/back-office/exports/ledger.ts'
 import { Panel } from '../parts/blocks.tsx'
 import { Field, Filters } from '../parts/fields.tsx'
+import { Link, zoneName } from '../parts/values.tsx'
+import { download } from '../shell/download.ts'
 import type { DashboardRequest } from '../shell/request.ts'
 import type { Screen } from '../shell/screen.ts'
-import { HEADERS } from '../shell/site.ts'
-
-const CHUNK_LENGTH = 32 * 1024
 
 export const exportScreen: Screen = {
   path: '/export',
-  async show() {
+  async show({ timeZone }) {
     return {
       title: 'Export',
-      subtitle: 'CSV files that are safe to open in a spreadsheet. Dates are in UTC, and optional.',
+      subtitle: `CSV files that are safe to open in a spreadsheet. Days are optional, and are in ${zoneName(timeZone)} time.`,
       body: (
         <>
           <Panel
+            title="Monthly statement"
+            hint="A month's sales and refunds with their totals, to print or to download."
+            actions={
+              <Link class="button primary" to="/statement">
+                Open the statement
+              </Link>
+            }
+          />
+          <Panel
             title="Invoices"
-            hint="One line for each invoice, with its status and its amounts."
+            hint="One line for each invoice, with its amounts, its buyer and how it was paid."
           >
             <DownloadForm to="/export/invoices" submit="Download invoices" />
           </Panel>
@@ -65,39 +72,26 @@ export const invoiceDownload: Screen = {
   },
 }
 
-function filterOf({ merchantId, query }: DashboardRequest): LedgerFilter {
-  const [fromMs, lastMs] = [startOfDay('from', query.from), startOfDay('to', query.to)]
-  if (lastMs === undefined) return { merchantId, fromMs }
-  if (fromMs !== undefined && lastMs < fromMs) throw invalidField('to', 'must not be before `from`')
-  return { merchantId, fromMs, beforeMs: lastMs + DAY_MS }
+function filterOf({ merchantId, query, timeZone }: DashboardRequest): LedgerFilter {
+  const [first, last] = [dayOf('from', query.from), dayOf('to', query.to)]
+  if (first !== undefined && last !== undefined && last < first)
+    throw invalidField('to', 'must not be before `from`')
+  return {
+    merchantId,
+    fromMs: first === undefined ? undefined : startIn(timeZone, first),
+    beforeMs: last === undefined ? undefined : startIn(timeZone, last + DAY_MS),
+  }
 }
 
-function startOfDay(field: string, date: string | undefined): number | undefined {
+/** The date's midnight in UTC. */
+function dayOf(field: string, date: string | undefined): number | undefined {
   if (date === undefined) return undefined
   if (z.iso.date().safeParse(date).success) return Date.parse(date)
   throw invalidField(field, 'must be a date such as 2026-01-31')
 }
 
-function download(name: string, lines: AsyncIterable<string>): Response {
-  const body = Readable.toWeb(Readable.from(inChunks(lines), { objectMode: false }))
-  return new Response(body as ReadableStream, {
-    headers: {
-      ...HEADERS,
-      'content-type': 'text/csv; charset=utf-8',
-      'content-disposition': `attachment; filename="tillwatch-${name}.csv"`,
-    },
-  })
-}
-
-/** SQLite answers without waiting, so other requests are given a turn between chunks. */
-async function* inChunks(lines: AsyncIterable<string>): AsyncGenerator<string> {
-  let chunk = ''
-  for await (const line of lines) {
-    chunk += line
-    if (chunk.length < CHUNK_LENGTH) continue
-    yield chunk
-    chunk = ''
-    await nextTurn()
-  }
-  yield chunk
+/** A date that is typed to mean "always" is beyond the calendar of a time zone, and of any record. */
+function startIn(timeZone: string, day: number): number {
+  const isFar = day < 0 || day >= Date.UTC(9999)
+  return isFar ? day : startOfDay(timeZone, isoTime(day).slice(0, 10))
 }

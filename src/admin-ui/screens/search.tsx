@@ -1,15 +1,18 @@
 import { parse } from '../../server/run-route.ts'
 import { filledText } from '../../server/schemas/common.ts'
-import { type Hit, type Place, search } from '../../services/back-office/dashboard/search.ts'
+import type { Hit, Place } from '../../services/back-office/dashboard/search/locate.ts'
+import { MAX_ROWS } from '../../services/back-office/dashboard/search/scan.ts'
+import { search } from '../../services/back-office/dashboard/search/search.ts'
 import { Empty, Panel } from '../parts/blocks.tsx'
 import { type Column, Table } from '../parts/table.tsx'
-import { Link, words } from '../parts/values.tsx'
+import { Badge, grouped, IdLink, Money, Time, words } from '../parts/values.tsx'
 import { pageRequest } from '../shell/request.ts'
 import type { Screen } from '../shell/screen.ts'
 import { InvoiceTable } from './invoices/list.tsx'
 
 const PATHS: Record<Place, string> = {
   invoice: '/invoices/:id',
+  'payment link': '/links/:id',
   refund: '/refunds/:id',
   order: '/orders/:id',
   customer: '/customers/:id',
@@ -26,18 +29,38 @@ const PATHS: Record<Place, string> = {
 /** An admin who opens any other place is narrowed to its merchant, whose routes it needs. */
 const OPEN_TO_ALL: readonly Place[] = ['invoice', 'refund', 'alert', 'operator transaction']
 
+const ROWS = grouped(`${MAX_ROWS}`)
+const MORE_INVOICES = 'There are more on the next page.'
+const CUT_SHORT = `There may be more on the next page. One page searches up to ${ROWS} invoices.`
+const MORE_OTHERS = 'These are the newest, and there may be more. Type more to narrow the search.'
+
 type Result = Hit & { to: string; query: Record<string, string> }
 
 const COLUMNS: Column<Result>[] = [
   {
-    label: 'Id',
-    cell: ({ id, to, query }) => (
-      <Link to={to} query={query}>
-        <code>{id}</code>
-      </Link>
+    label: 'Match',
+    cell: ({ id, to, query, name, description }) => (
+      <div class="name">
+        <IdLink to={to} query={query} id={id} name={name} />
+        {description && <small>{description}</small>}
+      </div>
     ),
   },
   { label: 'Kind', cell: ({ place }) => words(place) },
+  { label: 'Amount', kind: 'number', cell: ({ price }) => price && <Money {...price} /> },
+  {
+    label: 'Status',
+    // An order's status is a pair: its work, and its payment.
+    cell: ({ status }) =>
+      status && (
+        <span class="actions">
+          {status.split('/').map((part) => (
+            <Badge status={part} />
+          ))}
+        </span>
+      ),
+  },
+  { label: 'Created', cell: ({ createdAt }) => createdAt && <Time at={createdAt} /> },
 ]
 
 export const searchScreen: Screen = {
@@ -45,8 +68,9 @@ export const searchScreen: Screen = {
   async show(request) {
     const { context, merchantId, principal, query } = request
     const text = parse(filledText(200), query.q?.trim(), 'search')
-    const found = await search(context.db, text, { merchantId, ...pageRequest(request) })
-    const { invoices } = found
+    const page = pageRequest(request)
+    const found = await search(context.db, text, { merchantId, ...page })
+    const { invoices, mayHaveMore } = found
     const resultOf = (hit: Hit): Result => ({
       ...hit,
       to: PATHS[hit.place].replace(':id', hit.id),
@@ -58,28 +82,35 @@ export const searchScreen: Screen = {
     const others = found.others.map(resultOf)
     const [only, second] = [
       ...others,
-      ...invoices.data.map((line) => resultOf({ ...line, place: 'invoice' })),
+      ...invoices.data.map(({ id, merchantId }) => resultOf({ id, merchantId, place: 'invoice' })),
     ]
-    if (only && !second && !query.cursor) return { redirect: only.to, query: only.query }
+    const isAll = !query.cursor && !invoices.nextCursor && !mayHaveMore
+    if (only && !second && isAll) return { redirect: only.to, query: only.query }
+    const isCutShort = invoices.nextCursor !== null && invoices.data.length < page.limit
     return {
       title: 'Search',
       subtitle: text,
       body: (
         <>
-          {invoices.data.length > 0 && (
-            <Panel title="Invoices">
+          {(invoices.data.length > 0 || invoices.nextCursor) && (
+            <Panel
+              title="Invoices"
+              hint={invoices.nextCursor && (isCutShort ? CUT_SHORT : MORE_INVOICES)}
+            >
               <InvoiceTable rows={invoices} />
             </Panel>
           )}
           {others.length > 0 && (
-            <Panel title="Other matches">
+            <Panel title="Other matches" hint={mayHaveMore && MORE_OTHERS}>
               <Table rows={others} columns={COLUMNS} merchantOf={(hit) => hit.merchantId ?? ''} />
             </Panel>
           )}
-          {invoices.data.length + others.length === 0 && (
+          {!only && !invoices.nextCursor && (
             <Panel>
               <Empty icon="search" title="Nothing matches">
-                Give the whole of an id, a reference, an address or a transaction hash.
+                Try a part of a description, a reference, a name or an e-mail address, or the last
+                six characters of an id, an address or a transaction.
+                {mayHaveMore && ` Only the newest ${ROWS} of each kind were searched.`}
               </Empty>
             </Panel>
           )}

@@ -9,18 +9,27 @@ const FORMULA_START = /(^|[;\t\r\n])(?=[\s"]*[=+\-@＝＋－＠])/g
 /** What a spreadsheet would rewrite as a number: it drops leading zeros, and rounds long ones. */
 const FRAGILE_NUMBER = /^\s*(0\d+|[\d.]{12,}|[\d.]+e[+-]?\d+)\s*$/i
 
-/** The text of a CSV file that is safe to open in a spreadsheet, a line at a time. */
+const NEGATIVE_NUMBER = /^-\d+(\.\d+)?$/
+
+/**
+ * The text of a CSV file that is safe to open in a spreadsheet, a line at a time.
+ *
+ * @param signed The columns of our own figures, in which a minus sign starts a number.
+ */
 export async function* spreadsheetCsv<Column extends string>(
   columns: readonly Column[],
-  lines: AsyncIterable<Record<Column, string> & { reference: string }>,
+  lines: AsyncIterable<Record<Column, string>> | Iterable<Record<Column, string>>,
+  signed: readonly Column[] = [],
 ): AsyncGenerator<string> {
   yield BYTE_ORDER_MARK + csvLine(columns)
   for await (const line of lines) {
-    const cells: Record<Column, string> = {
-      ...line,
-      reference: line.reference.replace(FRAGILE_NUMBER, "'$&"),
-    }
-    yield csvLine(columns.map((column) => cells[column].replace(FORMULA_START, "$1'")))
+    const cells = columns.map((column) => {
+      const cell = line[column]
+      if (signed.includes(column) && NEGATIVE_NUMBER.test(cell)) return cell
+      const text = column === 'reference' ? cell.replace(FRAGILE_NUMBER, "'$&") : cell
+      return text.replace(FORMULA_START, "$1'")
+    })
+    yield csvLine(cells)
   }
 }
 
