@@ -3,7 +3,7 @@ import type { FrameMessage, Greeting } from './frame-messages.ts'
 import { showModal } from './modal.ts'
 
 /** A browser does not say that it has refused to frame a page. The page just never answers. */
-const ANSWER_MS = 2_000
+const ANSWER_MS = 1_500
 const LOAD_MS = 20_000
 
 type Options = {

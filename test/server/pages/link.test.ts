@@ -104,6 +104,9 @@ test('a client, a link and the page each have a limit, which Redis keeps over a 
   const redis = await startRedis()
   onTestFinished(redis.stop)
   const s = await startSelling(chain, { redis: redis.url })
+  const connected = () =>
+    expect.poll(async () => (await s.tw.client().get('/readyz')).body.redis).toBe('up')
+  await connected()
   const link = await s.createLink()
   const many = async (count, request) =>
     countStatuses(await Promise.all(Array.from({ length: count }, (_, i) => request(i))))
@@ -111,6 +114,7 @@ test('a client, a link and the page each have a limit, which Redis keeps over a 
   const oneHost = (i) => submit(link, {}, from(`2001:db8::${i + 1}`))
   expect(await many(45, oneHost)).toEqual({ 303: 40, 429: 5 })
   await s.tw.restart()
+  await connected()
   Object.assign(link, await s.read(link))
   const refused = await oneHost(99)
   expect([refused.status, refused.html]).toEqual([429, expect.stringContaining('in 1 minute')])

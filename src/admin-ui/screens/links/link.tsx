@@ -14,6 +14,8 @@ import type { Action, Screen } from '../../shell/screen.ts'
 import { DETAIL_LABELS, DescriptionField, LinkBadge, Price, StockField, stockIn } from './parts.tsx'
 import { PayButton, qrDownload, Share } from './sharing.tsx'
 
+const LONG_TITLE = /^(.{80}).+/su
+
 const SALE_COLUMNS: Column<Row<'invoices'>>[] = [
   {
     label: 'Buyer',
@@ -58,7 +60,7 @@ export const linkScreen: Screen = {
     const { allowedOrigins } = await loadMerchant(context.db, link.merchantId)
     const empty = <Empty icon="invoice" title="No sales yet" />
     return {
-      title: link.description,
+      title: link.description.replace(LONG_TITLE, '$1…'),
       badge: <LinkBadge link={link} />,
       subtitle: <Price link={link} />,
       back: { label: 'Payment links', to: '/links' },
@@ -66,28 +68,22 @@ export const linkScreen: Screen = {
       body: (
         <>
           <LocalLinkWarning />
-          <Figures
-            items={{
-              Sold: `${link.sold}`,
-              'Being paid': `${link.held}`,
-              Left: `${link.left ?? 'No limit'}`,
-            }}
-          />
-          <div class="link-page">
-            <Columns
-              aside={
-                <>
-                  <Share link={link} />
-                  <About link={link} />
-                </>
-              }
-            >
-              <Panel title="Sales">
-                <Table rows={sales} columns={SALE_COLUMNS} empty={empty} />
-              </Panel>
-              <PayButton link={link} allowedOrigins={allowedOrigins} />
-            </Columns>
+          <div class="link-stock">
+            <Figures
+              items={{
+                Sold: `${link.sold}`,
+                'Being paid': `${link.held}`,
+                Left: `${link.left ?? 'No limit'}`,
+              }}
+            />
           </div>
+          <Columns aside={<PayButton link={link} allowedOrigins={allowedOrigins} />}>
+            <Share link={link} />
+            <About link={link} />
+          </Columns>
+          <Panel title="Sales">
+            <Table rows={sales} columns={SALE_COLUMNS} empty={empty} />
+          </Panel>
         </>
       ),
     }

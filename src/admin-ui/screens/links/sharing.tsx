@@ -23,16 +23,18 @@ export function Share({ link }: { link: LinkView }): JSX.Element {
           <Price link={link} />
         </p>
         <QrCode text={link.url} label="QR code of the payment link" />
-        <Copyable value={link.url} label="Payment link" />
-        <div class="actions">
-          <a class="button" href={link.url} target="_blank" rel="noreferrer">
-            Open the page
-          </a>
-          <a class="button" href={href(path, { download: 'qr' })} download="">
-            Download QR code
-          </a>
+        <div>
+          <Copyable value={link.url} label="Payment link" />
+          <div class="actions">
+            <a class="button" href={link.url} target="_blank" rel="noreferrer">
+              Open the page
+            </a>
+            <a class="button" href={href(path, { download: 'qr' })} download="">
+              Download QR code
+            </a>
+          </div>
+          <small>Print this page for a sign with the price and the QR code.</small>
         </div>
-        <small>Print this page for a sign with the price and the QR code.</small>
       </div>
     </Panel>
   )
