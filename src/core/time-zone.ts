@@ -1,5 +1,14 @@
 import { DAY_MS } from './time.ts'
 
+const RENAMED: Record<string, string> = {
+  'America/Godthab': 'America/Nuuk',
+  'Asia/Calcutta': 'Asia/Kolkata',
+  'Asia/Katmandu': 'Asia/Kathmandu',
+  'Asia/Rangoon': 'Asia/Yangon',
+  'Asia/Saigon': 'Asia/Ho_Chi_Minh',
+  'Europe/Kiev': 'Europe/Kyiv',
+}
+
 const formats = new Map<string, Intl.DateTimeFormat>()
 
 /** @example dateIn('Asia/Tokyo', Date.parse('2026-03-01T20:00Z')) // '2026-03-02' */
@@ -26,4 +35,9 @@ export function startOfDay(timeZone: string, date: string): number {
     else within = middle
   }
   return within
+}
+
+/** `Intl` takes a zone's current name, but gives its former one, which nobody would look for. */
+export function currentZoneName(timeZone: string): string {
+  return RENAMED[timeZone] ?? timeZone
 }

@@ -10,6 +10,8 @@ const WHOLE_STEPS = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9].flatMap((power) =>
 )
 const AXIS_STEPS: Partial<Record<Unit, number[]>> = {
   count: WHOLE_STEPS,
+  // A day's sales in ETH can be a small fraction of one.
+  money: [1e-6, 1e-5, 1e-4, 0.001, 0.005, 0.01, 0.05, 0.1, 0.25, 0.5, ...WHOLE_STEPS],
   seconds: [1, 5, 15, 30, 60, 120, 300, 600, 1_800, ...WHOLE_STEPS.map((hours) => hours * 3_600)],
 }
 const COMPACT = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 3 })
@@ -55,7 +57,7 @@ function axesOf({ unit, labels }: Plot, color: (name: string) => () => string): 
     {
       ...axis,
       size: unit === 'seconds' ? 76 : 46,
-      incrs: AXIS_STEPS[unit] ?? [0.05, 0.1, 0.25, 0.5, ...WHOLE_STEPS],
+      incrs: AXIS_STEPS[unit] ?? [0.05, 0.1, 0.25, 0.5, 1],
       grid: { stroke: color('--line'), width: 1 },
       values: (_, values) => values.map(text),
     },

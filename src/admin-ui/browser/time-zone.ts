@@ -1,9 +1,11 @@
+import { currentZoneName } from '../../core/time-zone.ts'
+
 /** While the merchant has chosen no time zone, offers the browser's own. */
 export function suggestTimeZone(): void {
   const suggestion = document.querySelector<HTMLElement>('[data-zone-suggestion]')
   const select = suggestion?.closest('form')?.querySelector('select')
   if (!suggestion || !select) return
-  const { timeZone } = new Intl.DateTimeFormat().resolvedOptions()
+  const timeZone = currentZoneName(new Intl.DateTimeFormat().resolvedOptions().timeZone)
   if (timeZone === select.value) return
 
   const name = timeZone.replaceAll('_', ' ')

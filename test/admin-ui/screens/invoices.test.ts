@@ -44,3 +44,27 @@ test('decisions about money are shown to all with who can take them, and a claim
   expect(html).not.toContain(claim)
   expect(text).toMatch(/Keep Only an owner.*Show the claim link Only an owner/)
 })
+
+test("an invoice from a payment link shows the buyer's name and address, and leads to the link", async () => {
+  const tw = await startTillwatch({ chains: [chain.config()] })
+  const terms = {
+    description: 'Mug',
+    amount: '9.00',
+    currency: 'USD',
+    collect: ['name', 'address'],
+  }
+  const link = await tw.merchant.ok('POST', '/v1/payment-links', terms)
+  const address = {
+    line1: '1 Test Street',
+    postalCode: '12345',
+    city: 'Testville',
+    country: 'Malta',
+  }
+  const body = new URLSearchParams({ name: '<b>Test Buyer', ...address })
+  const { headers } = await fetch(link.url, { method: 'POST', body, redirect: 'manual' })
+  const [id] = /inv_\w+/.exec(headers.get('location'))
+
+  const { html, text } = await (await signedIn(tw, tw.merchant)).get(`/invoices/${id}`)
+  expect(text).toContain('&lt;b&gt;Test Buyer Postal address 1 Test Street 12345 Testville Malta')
+  expect(html).toContain(`href="/dashboard/links/${link.id}"`)
+})

@@ -34,7 +34,8 @@ async function openCounter(database = 'sqlite') {
 
 describe.each(DATABASES)('on %s', (database) => {
   test('a sale says Paid only while confirmed money covers it', async () => {
-    const sale = await (await openCounter(database)).sell('10,00')
+    const { sell, cashier } = await openCounter(database)
+    const sale = await sell('10,00')
     expect(await sale.screen()).toMatchObject({
       title: 'Scan to pay',
       hasCode: true,
@@ -54,6 +55,7 @@ describe.each(DATABASES)('on %s', (database) => {
 
     await chain.reorgFrom(Number(blockNumber))
     expect(await sale.screen()).toMatchObject({ title: 'Payment lost', hasCode: false })
+    expect((await cashier.get('/pos')).text).toMatch(/Recent sales.*10.00 USD.*Payment lost/)
   })
 
   test('a double tap makes one sale, and its form never shows the next customer as paid', async () => {

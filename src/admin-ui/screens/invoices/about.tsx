@@ -7,16 +7,7 @@ import { Badge, Copyable, IdLink, MerchantName, Time } from '../../parts/values.
 
 type Props = { invoice: InvoiceView }
 
-export function About({ invoice }: Props): JSX.Element {
-  return (
-    <>
-      <Buyer invoice={invoice} />
-      <Particulars invoice={invoice} />
-    </>
-  )
-}
-
-function Buyer({ invoice }: Props): JSX.Element | null {
+export function Buyer({ invoice }: Props): JSX.Element | null {
   const { customerId: id, customerName, customerEmail, customerAddress: address } = invoice
   if (!id && !customerName && !customerEmail && !address) return null
   return (
@@ -38,7 +29,7 @@ function Postal({ line1, line2, postalCode, city, region, country }: PostalAddre
   return <>{lines.map((line) => line && <div>{line}</div>)}</>
 }
 
-function Particulars({ invoice }: Props): JSX.Element {
+export function About({ invoice }: Props): JSX.Element {
   const { depositAddress, cardPayment: card, metadata, replaces, replacedBy } = invoice
   const { paymentLinkId: linkId } = invoice
   return (

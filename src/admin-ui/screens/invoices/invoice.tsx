@@ -9,7 +9,7 @@ import { Timeline } from '../../parts/timeline.tsx'
 import { Badge, grouped, Money, words } from '../../parts/values.tsx'
 import type { Screen } from '../../shell/screen.ts'
 import { RefundTable } from '../refunds/list.tsx'
-import { About } from './about.tsx'
+import { About, Buyer } from './about.tsx'
 import { InvoiceButtons, invoiceActions, invoicePermissions } from './actions.tsx'
 import { CheckoutLink, ClaimLink } from './customer-links.tsx'
 import { exceptionActions, exceptionPermissions, Resolutions } from './resolutions.tsx'
@@ -46,6 +46,7 @@ export const invoiceScreen: Screen = {
           ))}
           <Columns aside={<About invoice={invoice} />}>
             {wantsMoney(invoice.status) && <CheckoutLink invoice={invoice} />}
+            <Buyer invoice={invoice} />
             <Timeline moments={timeline} />
           </Columns>
         </>

@@ -86,15 +86,13 @@ function InvoiceForm(choices: SellingChoices): JSX.Element {
         maxlength={200}
       />
       <Field name="customerEmail" label="Customer's e-mail" hint="Optional." type="email" />
-      <div class="pair">
-        <Select
-          name="expiresInSeconds"
-          label="Time to open and to pay"
-          options={WINDOWS_BY_SECONDS}
-          value="86400"
-        />
-        {choices.methods.length > 1 && <Select name="methods" label="Paid by" options={METHODS} />}
-      </div>
+      <Select
+        name="expiresInSeconds"
+        label="Time to open and to pay"
+        options={WINDOWS_BY_SECONDS}
+        value="86400"
+      />
+      {choices.methods.length > 1 && <Select name="methods" label="Paid by" options={METHODS} />}
     </ActionForm>
   )
 }

@@ -24,7 +24,10 @@ const cancel: Action = async (request) => {
       const cause = status === 'expired' ? 'It has expired' : 'Money has arrived'
       throw new Refusal('conflict', `${cause}, so the sale was not cancelled.`)
     }
-    await api(request, 'cancelInvoice', { id, body: { reason: 'Cancelled at the point of sale' } })
+    const body = { reason: 'Cancelled at the point of sale' }
+    const { refunds } = await api<InvoiceView>(request, 'cancelInvoice', { id, body })
+    // Money came at that very moment, which the sale's own screen explains.
+    if (refunds.length > 0) return { notice: '' }
   }
   return { notice: 'The sale is cancelled.', to: '/pos' }
 }

@@ -2,10 +2,8 @@ import type { ExceptionKind } from '../../../core/invoice/exceptions.ts'
 import { canExpire, hasEnded, wantsMoney } from '../../../core/invoice/machine.ts'
 import type { Sale } from '../../../services/back-office/dashboard/point-of-sale.ts'
 import type { InvoiceView } from '../../../services/payments/records/present-invoice.ts'
-import type { IconName } from '../../parts/icon.tsx'
-import { grouped, type Tone } from '../../parts/values.tsx'
-
-type Headline = { tone: Tone; icon: IconName; title: string; advice: string }
+import { grouped } from '../../parts/values.tsx'
+import { HEADLINES, type Headline } from './headlines.ts'
 
 /** All that the cashier is told. Goods are handed over on it, so only a sound sale is "Paid". */
 export type Verdict = Headline & {
@@ -14,8 +12,6 @@ export type Verdict = Headline & {
   isAsking: boolean
   canCancel: boolean
 }
-
-const KEEP_GOODS = 'Do not hand anything over'
 
 export function verdictOn(sale: Sale): Verdict {
   const { invoice, isChecking } = sale
@@ -28,69 +24,36 @@ export function verdictOn(sale: Sale): Verdict {
 }
 
 /** An invoice stays `paid` when its money goes, so the status alone would mislead. */
-function takenBack(invoice: InvoiceView): Headline | undefined {
-  const alarm = { tone: 'danger', icon: 'alert' } as const
+export function takenBack(invoice: InvoiceView): Headline | undefined {
   const isShort = Number(invoice.amountReceived) < Number(invoice.amount)
   const isLost = invoice.exceptions.some(
     ({ kind, resolved, resolution }) =>
       kind === 'reorg_after_paid' && (!resolved || (resolution !== 'cleared' && isShort)),
   )
-  if (isLost) {
-    const advice = `The network undid a payment after confirming it. ${KEEP_GOODS}, and tell an owner.`
-    return { ...alarm, title: 'Payment lost', advice }
-  }
-  if (isOpen(invoice, 'dispute')) {
-    const advice = `The customer's bank has taken the money back. ${KEEP_GOODS}, and tell an owner.`
-    return { ...alarm, title: 'Payment disputed', advice }
-  }
-  if (invoice.status === 'pending' && invoice.transfers.some((t) => t.status === 'reorged')) {
-    const advice = `The network dropped the payment. ${KEEP_GOODS}. It may come back, so ask the customer to check their wallet before paying again.`
-    return { ...alarm, title: 'Payment lost', advice }
-  }
-  return undefined
+  if (isLost) return HEADLINES.undone
+  if (isOpen(invoice, 'dispute')) return HEADLINES.disputed
+  return invoice.status === 'pending' && hasDropped(invoice) ? HEADLINES.dropped : undefined
 }
 
 function headlineOf({ invoice, isChecking, amountPaid }: Sale): Headline {
-  const say = (tone: Tone, icon: IconName, title: string, advice: string): Headline => ({
-    tone,
-    icon,
-    title,
-    advice,
-  })
-  if (isChecking)
-    return say('attention', 'audit', 'Time is up', 'Checking whether a payment was sent in time.')
-  switch (invoice.status) {
-    case 'created':
-      return say('waiting', 'audit', 'Scan to pay', "Point the phone's camera at the code.")
-    case 'pending':
-      return say('waiting', 'audit', 'Waiting for payment', 'The checkout has been opened.')
-    case 'partial': {
-      const title = `${money(invoice, invoice.amountDue)} is missing`
-      const advice = `Only ${money(invoice, amountPaid)} has arrived. The same code asks for the rest.`
-      return say('attention', 'alert', title, advice)
-    }
-    case 'confirming':
-      return say(
-        'waiting',
-        'audit',
-        'Confirming',
-        `The payment is seen, but is not final. ${KEEP_GOODS} yet.`,
-      )
-    case 'paid':
-      return say('success', 'check', 'Paid', 'The sale is complete.')
-    case 'expired':
-      return say('neutral', 'audit', 'Expired', 'It was not paid in time.')
-    case 'cancelled':
-      return say('neutral', 'alert', 'Cancelled', 'This sale is off.')
-    case 'refunded':
-      return say('neutral', 'refund', 'Refunded', 'The price has been returned.')
+  const status = isChecking ? 'checking' : invoice.status
+  if (status !== 'partial') return HEADLINES[status]
+  return {
+    tone: 'attention',
+    icon: 'alert',
+    title: `${money(invoice, invoice.amountDue)} is missing`,
+    advice: `Only ${money(invoice, amountPaid)} has arrived. The same code asks for the rest.`,
   }
 }
 
-function notesOn({ invoice, unwatched }: Sale): string[] {
+function notesOn({ invoice, unwatched, isChecking, card }: Sale): string[] {
   const { status, forced, amountReceived, amountOverpaid, amountRefunded, refunds } = invoice
   const isUnpaid = hasEnded(status) && status !== 'refunded'
+  const isStalled =
+    wantsMoney(status) && !isChecking && !card && invoice.paymentOptions.length === 0
   return [
+    isStalled && 'The checkout has no way to pay to offer just now.',
+    status === 'partial' && hasDropped(invoice) && 'The network dropped one of the payments.',
     unwatched.length > 0 &&
       `Tillwatch cannot read ${unwatched.join(' or ')} just now. A payment there will show only once it can.`,
     wantsMoney(status) && invoice.cardPayment?.status === 'failed' && 'The card was declined.',
@@ -116,6 +79,10 @@ function money({ currency }: InvoiceView, amount: string): string {
 
 function isOpen({ exceptions }: InvoiceView, kind: ExceptionKind): boolean {
   return exceptions.some((exception) => exception.kind === kind && !exception.resolved)
+}
+
+function hasDropped({ transfers }: InvoiceView): boolean {
+  return transfers.some(({ status }) => status === 'reorged')
 }
 
 function hasMoney({ transfers, cardPayment }: InvoiceView): boolean {

@@ -1,4 +1,5 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
+import { currentZoneName } from '../../../core/time-zone.ts'
 import { Panel } from '../../parts/blocks.tsx'
 import { Select } from '../../parts/fields.tsx'
 import { zoneName } from '../../parts/values.tsx'
@@ -6,16 +7,7 @@ import { api } from '../../shell/request.ts'
 import type { Action } from '../../shell/screen.ts'
 import { SettingsForm } from './form.tsx'
 
-/** `Intl` knows today's names for these, but lists the former ones, which nobody would look for. */
-const RENAMED: Record<string, string> = {
-  'America/Godthab': 'America/Nuuk',
-  'Asia/Calcutta': 'Asia/Kolkata',
-  'Asia/Katmandu': 'Asia/Kathmandu',
-  'Asia/Rangoon': 'Asia/Yangon',
-  'Asia/Saigon': 'Asia/Ho_Chi_Minh',
-  'Europe/Kiev': 'Europe/Kyiv',
-}
-const ZONES = Intl.supportedValuesOf('timeZone').map((zone) => RENAMED[zone] ?? zone)
+const ZONES = Intl.supportedValuesOf('timeZone').map(currentZoneName)
 
 export const saveTimeZone: Action = async (request, form) => {
   const timeZone = form.text('timeZone') ?? ''
@@ -33,8 +25,11 @@ export function TimeZonePanel({ chosen }: { chosen: string | null }): JSX.Elemen
       <SettingsForm action="timeZone" submit="Save time zone" saved={{ Zone: zoneName(zone) }}>
         <Select name="timeZone" label="Time zone" options={options} value={zone} />
         {chosen === null && (
-          <p data-zone-suggestion hidden>
-            This device is in <strong />. <button type="button">Use this zone</button>
+          <p class="actions" data-zone-suggestion hidden>
+            <span>
+              This device is in <strong />.
+            </span>{' '}
+            <button type="button">Use this zone</button>
           </p>
         )}
       </SettingsForm>

@@ -1,11 +1,13 @@
 import { notFound } from '../../../core/errors.ts'
 import { hasEnded } from '../../../core/invoice/machine.ts'
 import { MINUTE_MS } from '../../../core/time.ts'
+import { browseInvoices } from '../../../db/queries/dashboard-invoices.ts'
 import type { Context } from '../../kernel/context.ts'
 import { readWatcherStates } from '../../kernel/watcher-state.ts'
 import { type Checkout, readCheckout } from '../../payments/invoices/checkout.ts'
 import { createOpenPages, type NoteOpenPages } from '../../payments/invoices/open-pages.ts'
-import { type InvoiceLine, listInvoiceLines } from './invoices.ts'
+import { loadRecords } from '../../payments/records/invoice.ts'
+import { type InvoiceView, presentInvoice } from '../../payments/records/present-invoice.ts'
 
 /** The `reference` of every sale at the counter, by which lists and exports tell them apart. */
 export const SALE_REFERENCE = 'Point of sale'
@@ -21,9 +23,14 @@ export type Sale = Checkout & {
   unwatched: string[]
 }
 
-export async function recentSales({ db }: Context, merchantId: string): Promise<InvoiceLine[]> {
-  const filter = { merchantId, reference: SALE_REFERENCE }
-  return (await listInvoiceLines(db, filter, { limit: RECENT_SALES })).data
+/** No quote is renewed for these, so that the keypad never waits for a rate. */
+export async function recentSales(context: Context, merchantId: string): Promise<InvoiceView[]> {
+  const records = await context.db.snapshot(async (session) => {
+    const filter = { merchantId, reference: SALE_REFERENCE }
+    const { data } = await browseInvoices(session, filter, { limit: RECENT_SALES })
+    return loadRecords(session, data)
+  })
+  return records.map((record) => presentInvoice(context, record, context.clock()))
 }
 
 /** It is not a view, so the customer's time to pay and their language are left to their own visit. */
