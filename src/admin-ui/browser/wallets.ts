@@ -1,3 +1,5 @@
+import './progress.ts'
+import './share-sheet.ts'
 import { type Provider, watchWallets } from '../../checkout-ui/browser/wallet/discover.ts'
 import type { WalletFailure } from '../../checkout-ui/browser/wallet/failure.ts'
 import { send, waitForReceipt } from '../../checkout-ui/browser/wallet/send.ts'
@@ -7,8 +9,8 @@ const FAILURES: Record<WalletFailure, string> = {
   rejected: 'The request was turned down in the wallet.',
   pending: 'The wallet has another request open. Deal with that one first.',
   'low-balance': 'The wallet has too little of this asset.',
-  'no-gas': 'The wallet has too little coin for the gas.',
-  'unknown-chain': 'The wallet could not switch to this chain. Choose the chain there.',
+  'no-gas': 'The wallet has too little coin for the network fee.',
+  'unknown-chain': 'The wallet could not switch to this network. Choose the network there.',
   other: 'The wallet reported an error.',
 }
 
@@ -21,7 +23,8 @@ function offerWallets(
 ): void {
   const box = within.querySelector<HTMLElement>('.wallets')
   const [buttons, status] = box?.children ?? []
-  if (!box || !buttons || !status) return
+  const apps = box?.querySelector<HTMLElement>('.wallet-apps')
+  if (!box || !buttons || !status || !apps) return
   const chain: WalletChain = JSON.parse(box.dataset.chain ?? '')
   const say = (text: string): void => status.replaceChildren(text)
   let isBusy = false
@@ -32,7 +35,7 @@ function offerWallets(
   }
   watchWallets((wallets) => {
     if (isBusy) return
-    say(wallets.length > 0 ? '' : 'No wallet was found in this browser.')
+    apps.hidden = wallets.length > 0
     buttons.replaceChildren()
     for (const { name = 'your wallet', icon, provider } of wallets) {
       const button = Object.assign(document.createElement('button'), { className: 'primary' })
@@ -124,15 +127,17 @@ async function causeOf(refusal: Response | undefined): Promise<string> {
 }
 
 const SWEEP_FAILURES = {
-  reverted: 'The transaction was reverted. Reload the page for a new plan.',
-  unknown: 'The transaction has not been mined. Check the wallet, and reload the page.',
+  reverted:
+    'The network turned the transaction down, and no money moved. Reload the page to try again.',
+  unknown: 'The network has not taken the transaction yet. Check the wallet, and reload the page.',
 }
 
 /** A sweep that is sent twice only wastes gas, so nothing is kept across a reload. */
 export function offerWalletSweep(): void {
-  const box = document.querySelector('[data-sweep]')
+  const box = document.querySelector<HTMLElement>('[data-sweep]')
   if (!box) return
   offerWallets(box, async ({ provider, chain, say }) => {
+    const payouts = new URL(box.dataset.sweep ?? '', location.href)
     for (const item of box.querySelectorAll<HTMLElement>('li:has([data-mined][hidden])')) {
       const { to = '', data = '' } = item.dataset
       say('Confirm the transaction in your wallet.')
@@ -141,15 +146,17 @@ export function offerWalletSweep(): void {
         say(FAILURES[sent.failure])
         return 'again'
       }
-      say('Waiting for the transaction to be mined.')
+      say('Waiting for the network. Keep this page open.')
       const result = await waitForReceipt(provider, sent.txHash)
       if (result !== 'mined') {
         say(SWEEP_FAILURES[result])
         return 'finished'
       }
       item.querySelector('[data-mined]')?.removeAttribute('hidden')
+      payouts.searchParams.set('sent', sent.txHash)
     }
-    say('All of it is mined. The funds leave the list once the sweep is at full depth.')
+    say('The payout is under way.')
+    location.assign(payouts)
     return 'finished'
   })
 }

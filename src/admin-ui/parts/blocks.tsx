@@ -3,7 +3,7 @@ import type { JSX } from 'hono/jsx/jsx-runtime'
 import { Icon, type IconName } from './icon.tsx'
 import type { Tone } from './values.tsx'
 
-type PanelProps = PropsWithChildren<{ title?: string; hint?: Child; actions?: Child }>
+type PanelProps = PropsWithChildren<{ title?: Child; hint?: Child; actions?: Child }>
 
 /** A card. A table in it reaches its edges, and anything else is padded. */
 export function Panel({ title, hint, actions, children }: PanelProps): JSX.Element {
@@ -68,6 +68,23 @@ export function Empty({ icon, title, children }: EmptyProps): JSX.Element {
       {children && <p class="muted">{children}</p>}
     </div>
   )
+}
+
+/** For what few people need. It opens with no script. */
+export function Disclosure(
+  props: PropsWithChildren<{ summary: string; isOpen?: boolean }>,
+): JSX.Element {
+  return (
+    <details class="disclosure" open={props.isOpen}>
+      <summary>{props.summary}</summary>
+      <div class="stack">{props.children}</div>
+    </details>
+  )
+}
+
+/** Has the script load the page again once the server would give it another `state`. */
+export function ReloadOnChange({ state }: { state: string }): JSX.Element {
+  return <span data-progress={state} hidden />
 }
 
 type CalloutProps = PropsWithChildren<{ tone: Tone; role?: 'alert' | 'status' }>

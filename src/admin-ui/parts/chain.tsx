@@ -1,6 +1,4 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import type { Chain } from '../../core/chain.ts'
-import { walletChain } from '../../core/evm.ts'
 import { usePage } from './page-context.ts'
 import { Short, words } from './values.tsx'
 
@@ -20,17 +18,5 @@ export function TxLink({ chain, hash }: { chain: string; hash: string }): JSX.El
     <a href={`${explorer}/tx/${hash}`} rel="noreferrer" target="_blank">
       <Short value={hash} />
     </a>
-  )
-}
-
-/** The script puts a button here for each wallet that it finds. */
-export function WalletButtons({ chain }: { chain: Chain }): JSX.Element {
-  return (
-    <div class="wallets" data-chain={JSON.stringify(walletChain(chain))}>
-      <div class="buttons" />
-      <p class="muted" role="status">
-        This needs a wallet in the browser, and JavaScript.
-      </p>
-    </div>
   )
 }

@@ -6,10 +6,11 @@ import { customerScreen } from './customers/customer.tsx'
 import { customerListScreen } from './customers/list.tsx'
 import { subscriberScreen } from './customers/subscribers.tsx'
 import { exportScreen, invoiceDownload, ledgerDownload } from './export.tsx'
-import { fundsScreen, walletSweepScreen } from './funds.tsx'
+import { fundsScreen } from './funds/funds.tsx'
+import { walletSweepScreen } from './funds/own-wallet.tsx'
+import { homeScreen } from './home/home.tsx'
 import { alertListScreen } from './inbox/alerts.tsx'
 import { exceptionListScreen } from './inbox/exceptions.tsx'
-import { inboxScreen } from './inbox/inbox.tsx'
 import { invoiceScreen } from './invoices/invoice.tsx'
 import { invoiceListScreen } from './invoices/list.tsx'
 import { newInvoiceScreen } from './invoices/new.tsx'
@@ -34,10 +35,10 @@ import { endpointListScreen } from './webhooks/list.tsx'
 /** In the sidebar's order, within each group. */
 export const SECTIONS: readonly Section[] = [
   {
-    label: 'Needs attention',
-    icon: 'inbox',
+    label: 'Home',
+    icon: 'home',
     group: 'Overview',
-    screens: [inboxScreen, exceptionListScreen, alertListScreen],
+    screens: [homeScreen, exceptionListScreen, alertListScreen],
   },
   {
     label: 'Payment links',
@@ -59,7 +60,7 @@ export const SECTIONS: readonly Section[] = [
     screens: [refundListScreen, refundScreen],
   },
   {
-    label: 'Unswept funds',
+    label: 'Payouts',
     icon: 'wallet',
     group: 'Payments',
     screens: [fundsScreen, walletSweepScreen],
@@ -80,7 +81,7 @@ export const SECTIONS: readonly Section[] = [
     screens: [endpointListScreen, endpointScreen],
   },
   { label: 'API keys', icon: 'key', group: 'Developers', screens: [keyScreen] },
-  { label: 'Chain health', icon: 'chain', group: 'Manage', screens: [chainScreen] },
+  { label: 'Network health', icon: 'chain', group: 'Manage', screens: [chainScreen] },
   { label: 'Audit log', icon: 'audit', group: 'Manage', screens: [auditScreen] },
   {
     label: 'Export',

@@ -21,7 +21,7 @@ const COLUMNS: Column<DiscrepancyView>[] = [
   },
   { label: 'Asset', cell: (row) => `${row.asset} on ${row.chain}` },
   { label: 'Recorded', kind: 'number', cell: (row) => grouped(row.recordedBaseUnits) },
-  { label: 'On the chain', kind: 'number', cell: (row) => grouped(row.actualBaseUnits) },
+  { label: 'On the network', kind: 'number', cell: (row) => grouped(row.actualBaseUnits) },
   { label: 'Found', cell: (row) => <Time at={row.createdAt} /> },
 ]
 
@@ -34,10 +34,10 @@ export const chainScreen: Screen = {
     const removed = await api<Paged<RemovedChainView>>(request, 'listRemovedChains')
     const discrepancies = await api<Paged<DiscrepancyView>>(request, 'listDiscrepancies', { query })
     return {
-      title: 'Chain health',
+      title: 'Network health',
       body: (
         <>
-          {chains.data.length === 0 && <Empty icon="chain" title="No chain is configured" />}
+          {chains.data.length === 0 && <Empty icon="chain" title="No network is set up" />}
           {chains.data.map((chain) => (
             <ChainPanel chain={chain} />
           ))}
@@ -58,6 +58,7 @@ export const chainScreen: Screen = {
       ),
     }
   },
+  permissions: { close: 'admin' },
   actions: {
     async close(request, form) {
       form.requireConfirmation()
@@ -67,7 +68,7 @@ export const chainScreen: Screen = {
         ...form.pick('reason'),
       }
       await api(request, 'closeChain', { body })
-      return { notice: 'The chain is closed. Its invoices are being ended.' }
+      return { notice: 'The network is closed. Its invoices are being ended.' }
     },
   },
 }
@@ -136,14 +137,15 @@ function RemovedPanel({ chain }: { chain: RemovedChainView }): JSX.Element {
       {closed ? <Badge status="closed" /> : <Badge status="removed" tone="danger" />}
       <ActionDialog
         action="close"
+        needs="admin"
         subject={id}
         label="End its invoices"
         title={`End the invoices of ${id}`}
-        explanation="Payments on it that are not final are given up, and their invoices cancelled, as are those that cannot be paid another way. The rest expire without it. Balance holds are released, and unsent refunds cancelled. If the chain is put back, its payments are found again."
+        explanation="Payments on it that are not final are given up, and their invoices cancelled, as are those that cannot be paid another way. The rest expire without it. Balance holds are released, and unsent refunds cancelled. If the network is put back, its payments are found again."
         submit="End invoices"
         tone="danger"
         reason
-        confirm="I am not about to put this chain back"
+        confirm="I am not about to put this network back"
       >
         {openRefunds > 0 && (
           <Checkbox
@@ -165,7 +167,7 @@ function RemovedPanel({ chain }: { chain: RemovedChainView }): JSX.Element {
           'Now configured as': configuredAs,
           'Open invoices': grouped(`${chain.openInvoices}`),
           'With a payment confirming': grouped(`${chain.confirmingInvoices}`),
-          'With unswept money': grouped(`${chain.unsweptInvoices}`),
+          'With money waiting to be moved': grouped(`${chain.unsweptInvoices}`),
           'With an open refund': grouped(`${openRefunds}`),
         }}
       />

@@ -45,14 +45,14 @@ export function pageOfOpenExceptions(
 
 export async function unsweptInvoiceIds(
   session: Session,
-  { chain, merchantId, limit }: { chain: string; merchantId?: string; limit: number },
+  { chains, merchantId, limit }: { chains: string[]; merchantId?: string; limit: number },
 ): Promise<string[]> {
   const { transfers } = session.tables
   const isOwn = isOfMerchant(session, transfers.invoiceId, merchantId)
   const rows = await session.sql
     .selectDistinct({ id: transfers.invoiceId })
     .from(transfers)
-    .where(and(eq(transfers.chain, chain), isUnswept(transfers), isOwn))
+    .where(and(inArray(transfers.chain, chains), isUnswept(transfers), isOwn))
     .orderBy(asc(transfers.invoiceId))
     .limit(limit)
   return rows.map(({ id }) => id)

@@ -5,7 +5,6 @@ import type { AlertView } from '../../../services/kernel/alerts.ts'
 import { ActionDialog } from '../../parts/action.tsx'
 import { Empty, Panel } from '../../parts/blocks.tsx'
 import { Tabs } from '../../parts/fields.tsx'
-import { usePage } from '../../parts/page-context.ts'
 import { type Column, type Paged, Table } from '../../parts/table.tsx'
 import { Badge, Link, Time } from '../../parts/values.tsx'
 import { api } from '../../shell/request.ts'
@@ -26,7 +25,7 @@ const COLUMNS: Column<AlertView>[] = [
     label: 'Priority',
     cell: ({ status, priority }) => <Badge status={status === 'firing' ? priority : status} />,
   },
-  { label: 'Fired', cell: ({ firedAt }) => <Time at={firedAt} /> },
+  { label: 'Since', cell: ({ firedAt }) => <Time at={firedAt} /> },
   { label: 'Actions', kind: 'actions', cell: (alert) => <AlertButtons alert={alert} /> },
 ]
 
@@ -39,13 +38,14 @@ function AlertButtons({ alert }: { alert: AlertView }): JSX.Element {
           View
         </Link>
       )}
-      {usePage().viewer.isAdmin && status === 'firing' && (
+      {status === 'firing' && (
         <ActionDialog
           action="dismiss"
+          needs="admin"
           subject={id}
           label="Dismiss"
           title={title}
-          explanation="It fires again only if its cause goes away and comes back."
+          explanation="It is raised again only if its cause goes away and comes back."
           reason
           submit="Dismiss alert"
         />
@@ -78,7 +78,7 @@ export const alertListScreen: Screen = {
     const alerts = await api<Paged<AlertView>>(request, route, { query: { status, cursor } })
     return {
       title: 'Alerts',
-      back: { label: 'Needs attention', to: '/' },
+      back: { label: 'Home', to: '/' },
       body: (
         <>
           <Tabs name="status" values={ALERT_STATUSES} />
@@ -90,4 +90,5 @@ export const alertListScreen: Screen = {
     }
   },
   actions: { dismiss },
+  permissions: { dismiss: 'admin' },
 }

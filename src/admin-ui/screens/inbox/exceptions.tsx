@@ -5,8 +5,8 @@ import {
   type OpenException,
 } from '../../../services/back-office/dashboard/inbox.ts'
 import { Empty, Panel } from '../../parts/blocks.tsx'
-import { toneOf } from '../../parts/exceptions.ts'
-import { Tabs } from '../../parts/fields.tsx'
+import { KIND_LABELS, toneOf } from '../../parts/exceptions.ts'
+import { LabelledTabs } from '../../parts/labelled-tabs.tsx'
 import { type Column, type Paged, Table } from '../../parts/table.tsx'
 import { Badge, grouped, Money, Time } from '../../parts/values.tsx'
 import { pageRequest } from '../../shell/request.ts'
@@ -26,7 +26,10 @@ const COLUMNS: Column<OpenException>[] = [
       </>
     ),
   },
-  { label: 'Kind', cell: ({ kind }) => <Badge status={kind} tone={toneOf(kind)} /> },
+  {
+    label: 'What happened',
+    cell: ({ kind }) => <Badge status={KIND_LABELS[kind]} tone={toneOf(kind)} />,
+  },
   { label: 'Since', cell: ({ createdAt }) => <Time at={createdAt} /> },
   { label: 'Actions', kind: 'actions', cell: (row) => <Resolutions exception={row} /> },
 ]
@@ -40,10 +43,14 @@ export function ExceptionTable(props: {
       rows={props.rows}
       columns={COLUMNS}
       merchantOf={({ invoice }) => invoice.merchantId}
-      empty={<Empty icon="check" title="No open exceptions" />}
+      empty={<Empty icon="check" title="No payments to review" />}
     />
   )
 }
+
+export const EXCEPTION_PERMISSIONS: Screen['permissions'] = Object.fromEntries(
+  Object.keys(exceptionActions).map((action) => [action, 'admin']),
+)
 
 export const exceptionListScreen: Screen = {
   path: '/exceptions',
@@ -53,11 +60,11 @@ export const exceptionListScreen: Screen = {
     const filter = { merchantId, kinds }
     const exceptions = await listOpenExceptions(context.db, filter, pageRequest(request))
     return {
-      title: 'Open exceptions',
-      back: { label: 'Needs attention', to: '/' },
+      title: 'Payments to review',
+      back: { label: 'Home', to: '/' },
       body: (
         <>
-          <Tabs name="kind" values={EXCEPTION_KINDS} />
+          <LabelledTabs name="kind" labels={KIND_LABELS} />
           <Panel>
             <ExceptionTable rows={exceptions} />
           </Panel>
@@ -66,4 +73,5 @@ export const exceptionListScreen: Screen = {
     }
   },
   actions: exceptionActions,
+  permissions: EXCEPTION_PERMISSIONS,
 }

@@ -1,12 +1,11 @@
 import type { Child } from 'hono/jsx'
-import { type Inbox, readInbox } from '../../../services/back-office/dashboard/inbox.ts'
-import { Empty, Figures, Panel } from '../../parts/blocks.tsx'
+import type { JSX } from 'hono/jsx/jsx-runtime'
+import type { Inbox } from '../../../services/back-office/dashboard/inbox.ts'
+import { Panel } from '../../parts/blocks.tsx'
 import type { Paged } from '../../parts/table.tsx'
-import { Link } from '../../parts/values.tsx'
-import type { Screen } from '../../shell/screen.ts'
-import { exceptionActions } from '../invoices/resolutions.tsx'
+import { Badge, Link } from '../../parts/values.tsx'
 import { RefundTable } from '../refunds/list.tsx'
-import { AlertTable, dismiss } from './alerts.tsx'
+import { AlertTable } from './alerts.tsx'
 import { ExceptionTable } from './exceptions.tsx'
 
 type Queue = {
@@ -17,72 +16,50 @@ type Queue = {
   all: { to: string; query?: Record<string, string> }
 }
 
-export const inboxScreen: Screen = {
-  path: '/',
-  async show({ context, readAs }) {
-    const queues = queuesOf(await readInbox(context, readAs))
-    const waiting = queues.filter(({ page }) => page.data.length > 0)
-    const count = ({ data, nextCursor }: Paged<unknown>): string =>
-      `${data.length}${nextCursor ? '+' : ''}`
-    return {
-      title: 'Needs attention',
-      subtitle: 'Money and trouble that wait for a decision.',
-      actions: (
-        <>
-          <Link class="button" to="/alerts">
-            Alert history
-          </Link>
-          <Link class="button primary" to="/invoices/new">
-            New payment link
-          </Link>
-        </>
-      ),
-      body: (
-        <>
-          <Figures
-            items={Object.fromEntries(queues.map(({ title, page }) => [title, count(page)]))}
-          />
-          {waiting.map(({ title, hint, page, table, all }) => (
-            <Panel
-              title={title}
-              hint={hint}
-              actions={
-                page.nextCursor && (
-                  <Link class="button" {...all}>
-                    View all
-                  </Link>
-                )
-              }
-            >
-              {table}
-            </Panel>
-          ))}
-          {waiting.length === 0 && (
-            <Panel>
-              <Empty icon="check" title="Nothing needs attention">
-                Part payments, exceptions, refunds to send and alerts appear here.
-              </Empty>
-            </Panel>
-          )}
-        </>
-      ),
-    }
-  },
-  actions: { ...exceptionActions, dismiss },
+export function isEmpty(inbox: Inbox): boolean {
+  return Object.values(inbox).every(({ data }) => data.length === 0)
+}
+
+/** A panel for each kind of thing that waits for a person. */
+export function Decisions({ inbox }: { inbox: Inbox }): JSX.Element {
+  const queues = queuesOf(inbox).filter(({ page }) => page.data.length > 0)
+  return (
+    <>
+      {queues.map(({ title, hint, page: { data, nextCursor }, table, all }) => (
+        <Panel
+          title={
+            <>
+              {title} <Badge status={`${data.length}${nextCursor ? '+' : ''}`} tone="attention" />
+            </>
+          }
+          hint={hint}
+          actions={
+            nextCursor && (
+              <Link class="button" {...all}>
+                View all
+              </Link>
+            )
+          }
+        >
+          {table}
+        </Panel>
+      ))}
+    </>
+  )
 }
 
 function queuesOf({ alerts, partial, cancelled, exceptions, refunds }: Inbox): Queue[] {
   return [
     {
       title: 'Alerts',
-      hint: 'Each stays until its cause goes, or an admin dismisses it.',
+      hint: 'Each stays until its cause goes, or an owner dismisses it.',
       page: alerts,
       table: <AlertTable rows={alerts.data} />,
       all: { to: '/alerts', query: { status: 'firing' } },
     },
     {
       title: 'Part payments',
-      hint: 'Wait for the rest, accept what has arrived, or return it.',
+      hint: 'Wait for the rest, accept it as paid, or return it.',
       page: partial,
       table: <ExceptionTable rows={partial.data} />,
       all: { to: '/exceptions', query: { kind: 'underpaid' } },
@@ -95,7 +72,7 @@ function queuesOf({ alerts, partial, cancelled, exceptions, refunds }: Inbox): Q
       all: { to: '/exceptions', query: { kind: 'refund_due' } },
     },
     {
-      title: 'Other exceptions',
+      title: 'Payments to review',
       hint: 'Money that came late, in excess or in the wrong asset, or was taken back.',
       page: exceptions,
       table: <ExceptionTable rows={exceptions.data} />,
@@ -103,7 +80,7 @@ function queuesOf({ alerts, partial, cancelled, exceptions, refunds }: Inbox): Q
     },
     {
       title: 'Refunds to send',
-      hint: 'Nothing moves until an admin sends it.',
+      hint: 'Nothing moves until an owner sends it.',
       page: refunds,
       table: <RefundTable rows={refunds.data} />,
       all: { to: '/refunds' },

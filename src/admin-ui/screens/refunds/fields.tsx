@@ -11,6 +11,7 @@ export function RefundFields({ sources, currency }: Props & { currency: string }
   return (
     <>
       <SourceField sources={sources} />
+      <input type="hidden" name="currency" value={currency} />
       <Field
         name="amount"
         label={`Amount in ${currency}`}
@@ -27,17 +28,18 @@ export function SourceField({ sources }: Props): JSX.Element {
     `${chain} ${pick}`,
     `${grouped(amount)} ${asset} · ${useChainName(chain)}${pick === asset ? '' : ` · ${pick}`}`,
   ])
-  return <Select name="asset" label="Taken from" options={Object.fromEntries(options)} />
+  return <Select name="asset" label="Payment to refund" options={Object.fromEntries(options)} />
 }
 
 export function DestinationField(): JSX.Element {
   return (
     <Field
       name="destination"
-      label="Destination"
-      hint="Leave it blank, and the customer gives one through a claim link."
+      label="Customer's wallet address"
+      hint="If you do not have it, leave it blank. You get a link on which the customer enters it."
       placeholder="0x…"
       spellcheck={false}
+      autocapitalize="none"
     />
   )
 }
@@ -45,5 +47,6 @@ export function DestinationField(): JSX.Element {
 /** The fields of `RefundFields`, where one choice gives both the chain and the asset. */
 export function refundRequest(form: Form): object {
   const [, chain, asset] = /^(\S+) (.+)$/.exec(form.text('asset') ?? '') ?? []
-  return { ...form.pick('reason', 'amount', 'destination', 'customerId'), chain, asset }
+  const amount = form.amount('amount', form.text('currency') ?? '')
+  return { ...form.pick('reason', 'destination', 'customerId'), amount, chain, asset }
 }

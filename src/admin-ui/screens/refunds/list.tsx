@@ -1,13 +1,35 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import { REFUND_STATUSES } from '../../../core/refund.ts'
+import type { RefundStatus } from '../../../core/refund.ts'
 import type { RefundView } from '../../../services/payments/records/refund.ts'
 import { Empty, Panel } from '../../parts/blocks.tsx'
 import { ChainName } from '../../parts/chain.tsx'
-import { Tabs } from '../../parts/fields.tsx'
+import { LabelledTabs } from '../../parts/labelled-tabs.tsx'
 import { type Column, type Paged, Table } from '../../parts/table.tsx'
-import { Badge, IdLink, Money, Time } from '../../parts/values.tsx'
+import { Badge, IdLink, Money, Time, type Tone } from '../../parts/values.tsx'
 import { api } from '../../shell/request.ts'
 import type { Screen } from '../../shell/screen.ts'
+
+const LABELS: Record<RefundStatus, string> = {
+  awaiting_destination: 'Waiting for the customer',
+  awaiting_send: 'Ready to send',
+  sending: 'On its way',
+  completed: 'Sent',
+  failed: 'Failed',
+  canceled: 'Cancelled',
+}
+
+const TONES: Record<RefundStatus, Tone> = {
+  awaiting_destination: 'waiting',
+  awaiting_send: 'attention',
+  sending: 'waiting',
+  completed: 'success',
+  failed: 'danger',
+  canceled: 'neutral',
+}
+
+export function RefundBadge({ status }: { status: RefundStatus }): JSX.Element {
+  return <Badge status={LABELS[status]} tone={TONES[status]} />
+}
 
 const COLUMNS: Column<RefundView>[] = [
   {
@@ -24,9 +46,9 @@ const COLUMNS: Column<RefundView>[] = [
     kind: 'number',
     cell: (row) => <Money amount={row.assetAmount} unit={row.asset} />,
   },
-  { label: 'Status', cell: ({ status }) => <Badge status={status} /> },
+  { label: 'Status', cell: ({ status }) => <RefundBadge status={status} /> },
   {
-    label: 'By way of',
+    label: 'Goes back by',
     cell: ({ method, chain }) => <ChainName id={method === 'crypto' ? chain : method} />,
   },
   { label: 'Opened', cell: ({ createdAt }) => <Time at={createdAt} /> },
@@ -35,7 +57,7 @@ const COLUMNS: Column<RefundView>[] = [
 export function RefundTable({ rows }: { rows: RefundView[] | Paged<RefundView> }): JSX.Element {
   const empty = (
     <Empty icon="refund" title="No refunds here">
-      An admin opens one from a paid invoice or an exception.
+      To give money back, open a paid invoice and press Refund.
     </Empty>
   )
   return <Table rows={rows} columns={COLUMNS} empty={empty} />
@@ -51,7 +73,7 @@ export const refundListScreen: Screen = {
       title: 'Refunds',
       body: (
         <>
-          <Tabs name="status" values={REFUND_STATUSES} />
+          <LabelledTabs name="status" labels={LABELS} />
           <Panel>
             <RefundTable rows={refunds} />
           </Panel>

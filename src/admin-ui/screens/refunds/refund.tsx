@@ -1,6 +1,11 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import { isUnsent } from '../../../core/refund.ts'
+import { allows } from '../../../core/permissions.ts'
 import { checkRole } from '../../../server/http/auth.ts'
+import {
+  operatorAddress,
+  readRefundFunds,
+} from '../../../services/back-office/dashboard/evm/operator-funds.ts'
+import { readRefundBackground } from '../../../services/back-office/dashboard/refunds.ts'
 import { refundEntries } from '../../../services/back-office/dashboard/timeline.ts'
 import type { ClaimableRefund } from '../../../services/payments/records/refund.ts'
 import { readRefund } from '../../../services/payments/refunds/read.ts'
@@ -9,16 +14,18 @@ import {
   holdKeyOf,
   releaseHold,
 } from '../../../services/payments/refunds/wallet-hold.ts'
-import { ActionDialog } from '../../parts/action.tsx'
-import { Callout, Columns, Details, Panel } from '../../parts/blocks.tsx'
+import { Columns, Details, Panel } from '../../parts/blocks.tsx'
 import { ChainName, TxLink } from '../../parts/chain.tsx'
-import { Field } from '../../parts/fields.tsx'
 import { usePage } from '../../parts/page-context.ts'
 import { Timeline } from '../../parts/timeline.tsx'
-import { Badge, Copyable, grouped, IdLink, Money, Time } from '../../parts/values.tsx'
-import { api } from '../../shell/request.ts'
+import { Copyable, grouped, IdLink, Money, Time } from '../../parts/values.tsx'
+import { api, type DashboardRequest } from '../../shell/request.ts'
 import type { Action, Screen } from '../../shell/screen.ts'
-import { Sending, type SendingProps } from './sending.tsx'
+import { Changes } from './changes.tsx'
+import { ClaimLink } from './claim-link.tsx'
+import { RefundBadge } from './list.tsx'
+import { Progress } from './progress.tsx'
+import { isSendable, Sending, type SendingProps } from './sending.tsx'
 
 function step(route: string, fields: string[], notice: string): Action {
   return async (request, form) => {
@@ -31,7 +38,7 @@ function step(route: string, fields: string[], notice: string): Action {
 
 const actions: Record<string, Action> = {
   send: step('sendRefund', [], 'The refund is on its way.'),
-  redirect: step('setRefundDestination', ['destination', 'reason'], 'The destination is set.'),
+  redirect: step('setRefundDestination', ['destination', 'reason'], 'The address is saved.'),
   cancel: step('cancelRefund', ['reason'], 'The refund is cancelled.'),
   fail: step('failRefund', ['reason'], 'The refund is marked as failed.'),
 
@@ -39,7 +46,9 @@ const actions: Record<string, Action> = {
     // Left out, it would have the operator wallet pay.
     const body = { txHash: form.text('txHash') ?? '' }
     await api(request, 'sendRefund', { id: request.id, body })
-    return { notice: 'The transaction is recorded. The refund completes at full depth.' }
+    return {
+      notice: 'The transaction is recorded. The refund is done once the network confirms it.',
+    }
   },
   async hold({ context, id, principal: admin, formKey: key = '' }, form) {
     checkRole(['admin'], admin)
@@ -57,85 +66,50 @@ const actions: Record<string, Action> = {
 
 export const refundScreen: Screen = {
   path: '/refunds/:id',
-  async show({ context, id, readAs }) {
+  async show(request) {
+    const { context, id, readAs } = request
     const refund = await readRefund(context, id, readAs)
+    const holdKey = await holdKeyOf(context.db, id)
+    const { customerEmail, obstacle, isSigned } = await readRefundBackground(context.db, refund)
     const timeline = (await refundEntries(context.db, refund)).reverse()
-    const hasOperator = context.operator.wallet !== undefined
-    const props = { refund, hasOperator, holdKey: await holdKeyOf(context.db, id) }
+    const operator = holdKey ? undefined : await operatorFor(request, refund)
+    const { status, claimUrl } = refund
     return {
       title: `Refund of ${grouped(refund.assetAmount)} ${refund.asset}`,
-      badge: <Badge status={refund.status} />,
+      badge: <RefundBadge status={status} />,
       subtitle: refund.reason,
       back: { label: 'Refunds', to: '/refunds' },
-      actions: <RefundButtons {...props} />,
       body: (
-        <>
-          {refund.error && <Callout tone="danger">{refund.error}</Callout>}
-          <Columns aside={<About refund={refund} />}>
-            {refund.status === 'awaiting_destination' && refund.claimUrl && (
-              <Panel
-                title="Send the customer this link"
-                hint="It is a secret: whoever opens it first says where the money goes."
-              >
-                <Copyable value={refund.claimUrl} label="Claim link" />
-              </Panel>
-            )}
-            <Sending {...props} />
-            <Timeline moments={timeline} />
-          </Columns>
-        </>
+        <Columns aside={<About refund={refund} />}>
+          <Progress refund={refund} obstacle={obstacle} />
+          {status === 'awaiting_destination' && claimUrl && (
+            <ClaimLink {...{ refund, claimUrl, customerEmail }} sendsMail={context.sendsMail} />
+          )}
+          {isSendable(refund) && <Sending {...{ refund, operator, holdKey }} />}
+          <Changes refund={refund} isHeld={holdKey !== null} isSigned={isSigned} />
+          <Timeline moments={timeline} />
+        </Columns>
       ),
     }
   },
   actions,
+  permissions: Object.fromEntries(Object.keys(actions).map((action) => [action, 'admin'])),
 }
 
-function RefundButtons({
-  refund: { status, method, destination },
-  holdKey,
-}: SendingProps): JSX.Element | null {
-  if (!usePage().viewer.isAdmin || (holdKey && isUnsent(status))) return null
-  return (
-    <>
-      {isUnsent(status) && method === 'crypto' && (
-        <ActionDialog
-          action="redirect"
-          label={destination ? 'Change destination' : 'Set destination'}
-          reason
-          confirm="The customer has confirmed this address"
-          submit="Save destination"
-        >
-          <Field name="destination" label="Address" placeholder="0x…" spellcheck={false} required />
-        </ActionDialog>
-      )}
-      {isUnsent(status) && (
-        <ActionDialog
-          action="cancel"
-          label="Cancel refund"
-          explanation="Its money can then be refunded anew."
-          reason
-          confirm="Nothing has been sent for it"
-          submit="Cancel it"
-          tone="danger"
-        />
-      )}
-      {status === 'sending' && method === 'crypto' && (
-        <ActionDialog
-          action="fail"
-          label="Give up"
-          explanation="Replace your transaction in your wallet first. If it is mined after the refund is sent again, the customer has both."
-          reason
-          confirm="The transaction can no longer be mined"
-          submit="Mark as failed"
-          tone="danger"
-        />
-      )}
-    </>
-  )
+/** The chain is asked only for someone who can send the refund now. */
+async function operatorFor(
+  { context, role }: DashboardRequest,
+  refund: ClaimableRefund,
+): Promise<SendingProps['operator']> {
+  const address = operatorAddress(context)
+  const chain = refund.method === 'crypto' && context.chains.get(refund.chain)
+  if (!address || !chain || !isSendable(refund) || !allows(role, 'admin')) return undefined
+  return { address, funds: await readRefundFunds(context, chain, refund) }
 }
 
 function About({ refund }: { refund: ClaimableRefund }): JSX.Element {
   const { invoiceId, amount, chain, method, destination, tokenAddress, txHash, claimUrl } = refund
+  const canClaim = allows(usePage().viewer.role, 'manage')
   return (
     <Panel title="Details">
       <Details
@@ -143,12 +117,14 @@ function About({ refund }: { refund: ClaimableRefund }): JSX.Element {
           Refund: <Copyable value={refund.id} label="Refund id" />,
           Invoice: <IdLink to={`/invoices/${invoiceId}`} id={invoiceId} />,
           'Worth when paid': amount && <Money amount={amount} unit={refund.currency} />,
-          'By way of': <ChainName id={method === 'crypto' ? chain : method} />,
-          Destination: destination && <Copyable value={destination} label="Destination" />,
-          Token: tokenAddress && <Copyable value={tokenAddress} label="Token" />,
+          'Goes back by': <ChainName id={method === 'crypto' ? chain : method} />,
+          "Customer's wallet": destination && <Copyable value={destination} label="Destination" />,
+          "Token's contract": tokenAddress && <Copyable value={tokenAddress} label="Token" />,
           Transaction: txHash && <TxLink chain={chain} hash={txHash} />,
           Opened: <Time at={refund.createdAt} />,
-          'Claim link': destination && claimUrl && <a href={claimUrl}>What the customer sees</a>,
+          'Claim link': canClaim && destination && claimUrl && (
+            <a href={claimUrl}>What the customer sees</a>
+          ),
         }}
       />
     </Panel>

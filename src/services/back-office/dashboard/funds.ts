@@ -1,27 +1,31 @@
-import type { Chain } from '../../../core/chain.ts'
+import { type Chain, idsOf } from '../../../core/chain.ts'
 import { total } from '../../../core/invoice/cashflows.ts'
-import { formatTrimmed } from '../../../core/money.ts'
 import type { Session } from '../../../db/database.ts'
+import { allCursors } from '../../../db/queries/chains.ts'
 import { unsweptInvoiceIds } from '../../../db/queries/dashboard.ts'
+import { openOperatorTransactions } from '../../../db/queries/money-out.ts'
 import { inTransaction } from '../../kernel/context.ts'
 import { findRecords } from '../../payments/records/invoice.ts'
 import type { AppContext } from '../../rails/all.ts'
 import { usingChain } from '../../rails/evm/context.ts'
-import { holdingsOf } from '../../rails/evm/sweeps/holdings.ts'
+import { type Holding, holdingsOf } from '../../rails/evm/sweeps/holdings.ts'
 import { handOverPlan, planSweep, type UnsignedView } from '../../rails/evm/sweeps/plan.ts'
+import { type Sum, sumOf } from './evm/operator-funds.ts'
 
 const MAX_ADDRESSES = 500
 
+/** What the records say is confirmed and still at one chain's deposit addresses. */
 export type Unswept = {
   chain: Chain
-  assets: { symbol: string; amount: string; addresses: number }[]
-  /** There are more addresses than were added up. */
+  waiting: Holding[]
+  /** The operator wallet has been told to move these. */
+  moving: Holding[]
+  /** There are more addresses than were looked at. */
   isPartial: boolean
+  /** Some more cannot be moved until a later payment to its address is confirmed. */
+  awaitsConfirmation: boolean
 }
 
-export type WalletSweep = { chain: Chain; transactions: UnsignedView[]; problems: string[] }
-
-/** What the records say is confirmed and still at deposit addresses. */
 export async function listUnswept(context: AppContext, merchantId?: string): Promise<Unswept[]> {
   const all: Unswept[] = []
   for (const chain of context.chains.values()) {
@@ -30,28 +34,77 @@ export async function listUnswept(context: AppContext, merchantId?: string): Pro
   return all
 }
 
+async function unsweptOn(session: Session, chain: Chain, merchantId?: string): Promise<Unswept> {
+  const filter = { chains: idsOf(chain), merchantId, limit: MAX_ADDRESSES + 1 }
+  const ids = await unsweptInvoiceIds(session, filter)
+  const records = await findRecords(session, ids.slice(0, MAX_ADDRESSES))
+  const byAddress = records.map((record) => holdingsOf(record, chain))
+  const holdings = byAddress.flat().sort((a, b) => (a.invoice.id < b.invoice.id ? -1 : 1))
+  const queued = new Set(
+    (await openOperatorTransactions(session, chain.id))
+      .filter(({ purpose }) => purpose === 'sweep')
+      .flatMap(({ subjectIds, tokenAddress }) => subjectIds.map((id) => `${id} ${tokenAddress}`)),
+  )
+  const isMoving = ({ invoice, asset }: Holding): boolean =>
+    queued.has(`${invoice.id} ${asset.address}`)
+  return {
+    chain,
+    waiting: holdings.filter((holding) => !isMoving(holding)),
+    moving: holdings.filter(isMoving),
+    isPartial: ids.length > MAX_ADDRESSES,
+    awaitsConfirmation: records.some(
+      ({ transfers }, index) =>
+        byAddress[index]?.length === 0 && transfers.some(({ state }) => state === 'confirming'),
+    ),
+  }
+}
+
+export function hasMoney({ waiting, moving, awaitsConfirmation }: Unswept): boolean {
+  return waiting.length > 0 || moving.length > 0 || awaitsConfirmation
+}
+
+/** The ids of the chains that have left the configuration with money still on them. */
+export async function listStranded(context: AppContext, merchantId?: string): Promise<string[]> {
+  const configured = [...context.chains.values()].flatMap(idsOf)
+  const stranded: string[] = []
+  for (const id of (await allCursors(context.db)).keys()) {
+    if (configured.includes(id)) continue
+    const ids = await unsweptInvoiceIds(context.db, { chains: [id], merchantId, limit: 1 })
+    if (ids.length > 0) stranded.push(id)
+  }
+  return stranded
+}
+
+/** The total of each asset, in the chain's order. */
+export function sumsOf(chain: Chain, holdings: readonly Holding[]): Sum[] {
+  return chain.assets.flatMap((asset) => {
+    const own = holdings.filter((holding) => holding.asset === asset)
+    return own.length > 0 ? sumOf(total(own), asset) : []
+  })
+}
+
+/** `moves` is unset for the deployment of the factory. */
+export type WalletStep = UnsignedView & { moves?: { sums: Sum[]; treasury: string } }
+
+export type WalletSweep = { chain: Chain; transactions: WalletStep[]; problems: string[] }
+
 /** It books nothing: the watcher records the sweep, whoever sends it. */
 export async function planWalletSweep(
   context: AppContext,
-  chain: string,
+  chainId: string,
   merchantId?: string,
 ): Promise<WalletSweep> {
-  const plan = await usingChain(context, chain, (client) =>
+  const plan = await usingChain(context, chainId, (client) =>
     planSweep(context, client, ({ invoice }) => !merchantId || invoice.merchantId === merchantId),
   )
-  const transactions = await inTransaction(context, (work) => handOverPlan(work, plan))
-  return { chain: plan.chain, transactions, problems: plan.problems }
-}
-
-async function unsweptOn(session: Session, chain: Chain, merchantId?: string): Promise<Unswept> {
-  const limit = MAX_ADDRESSES + 1
-  const ids = await unsweptInvoiceIds(session, { chain: chain.id, merchantId, limit })
-  const records = await findRecords(session, ids.slice(0, MAX_ADDRESSES))
-  const holdings = records.flatMap((record) => holdingsOf(record, chain))
-  const assets = chain.assets.flatMap((asset) => {
-    const own = holdings.filter((holding) => holding.asset === asset)
-    const amount = formatTrimmed(total(own), asset.decimals)
-    return own.length > 0 ? { symbol: asset.symbol, amount, addresses: own.length } : []
+  const { chain, batches, problems } = plan
+  const unsigned = await inTransaction(context, (work) => handOverPlan(work, plan))
+  // One for each batch, after the deployment if there is one.
+  const transactions = unsigned.map((transaction, index) => {
+    const batch = batches[index - (unsigned.length - batches.length)]
+    if (!batch) return transaction
+    const treasury = context.rails.on(chain.id).displayAddress(batch[0].invoice.treasury)
+    return { ...transaction, moves: { sums: sumsOf(chain, batch), treasury } }
   })
-  return { chain, assets, isPartial: ids.length > MAX_ADDRESSES }
+  return { chain, transactions, problems }
 }

@@ -1,5 +1,5 @@
 import type { Principal } from '../../../core/actor.ts'
-import { currencyPlaces } from '../../../core/currencies.ts'
+import { currencyPlaces, formatMoney } from '../../../core/currencies.ts'
 import {
   EXCEPTION_KINDS,
   type ExceptionKind,
@@ -9,7 +9,7 @@ import {
 import { type Position, position } from '../../../core/invoice/position.ts'
 import { promisedPayouts } from '../../../core/invoice/refund-cover.ts'
 import { methodOf } from '../../../core/method.ts'
-import { formatFixed, formatTrimmed } from '../../../core/money.ts'
+import { formatTrimmed } from '../../../core/money.ts'
 import { isUnsent, REFUND_STATUSES } from '../../../core/refund.ts'
 import type { Database } from '../../../db/database.ts'
 import { type OpenExceptionFilter, pageOfOpenExceptions } from '../../../db/queries/dashboard.ts'
@@ -113,7 +113,7 @@ function sumOf(
   const places = currencyPlaces(unit)
   const missing = money.total.minus(money.paid)
   const value = outstandingIn(kind, money) ?? (kind === 'underpaid' ? money.paid : missing)
-  return { amount: formatFixed(value.floorUnits(places), places), unit }
+  return { amount: formatMoney(value.floorUnits(places), unit), unit }
 }
 
 export type Inbox = Record<'partial' | 'cancelled' | 'exceptions', Page<OpenException>> & {
