@@ -21,7 +21,7 @@ export async function readRefundBackground(
     : undefined
   return {
     customerEmail: invoice?.customerEmail ?? null,
-    obstacle: transaction?.error ?? null,
+    obstacle: transaction && !transaction.finishedAt ? transaction.error : null,
     isSigned: transaction?.state === 'signed',
   }
 }
