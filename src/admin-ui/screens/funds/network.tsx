@@ -34,7 +34,7 @@ export function NetworkPanel({ funds, operator }: Props): JSX.Element {
           sums={[topUp]}
           chain={chain}
           address={operator}
-          why={`It has too little ${topUp.unit} to pay the network fee. It keeps what it does not use. Or pay the fee from a wallet app instead.`}
+          why={`That is more than the fee, in case fees rise, and it keeps what it does not use. Or use a wallet app instead.`}
         />
       )}
       <div class="buttons ways-to-move">

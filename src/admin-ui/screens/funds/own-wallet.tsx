@@ -7,7 +7,7 @@ import {
 import { Callout, Details, Disclosure, Empty, Panel } from '../../parts/blocks.tsx'
 import { inWords } from '../../parts/operator-wallet.tsx'
 import { usePage } from '../../parts/page-context.ts'
-import { Badge, Copyable } from '../../parts/values.tsx'
+import { Badge, Copyable, Short } from '../../parts/values.tsx'
 import { WalletButtons } from '../../parts/wallets.tsx'
 import type { Screen } from '../../shell/screen.ts'
 
@@ -55,7 +55,13 @@ function Steps({ chain, transactions }: WalletSweep): JSX.Element {
                   <Badge status="sent" tone="success" />
                 </span>
                 <small>
-                  {step.moves ? `To ${step.moves.treasury}` : 'This is needed only once.'}
+                  {step.moves ? (
+                    <>
+                      To your wallet, <Short value={step.moves.treasury} />
+                    </>
+                  ) : (
+                    'This is needed only once.'
+                  )}
                 </small>
               </li>
             ))}

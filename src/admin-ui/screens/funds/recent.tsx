@@ -1,10 +1,12 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
+import { groupBy } from '../../../core/group-by.ts'
 import { isUnfinished, type Payout } from '../../../services/back-office/dashboard/payouts.ts'
-import { Callout, Empty, Panel, ReloadOnChange } from '../../parts/blocks.tsx'
+import { Callout, Panel, ReloadOnChange } from '../../parts/blocks.tsx'
 import { ChainName, TxLink, useChainName } from '../../parts/chain.tsx'
 import { inWords } from '../../parts/operator-wallet.tsx'
-import { type Column, Table } from '../../parts/table.tsx'
 import { Badge, Money, Time, type Tone } from '../../parts/values.tsx'
+
+const MAX_SUMS_NAMED = 3
 
 const TONES: Record<Payout['status'], Tone> = {
   under_way: 'waiting',
@@ -13,44 +15,46 @@ const TONES: Record<Payout['status'], Tone> = {
   failed: 'danger',
 }
 
-const COLUMNS: Column<Payout>[] = [
-  {
-    label: 'Payout',
-    cell: ({ sum, addresses, reason }) => (
-      <>
-        {sum && <Money {...sum} />}
-        <small>
-          From {addresses} {addresses === 1 ? 'invoice' : 'invoices'}
-        </small>
-        {reason && <small>{reason}.</small>}
-      </>
-    ),
-  },
-  { label: 'Status', cell: ({ status }) => <Badge status={status} tone={TONES[status]} /> },
-  { label: 'Network', cell: ({ chain }) => <ChainName id={chain} /> },
-  {
-    label: 'Transaction',
-    cell: ({ chain, txHash }) => txHash && <TxLink chain={chain} hash={txHash} />,
-  },
-  { label: 'Time', cell: ({ at }) => <Time at={at} /> },
-]
-
 export function RecentPayouts({ payouts }: { payouts: readonly Payout[] }): JSX.Element {
-  const empty = <Empty icon="wallet" title="No payouts yet" />
+  if (payouts.length === 0) return <Panel title="Recent payouts" hint="There has been none yet." />
   return (
     <Panel title="Recent payouts">
-      <Table rows={payouts} columns={COLUMNS} empty={empty} />
+      <ul class="payouts">
+        {payouts.map(({ sum, status, addresses, chain, at, txHash, reason }) => (
+          <li>
+            <p class="spread">
+              {sum ? <Money {...sum} /> : <strong>Payout</strong>}
+              <Badge status={status} tone={TONES[status]} />
+            </p>
+            <small>
+              From {addresses} {addresses === 1 ? 'invoice' : 'invoices'} on{' '}
+              <ChainName id={chain} /> · <Time at={at} />
+            </small>
+            {txHash && (
+              <small>
+                Transaction <TxLink chain={chain} hash={txHash} />
+              </small>
+            )}
+            {reason && <small>{reason}.</small>}
+          </li>
+        ))}
+      </ul>
     </Panel>
   )
 }
 
-/** One line for each payout that is on its way, is held up, or has failed and left its money. */
+export function isNews(payout: Payout): boolean {
+  return isUnfinished(payout) || payout.isUnanswered === true
+}
+
+/** Tells of the payouts that are on their way, are held up, or have failed and left their money. */
 export function PayoutNews({ payouts }: { payouts: readonly Payout[] }): JSX.Element {
   const unfinished = payouts.filter(isUnfinished)
+  const alike = groupBy(payouts.filter(isNews), (one) => `${one.chain} ${one.status} ${one.reason}`)
   return (
     <>
-      {payouts.filter(isNews).map((payout) => (
-        <News {...payout} />
+      {[...alike.values()].map((group) => (
+        <News group={group} />
       ))}
       {unfinished.length > 0 && (
         <ReloadOnChange state={unfinished.map(({ status, txHash }) => status + txHash).join()} />
@@ -59,12 +63,11 @@ export function PayoutNews({ payouts }: { payouts: readonly Payout[] }): JSX.Ele
   )
 }
 
-export function isNews(payout: Payout): boolean {
-  return isUnfinished(payout) || payout.isUnanswered === true
-}
-
-function News({ chain, status, sum, reason }: Payout): JSX.Element {
-  const payout = `A payout ${sum ? `of ${inWords([sum])} ` : ''}on ${useChainName(chain)}`
+function News({ group }: { group: [Payout, ...Payout[]] }): JSX.Element {
+  const [{ chain, status, reason }] = group
+  const sums = group.flatMap(({ sum }) => sum ?? [])
+  const isBrief = sums.length === group.length && sums.length <= MAX_SUMS_NAMED
+  const payout = `A payout ${isBrief ? `of ${inWords(sums)} ` : ''}on ${useChainName(chain)}`
   if (status === 'under_way')
     return <Callout tone="waiting">{payout} is on its way to your wallet.</Callout>
   return (

@@ -7,12 +7,12 @@ import { Panel } from '../../parts/blocks.tsx'
 import { inWords } from '../../parts/operator-wallet.tsx'
 import { usePage } from '../../parts/page-context.ts'
 import { Restricted } from '../../parts/restricted.tsx'
-import { grouped, Link, Money } from '../../parts/values.tsx'
+import { grouped, Link, Money, zoneName } from '../../parts/values.tsx'
 import { OutOfReach, SumsAndFee } from '../funds/fee.tsx'
 import { PayoutNews } from '../funds/recent.tsx'
 
 export function TodaysSales({ sales }: { sales: readonly DaysSales[] }): JSX.Element {
-  const zone = usePage().timeZone.replaceAll('_', ' ')
+  const zone = zoneName(usePage().timeZone)
   return (
     <Panel title="Today's sales" actions={<Link to="/invoices">All invoices</Link>}>
       <div class="sums">
@@ -56,7 +56,7 @@ export function WaitingMoney(props: WaitingProps): JSX.Element {
         <div class="sums">
           <SumsAndFee funds={funds} />
           {funds.topUp && (
-            <p>To pay it, the operator wallet first needs {inWords([funds.topUp])}.</p>
+            <p>The operator wallet has too little gas. Send it {inWords([funds.topUp])} first.</p>
           )}
         </div>
       ))}

@@ -14,18 +14,18 @@ import { Restricted } from '../../parts/restricted.tsx'
 import { Link } from '../../parts/values.tsx'
 import type { Screen } from '../../shell/screen.ts'
 import { isNews } from '../funds/recent.tsx'
-import { dismiss } from '../inbox/alerts.tsx'
-import { EXCEPTION_PERMISSIONS } from '../inbox/exceptions.tsx'
+import { alertReader, dismiss } from '../inbox/alerts.tsx'
 import { Decisions, isEmpty } from '../inbox/inbox.tsx'
-import { exceptionActions } from '../invoices/resolutions.tsx'
+import { exceptionActions, exceptionPermissions } from '../invoices/resolutions.tsx'
 import { TodaysSales, WaitingMoney } from './cards.tsx'
 import { SetUpList, stepsOf } from './set-up.tsx'
 
 export const homeScreen: Screen = {
   path: '/',
-  async show({ context, merchantId, readAs, timeZone }) {
+  async show(request) {
+    const { context, merchantId, timeZone } = request
     const sales = await readTodaysSales(context, merchantId, timeZone)
-    const inbox = await readInbox(context, readAs)
+    const inbox = await readInbox(context, alertReader(request))
     const progress = await readSetUpProgress(context, merchantId)
     const unswept = await listUnswept(context, merchantId)
     const stranded = await listStranded(context, merchantId)
@@ -67,7 +67,7 @@ export const homeScreen: Screen = {
     }
   },
   actions: { ...exceptionActions, dismiss },
-  permissions: { ...EXCEPTION_PERMISSIONS, dismiss: 'admin' },
+  permissions: { ...exceptionPermissions, dismiss: 'admin' },
 }
 
 function Shortcuts(): JSX.Element {

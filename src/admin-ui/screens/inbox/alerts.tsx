@@ -1,4 +1,5 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
+import type { Principal } from '../../../core/actor.ts'
 import { isId } from '../../../core/ids.ts'
 import { ALERT_STATUSES } from '../../../core/monitoring/alerts.ts'
 import type { AlertView } from '../../../services/kernel/alerts.ts'
@@ -7,7 +8,7 @@ import { Empty, Panel } from '../../parts/blocks.tsx'
 import { Tabs } from '../../parts/fields.tsx'
 import { type Column, type Paged, Table } from '../../parts/table.tsx'
 import { Badge, Link, Time } from '../../parts/values.tsx'
-import { api } from '../../shell/request.ts'
+import { api, type DashboardRequest } from '../../shell/request.ts'
 import type { Action, Screen } from '../../shell/screen.ts'
 
 const COLUMNS: Column<AlertView>[] = [
@@ -65,6 +66,11 @@ export function AlertTable({ rows }: { rows: AlertView[] | Paged<AlertView> }): 
   )
 }
 
+/** The owner of an only merchant has no view of all merchants, in which to see the server's alerts. */
+export function alertReader({ isOnlyMerchant, principal, readAs }: DashboardRequest): Principal {
+  return isOnlyMerchant ? principal : readAs
+}
+
 export const dismiss: Action = async (request, form) => {
   await api(request, 'dismissAlert', { id: form.text('subject'), body: form.pick('reason') })
   return { notice: 'The alert is dismissed.' }
@@ -74,7 +80,7 @@ export const alertListScreen: Screen = {
   path: '/alerts',
   async show(request) {
     const { status, cursor } = request.query
-    const route = request.merchantId ? 'listOwnAlerts' : 'listAlerts'
+    const route = alertReader(request).role === 'merchant' ? 'listOwnAlerts' : 'listAlerts'
     const alerts = await api<Paged<AlertView>>(request, route, { query: { status, cursor } })
     return {
       title: 'Alerts',

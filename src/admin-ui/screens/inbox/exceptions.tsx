@@ -12,7 +12,7 @@ import { Badge, grouped, Money, Time } from '../../parts/values.tsx'
 import { pageRequest } from '../../shell/request.ts'
 import type { Screen } from '../../shell/screen.ts'
 import { InvoiceName } from '../invoices/list.tsx'
-import { exceptionActions, Resolutions } from '../invoices/resolutions.tsx'
+import { exceptionActions, exceptionPermissions, Resolutions } from '../invoices/resolutions.tsx'
 
 const COLUMNS: Column<OpenException>[] = [
   { label: 'Invoice', cell: ({ invoice }) => <InvoiceName invoice={invoice} /> },
@@ -48,10 +48,6 @@ export function ExceptionTable(props: {
   )
 }
 
-export const EXCEPTION_PERMISSIONS: Screen['permissions'] = Object.fromEntries(
-  Object.keys(exceptionActions).map((action) => [action, 'admin']),
-)
-
 export const exceptionListScreen: Screen = {
   path: '/exceptions',
   async show(request) {
@@ -73,5 +69,5 @@ export const exceptionListScreen: Screen = {
     }
   },
   actions: exceptionActions,
-  permissions: EXCEPTION_PERMISSIONS,
+  permissions: exceptionPermissions,
 }

@@ -6,7 +6,7 @@ import { useChainName } from '../../parts/chain.tsx'
 import { Icon } from '../../parts/icon.tsx'
 import { Restricted } from '../../parts/restricted.tsx'
 import { LocalLinkWarning } from '../../parts/share.tsx'
-import { Copyable, grouped } from '../../parts/values.tsx'
+import { grouped } from '../../parts/values.tsx'
 
 type Props = {
   refund: ClaimableRefund
@@ -30,12 +30,16 @@ export function ClaimLink({ refund, claimUrl, customerEmail, sendsMail }: Props)
         <LocalLinkWarning />
         {customerEmail && sendsMail && <p>Tillwatch also mails the link to {customerEmail}.</p>}
         <div class="well">
-          <Copyable value={claimUrl} label="Claim link" />
+          <code>{claimUrl}</code>
         </div>
         <div class="buttons">
           <button type="button" class="primary" data-message={message} hidden>
             <Icon name="share" />
             Share
+          </button>
+          <button type="button" class="copy" data-copy={claimUrl} hidden>
+            <Icon name="copy" />
+            Copy link
           </button>
           <a class="button" href={mail}>
             <Icon name="mail" />

@@ -1,35 +1,13 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import type { RefundStatus } from '../../../core/refund.ts'
 import type { RefundView } from '../../../services/payments/records/refund.ts'
 import { Empty, Panel } from '../../parts/blocks.tsx'
 import { ChainName } from '../../parts/chain.tsx'
 import { LabelledTabs } from '../../parts/labelled-tabs.tsx'
+import { REFUND_LABELS, RefundBadge } from '../../parts/refund-badge.tsx'
 import { type Column, type Paged, Table } from '../../parts/table.tsx'
-import { Badge, IdLink, Money, Time, type Tone } from '../../parts/values.tsx'
+import { IdLink, Money, Time } from '../../parts/values.tsx'
 import { api } from '../../shell/request.ts'
 import type { Screen } from '../../shell/screen.ts'
-
-const LABELS: Record<RefundStatus, string> = {
-  awaiting_destination: 'Waiting for the customer',
-  awaiting_send: 'Ready to send',
-  sending: 'On its way',
-  completed: 'Sent',
-  failed: 'Failed',
-  canceled: 'Cancelled',
-}
-
-const TONES: Record<RefundStatus, Tone> = {
-  awaiting_destination: 'waiting',
-  awaiting_send: 'attention',
-  sending: 'waiting',
-  completed: 'success',
-  failed: 'danger',
-  canceled: 'neutral',
-}
-
-export function RefundBadge({ status }: { status: RefundStatus }): JSX.Element {
-  return <Badge status={LABELS[status]} tone={TONES[status]} />
-}
 
 const COLUMNS: Column<RefundView>[] = [
   {
@@ -73,7 +51,7 @@ export const refundListScreen: Screen = {
       title: 'Refunds',
       body: (
         <>
-          <LabelledTabs name="status" labels={LABELS} />
+          <LabelledTabs name="status" labels={REFUND_LABELS} />
           <Panel>
             <RefundTable rows={refunds} />
           </Panel>

@@ -5,7 +5,7 @@ import { Callout, ReloadOnChange } from '../../parts/blocks.tsx'
 import { TxLink } from '../../parts/chain.tsx'
 import { grouped } from '../../parts/values.tsx'
 
-const STAGES = ["Customer's address", 'Send the money', 'Sent']
+const STAGES = ['Get the address', 'Send the money', 'Confirmation']
 
 const CURRENT_STAGE: Partial<Record<RefundStatus, number>> = {
   awaiting_destination: 0,

@@ -17,13 +17,13 @@ import {
 import { Columns, Details, Panel } from '../../parts/blocks.tsx'
 import { ChainName, TxLink } from '../../parts/chain.tsx'
 import { usePage } from '../../parts/page-context.ts'
+import { RefundBadge } from '../../parts/refund-badge.tsx'
 import { Timeline } from '../../parts/timeline.tsx'
 import { Copyable, grouped, IdLink, Money, Time } from '../../parts/values.tsx'
 import { api, type DashboardRequest } from '../../shell/request.ts'
 import type { Action, Screen } from '../../shell/screen.ts'
 import { Changes } from './changes.tsx'
 import { ClaimLink } from './claim-link.tsx'
-import { RefundBadge } from './list.tsx'
 import { Progress } from './progress.tsx'
 import { isSendable, Sending, type SendingProps } from './sending.tsx'
 
@@ -77,7 +77,7 @@ export const refundScreen: Screen = {
     return {
       title: `Refund of ${grouped(refund.assetAmount)} ${refund.asset}`,
       badge: <RefundBadge status={status} />,
-      subtitle: refund.reason,
+      subtitle: `Reason: ${refund.reason}`,
       back: { label: 'Refunds', to: '/refunds' },
       body: (
         <Columns aside={<About refund={refund} />}>
