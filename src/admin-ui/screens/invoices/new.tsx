@@ -25,8 +25,8 @@ const METHODS = { '': 'Crypto or card', crypto: 'Crypto only', card: 'Card only'
 const createInvoice: Action = async (request, form) => {
   const [seconds, method] = [form.text('expiresInSeconds'), form.text('methods')]
   const body = {
-    ...form.pick('currency', 'description', 'reference', 'customerEmail'),
     amount: form.amount('amount', form.text('currency') ?? ''),
+    ...form.pick('currency', 'description', 'reference', 'customerEmail'),
     expiresInSeconds: seconds && Number(seconds),
     methods: method && [method],
   }
