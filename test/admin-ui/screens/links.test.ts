@@ -2,6 +2,7 @@ import { expect, test } from 'vitest'
 import { submit } from '../../services/payments/links/setup.ts'
 import { startWithStripe } from '../../support/cards.ts'
 import { browseAs } from '../../support/dashboard-forms.ts'
+import { joined } from '../setup.ts'
 
 test('a merchant makes a link, shares it, sees its sale, restocks it and switches it off', async () => {
   const { tw } = await startWithStripe()
@@ -33,4 +34,17 @@ test('a merchant makes a link, shares it, sees its sale, restocks it and switche
   expect((await dashboard.submit('/links/new', 'createLink', named)).text).toContain(
     'From 1.50 EUR',
   )
+})
+
+test('staff make and change links, and a read-only person is told who can', async () => {
+  const { tw } = await startWithStripe()
+  const [staff, reader] = [await joined(tw, 'staff'), await joined(tw, 'read_only')]
+  const fields = { description: 'Mug', currency: 'USD', amount: '5' }
+  const { to } = await staff.act('/links/new', 'createLink', fields)
+  const [path] = /\/links\/\w+/.exec(to)
+  expect((await staff.act(path, 'switchOff')).status).toBe(303)
+
+  expect((await reader.get(path)).text).toMatch(/Switched off.*Only an owner or staff can do this/)
+  expect((await reader.act(path, 'switchOn')).status).toBe(403)
+  expect((await reader.act('/links/new', 'createLink', fields)).status).toBe(403)
 })
