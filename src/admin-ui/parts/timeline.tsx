@@ -4,10 +4,10 @@ import type { Step, TimelineEntry } from '../../services/back-office/dashboard/t
 import type { TransferView } from '../../services/payments/records/present-invoice.ts'
 import { Panel } from './blocks.tsx'
 import { ChainName, TxLink } from './chain.tsx'
-import { MEANINGS, toneOf } from './exceptions.ts'
+import { KIND_LABELS, MEANINGS, toneOf } from './exceptions.ts'
 import { Icon, type IconName } from './icon.tsx'
 import { usePage } from './page-context.ts'
-import { Badge, grouped, Link, Short, Time, type Tone, words, zoneName } from './values.tsx'
+import { Badge, grouped, Link, Short, Time, type Tone, zoneName } from './values.tsx'
 
 type Entry = { icon: IconName; tone?: Tone; title: Child; detail: Child }
 
@@ -106,8 +106,8 @@ function exceptionEntry({
 }: Extract<TimelineEntry, { kind: 'exception' }>): Entry {
   const { kind, resolution, reason } = exception
   return isEnd
-    ? { icon: 'check', title: `${words(kind)}: ${resolution}`, detail: reason }
-    : { icon: 'alert', tone: toneOf(kind), title: words(kind), detail: MEANINGS[kind] }
+    ? { icon: 'check', title: `${KIND_LABELS[kind]}: ${resolution}`, detail: reason }
+    : { icon: 'alert', tone: toneOf(kind), title: KIND_LABELS[kind], detail: MEANINGS[kind] }
 }
 
 function webhookEntry({ attempt, type, url }: Extract<TimelineEntry, { kind: 'webhook' }>): Entry {

@@ -4,9 +4,9 @@ import type { OpenException } from '../../../services/back-office/dashboard/inbo
 import { readInvoiceDetail } from '../../../services/back-office/dashboard/timeline.ts'
 import type { InvoiceView } from '../../../services/payments/records/present-invoice.ts'
 import { Callout, Columns, Figures, Panel } from '../../parts/blocks.tsx'
-import { MEANINGS, toneOf } from '../../parts/exceptions.ts'
+import { KIND_LABELS, MEANINGS, toneOf } from '../../parts/exceptions.ts'
 import { Timeline } from '../../parts/timeline.tsx'
-import { Badge, grouped, Money, words } from '../../parts/values.tsx'
+import { Badge, grouped, Money } from '../../parts/values.tsx'
 import type { Screen } from '../../shell/screen.ts'
 import { RefundTable } from '../refunds/list.tsx'
 import { About, Buyer } from './about.tsx'
@@ -65,7 +65,7 @@ function ExceptionCallout({ exception }: { exception: OpenException }): JSX.Elem
       <div class="spread">
         <p>
           <strong>
-            {words(kind)}: {grouped(money.amount)} {money.unit}
+            {KIND_LABELS[kind]}: {grouped(money.amount)} {money.unit}
             {kind === 'underpaid' && ' so far'}.
           </strong>{' '}
           {MEANINGS[kind]}
