@@ -7,7 +7,7 @@ import { Money } from '../../parts/values.tsx'
 
 /** The money that waits on one network, and what moving it costs. */
 export function SumsAndFee({ funds }: { funds: PricedUnswept }): JSX.Element {
-  const { chain, waiting, fee, isPartial } = funds
+  const { chain, waiting, fee, unlisted } = funds
   const payments = new Set(waiting.map(({ invoice }) => invoice.id)).size
   return (
     <div class="sums">
@@ -20,7 +20,7 @@ export function SumsAndFee({ funds }: { funds: PricedUnswept }): JSX.Element {
       </ul>
       <p class="muted">
         From {payments} {payments === 1 ? 'invoice' : 'invoices'} on {chain.name}.
-        {isPartial && ' There is more: only the oldest are added up.'}
+        {unlisted > 0 && ' There is more: only the oldest are added up.'}
       </p>
       {fee ? (
         <p>

@@ -16,7 +16,7 @@ import { hurryWatcher } from '../../../services/rails/evm/hurry.ts'
 import type { OperatorTransactionView } from '../../../services/rails/evm/operator-queue.ts'
 import { Callout, Columns, Empty, Panel, ReloadOnChange } from '../../parts/blocks.tsx'
 import type { Paged } from '../../parts/table.tsx'
-import { Copyable } from '../../parts/values.tsx'
+import { Copyable, Link } from '../../parts/values.tsx'
 import { api } from '../../shell/request.ts'
 import type { Action, Screen } from '../../shell/screen.ts'
 import { OutOfReach } from './fee.tsx'
@@ -44,13 +44,20 @@ export const fundsScreen: Screen = {
     const { context, merchantId, principal, query } = request
     const unswept = await listUnswept(context, merchantId)
     const stranded = await listStranded(context, merchantId)
-    const payouts = await listPayouts(context, unswept, { merchantId, withArrived: true })
+    const payouts = await listPayouts(context, unswept, {
+      // An only merchant's payouts are all of them, which are quicker to find.
+      merchantId: request.isOnlyMerchant ? undefined : merchantId,
+      withArrived: true,
+    })
 
     // A wallet app comes back with the hash of what it sent, which the watcher has yet to see.
     const sentOn = unswept.find(({ chain }) => chain.id === query.chain)
     const hash = query.sent?.toLowerCase() ?? ''
     const isUnseen =
-      isHash(hash) && !!sentOn?.waiting.length && !payouts.some(({ txHash }) => txHash === hash)
+      principal.role === 'admin' &&
+      isHash(hash) &&
+      !!sentOn?.waiting.length &&
+      !payouts.some(({ txHash }) => txHash === hash)
     if (isUnseen) await hurryWatcher(context, sentOn.chain.id)
 
     // While a payout is on its way the page is asked for again and again, and not by a person.
@@ -85,6 +92,7 @@ export const fundsScreen: Screen = {
             {isUnseen && (
               <Callout tone="waiting">
                 Your wallet app has sent the payout. It appears here in a moment.
+                <Link to="/funds">Show what is still waiting</Link>
                 <ReloadOnChange state="unseen" />
               </Callout>
             )}

@@ -12,7 +12,9 @@ import { type Holding, holdingsOf } from '../../rails/evm/sweeps/holdings.ts'
 import { handOverPlan, planSweep, type UnsignedView } from '../../rails/evm/sweeps/plan.ts'
 import { type Sum, sumOf } from './evm/operator-funds.ts'
 
-const MAX_ADDRESSES = 500
+export const MAX_ADDRESSES = 500
+/** The most that `planSweep` takes in one round. */
+const MAX_COUNTED = 2_500
 
 /** What the records say is confirmed and still at one chain's deposit addresses. */
 export type Unswept = {
@@ -20,8 +22,8 @@ export type Unswept = {
   waiting: Holding[]
   /** The operator wallet has been told to move these. */
   moving: Holding[]
-  /** There are more addresses than were looked at. */
-  isPartial: boolean
+  /** How many more addresses have money than were looked at, as far as one payout would go. */
+  unlisted: number
   /** Some more cannot be moved until a later payment to its address is confirmed. */
   awaitsConfirmation: boolean
 }
@@ -35,7 +37,7 @@ export async function listUnswept(context: AppContext, merchantId?: string): Pro
 }
 
 async function unsweptOn(session: Session, chain: Chain, merchantId?: string): Promise<Unswept> {
-  const filter = { chains: idsOf(chain), merchantId, limit: MAX_ADDRESSES + 1 }
+  const filter = { chains: idsOf(chain), merchantId, limit: MAX_COUNTED }
   const ids = await unsweptInvoiceIds(session, filter)
   const records = await findRecords(session, ids.slice(0, MAX_ADDRESSES))
   const byAddress = records.map((record) => holdingsOf(record, chain))
@@ -51,7 +53,7 @@ async function unsweptOn(session: Session, chain: Chain, merchantId?: string): P
     chain,
     waiting: holdings.filter((holding) => !isMoving(holding)),
     moving: holdings.filter(isMoving),
-    isPartial: ids.length > MAX_ADDRESSES,
+    unlisted: Math.max(0, ids.length - MAX_ADDRESSES),
     awaitsConfirmation: records.some(
       ({ transfers }, index) =>
         byAddress[index]?.length === 0 && transfers.some(({ state }) => state === 'confirming'),

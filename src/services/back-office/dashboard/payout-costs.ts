@@ -10,7 +10,7 @@ import type { AppContext } from '../../rails/all.ts'
 import { readOperatorGas, reserveFor, type Sum, sumOf } from './evm/operator-funds.ts'
 import { estimatePayoutGas } from './evm/payout-gas.ts'
 import { PATIENCE_MS, recentGasPrices } from './evm/readings.ts'
-import { listUnswept, type Unswept } from './funds.ts'
+import { listUnswept, MAX_ADDRESSES, type Unswept } from './funds.ts'
 
 /** A fee of this share of the money or more is pointed out. */
 const LARGE_PERCENT = 5
@@ -66,16 +66,19 @@ export async function priceUnswept(
         if (!withAllGas) return unswept
         return { ...unswept, gasWei: await readOperatorGas(context, chain.id, gasMaxAgeMs) }
       }
+      const shared = everyones[index] ?? unswept
       const [gasWei, prices, rates, own, whole] = await Promise.all([
         readOperatorGas(context, chain.id, gasMaxAgeMs),
         recentGasPrices(context, chain.id),
         pendingRates,
         estimatePayoutGas(context, chain.id, waiting),
-        estimatePayoutGas(context, chain.id, everyones[index]?.waiting ?? waiting),
+        estimatePayoutGas(context, chain.id, shared.waiting),
       ])
       if (!prices || !own) return { ...unswept, gasWei }
       const fee = { ...feeOf(unswept, own.gas * prices.price, rates), isFirst: own.isFirst }
-      const reserveWei = reserveFor((whole ?? own).gas, prices)
+      const listedGas = (whole ?? own).gas
+      const unlistedGas = (listedGas * BigInt(shared.unlisted)) / BigInt(MAX_ADDRESSES)
+      const reserveWei = reserveFor(listedGas + unlistedGas, prices)
       const toAdd = gasWei === undefined ? 0n : coinToAdd({ balanceWei: gasWei, reserveWei })
       const topUp = toAdd > 0n ? sumOf(toAdd, gasCoin(chain)) : undefined
       return { ...unswept, fee, gasWei, topUp }
