@@ -1,5 +1,5 @@
 import { assetKey } from '../../../core/chain.ts'
-import { currencyPlaces } from '../../../core/currencies.ts'
+import { currencyPlaces, isCurrency } from '../../../core/currencies.ts'
 import { isSameAsset, total, worthOfAll } from '../../../core/invoice/cashflows.ts'
 import { POSTINGS } from '../../../core/ledger.ts'
 import { formatFixed, formatTrimmed, worth } from '../../../core/money.ts'
@@ -69,7 +69,8 @@ async function linesOf(session: Session, debits: Entry[]): Promise<ExportLine[]>
 
 function lineOf(debit: Entry, record: InvoiceRecord | undefined): ExportLine {
   const { kind, isReversal, unit, symbol } = debit
-  const isFiat = unit === `fiat:${symbol}`
+  const isOffChain = unit === `fiat:${symbol}`
+  const isFiat = isOffChain && isCurrency(symbol)
   const amount = (isFiat ? formatFixed : formatTrimmed)(debit.amount, debit.decimals)
   return {
     time: isoTime(debit.at),
@@ -77,7 +78,7 @@ function lineOf(debit: Entry, record: InvoiceRecord | undefined): ExportLine {
     reversal: isReversal ? 'yes' : 'no',
     debit: debit.account,
     credit: POSTINGS[kind][isReversal ? 'debit' : 'credit'],
-    chain: isFiat ? '' : unit.slice(0, unit.lastIndexOf(':')),
+    chain: isOffChain ? '' : unit.slice(0, unit.lastIndexOf(':')),
     asset: symbol,
     amount,
     // A spreadsheet keeps 15 digits of a number, and all of a text.
@@ -87,7 +88,7 @@ function lineOf(debit: Entry, record: InvoiceRecord | undefined): ExportLine {
     merchant: debit.merchantId ?? '',
     invoice: debit.invoiceId ?? '',
     reference: record?.invoice.reference ?? '',
-    transaction: isFiat ? debit.sourceId : (debit.txHash ?? ''),
+    transaction: isOffChain ? debit.sourceId : (debit.txHash ?? ''),
     posting: debit.postingId,
   }
 }
@@ -96,6 +97,8 @@ function fiatOf(
   { kind, amount, decimals, currency }: Entry,
   price: Ratio | undefined,
 ): Pick<ExportLine, 'fiat_value' | 'fiat_currency' | 'fiat_basis'> {
+  if (currency && !isCurrency(currency))
+    return { fiat_value: '', fiat_currency: '', fiat_basis: `none: priced in ${currency}` }
   if (!price || !currency) {
     const why = kind === 'gas' ? 'gas is not priced' : 'no rate was recorded'
     return { fiat_value: '', fiat_currency: '', fiat_basis: `none: ${why}` }

@@ -1,5 +1,6 @@
 import { parseEther } from 'viem'
 import { describe, expect, test } from 'vitest'
+import { exportLedger } from '../../../../src/services/back-office/exports/ledger.ts'
 import { reviewInvoice } from '../../../../src/services/back-office/ledger/review.ts'
 import { verifyLedger } from '../../../../src/services/back-office/ledger/verify.ts'
 import { inTransaction } from '../../../../src/services/kernel/context.ts'
@@ -184,6 +185,12 @@ test('a balance in an asset is topped up, credited and spent apart from any curr
   expect(await balances()).toEqual([{ currency: 'USDC', available: '0.00', held: '0.00' }])
   const tooFine = await s.refund(sale, { chain: 'local', amount: '1.0000001' })
   expect(said(tooFine)).toMatch(/^422 .*at most 6 decimal places/)
+  const lines = []
+  for await (const line of exportLedger(s.tw.context.db, {})) lines.push(line)
+  expect(new Set(lines.map((line) => `${line.fiat_value}${line.fiat_basis}`))).toEqual(
+    new Set(['none: priced in USDC']),
+  )
+  expect(lines.at(-1)).toMatchObject({ chain: '', amount_text: '2.5 USDC' })
   expect(await s.problems()).toEqual([])
 })
 
