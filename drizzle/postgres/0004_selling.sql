@@ -11,6 +11,13 @@ CREATE TABLE "invitations" (
 	CONSTRAINT "invitations_hash" UNIQUE("hash")
 );
 --> statement-breakpoint
+CREATE TABLE "link_holds" (
+	"id" text PRIMARY KEY NOT NULL,
+	"client_hash" text NOT NULL,
+	"browser_hash" text NOT NULL,
+	"created_at" bigint NOT NULL
+);
+--> statement-breakpoint
 CREATE TABLE "payment_links" (
 	"id" text PRIMARY KEY NOT NULL,
 	"merchant_id" text NOT NULL,
@@ -57,6 +64,8 @@ ALTER TABLE "invitations" ADD CONSTRAINT "invitations_person_id_people_id_fk" FO
 ALTER TABLE "payment_links" ADD CONSTRAINT "payment_links_merchant_id_merchants_id_fk" FOREIGN KEY ("merchant_id") REFERENCES "public"."merchants"("id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "people" ADD CONSTRAINT "people_admin_id_admins_id_fk" FOREIGN KEY ("admin_id") REFERENCES "public"."admins"("id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "people" ADD CONSTRAINT "people_merchant_id_merchants_id_fk" FOREIGN KEY ("merchant_id") REFERENCES "public"."merchants"("id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+CREATE INDEX "link_holds_client" ON "link_holds" USING btree ("client_hash");--> statement-breakpoint
+CREATE INDEX "link_holds_age" ON "link_holds" USING btree ("created_at");--> statement-breakpoint
 CREATE INDEX "payment_links_merchant" ON "payment_links" USING btree ("merchant_id","id");--> statement-breakpoint
 ALTER TABLE "sign_ins" ADD CONSTRAINT "sign_ins_person_id_people_id_fk" FOREIGN KEY ("person_id") REFERENCES "public"."people"("id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 CREATE INDEX "invoices_link" ON "invoices" USING btree ("payment_link_id","status") WHERE "invoices"."payment_link_id" is not null;--> statement-breakpoint

@@ -13,6 +13,15 @@ CREATE TABLE `invitations` (
 );
 --> statement-breakpoint
 CREATE UNIQUE INDEX `invitations_hash` ON `invitations` (`hash`);--> statement-breakpoint
+CREATE TABLE `link_holds` (
+	`id` text PRIMARY KEY NOT NULL,
+	`client_hash` text NOT NULL,
+	`browser_hash` text NOT NULL,
+	`created_at` integer NOT NULL
+);
+--> statement-breakpoint
+CREATE INDEX `link_holds_client` ON `link_holds` (`client_hash`);--> statement-breakpoint
+CREATE INDEX `link_holds_age` ON `link_holds` (`created_at`);--> statement-breakpoint
 CREATE TABLE `payment_links` (
 	`id` text PRIMARY KEY NOT NULL,
 	`merchant_id` text NOT NULL,

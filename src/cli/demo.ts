@@ -6,6 +6,7 @@ import { BRANDING } from '../sandbox/shop/catalogue.ts'
 import type { Sandbox } from '../sandbox/shop/records.ts'
 import { createShop } from '../sandbox/shop/shop.tsx'
 import { changeBranding } from '../services/accounts/branding.ts'
+import { invite } from '../services/accounts/invitations.ts'
 import { createAdmin, createMerchant } from '../services/accounts/merchants.ts'
 import { inTransaction } from '../services/kernel/context.ts'
 import type { AppContext } from '../services/rails/all.ts'
@@ -21,6 +22,8 @@ export type Demo = {
   shopUrl: string
   serverUrl: string
   dashboardUrl: string
+  /** Sets up an owner, once. */
+  setupUrl: string
   rpcUrl: string
   merchantKey: string
   adminKey: string
@@ -74,7 +77,17 @@ async function startParts(options: DemoOptions, undo: Undo): Promise<Omit<Demo, 
   if (!stripe.simulated) await connectStripe()
 
   const dashboardUrl = `${serverUrl}/dashboard`
-  return { shopUrl: shop.url, serverUrl, dashboardUrl, rpcUrl: chain.rpcUrl, stripeUrl, ...keys }
+  // Made after the history, through which it would have expired.
+  const { url: setupUrl } = await inTransaction(context, (work) => invite(work, { role: 'owner' }))
+  return {
+    shopUrl: shop.url,
+    serverUrl,
+    dashboardUrl,
+    setupUrl,
+    rpcUrl: chain.rpcUrl,
+    stripeUrl,
+    ...keys,
+  }
 }
 
 /** An invoice's window is judged by block time, so the chain skips whatever time the server does. */

@@ -62,6 +62,39 @@ export class Tillwatch {
   }
 
   /**
+   * Create a payment link. Share its `url`. Each buyer who sends the form there gets an
+   * invoice of their own. For merchant keys.
+   */
+  createPaymentLink(body: api.NewPaymentLink, options?: RequestOptions): Promise<api.PaymentLink> {
+    return this.#send({ method: 'POST', path: '/v1/payment-links', body }, options)
+  }
+
+  /** List payment links, newest first. For merchant or admin keys. */
+  listPaymentLinks(
+    query?: api.ListPaymentLinksParams,
+    options?: RequestOptions,
+  ): List<api.PaymentLink> {
+    return list(this.#send, { method: 'GET', path: '/v1/payment-links', query }, options)
+  }
+
+  /** Read a payment link and its stock. For merchant or admin keys. */
+  getPaymentLink(id: string, options?: RequestOptions): Promise<api.PaymentLink> {
+    return this.#send({ method: 'GET', path: '/v1/payment-links/{id}', id }, options)
+  }
+
+  /**
+   * Change a payment link, or switch it off or on. Invoices that have been made from it are
+   * not changed, and can still be paid. For merchant or admin keys.
+   */
+  updatePaymentLink(
+    id: string,
+    body?: api.UpdatePaymentLinkParams,
+    options?: RequestOptions,
+  ): Promise<api.PaymentLink> {
+    return this.#send({ method: 'PATCH', path: '/v1/payment-links/{id}', id, body }, options)
+  }
+
+  /**
    * Connect your Stripe account. The keys are tried, and stored encrypted. New invoices then
    * offer cards. For merchant keys.
    */
@@ -675,6 +708,69 @@ export class Tillwatch {
    */
   updateBranding(body?: api.UpdateBrandingParams, options?: RequestOptions): Promise<api.Branding> {
     return this.#send({ method: 'PATCH', path: '/v1/branding', body }, options)
+  }
+
+  /** List the people who can sign in to the dashboard. For admin keys. */
+  listPeople(query?: api.ListPeopleParams, options?: RequestOptions): List<api.Person> {
+    return list(this.#send, { method: 'GET', path: '/v1/admin/people', query }, options)
+  }
+
+  /**
+   * Remove a person. Their sign-ins end at once. So do an owner's admin keys and unused
+   * invitations. For admin keys.
+   */
+  removePerson(
+    id: string,
+    body?: api.RemovePersonParams,
+    options?: RequestOptions,
+  ): Promise<api.Person> {
+    return this.#send({ method: 'POST', path: '/v1/admin/people/{id}/remove', id, body }, options)
+  }
+
+  /**
+   * Make a link with which a person sets a new password. It lasts a day. For an owner, only
+   * `tillwatch people recover` makes one. For admin keys.
+   */
+  createRecoveryLink(
+    id: string,
+    body?: api.CreateRecoveryLinkParams,
+    options?: RequestOptions,
+  ): Promise<api.CreateRecoveryLinkResult> {
+    return this.#send(
+      { method: 'POST', path: '/v1/admin/people/{id}/recovery-link', id, body },
+      options,
+    )
+  }
+
+  /**
+   * Make a link that lets one person join. It lasts 7 days. Whoever opens it first chooses a
+   * name, an address and a password. For admin keys.
+   */
+  createInvitation(
+    body: api.CreateInvitationParams,
+    options?: RequestOptions,
+  ): Promise<api.CreateInvitationResult> {
+    return this.#send({ method: 'POST', path: '/v1/admin/invitations', body }, options)
+  }
+
+  /** List the links that can still be used. For admin keys. */
+  listInvitations(
+    query?: api.ListInvitationsParams,
+    options?: RequestOptions,
+  ): List<api.Invitation> {
+    return list(this.#send, { method: 'GET', path: '/v1/admin/invitations', query }, options)
+  }
+
+  /** Revoke a link that has not been used. For admin keys. */
+  revokeInvitation(
+    id: string,
+    body?: api.RevokeInvitationParams,
+    options?: RequestOptions,
+  ): Promise<api.Invitation> {
+    return this.#send(
+      { method: 'POST', path: '/v1/admin/invitations/{id}/revoke', id, body },
+      options,
+    )
   }
 
   /** Make another key for yourself. For merchant or admin keys. */

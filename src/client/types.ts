@@ -15,6 +15,7 @@ export type Invoice = {
   /** Rises with each change. Use it to put webhooks in order. */
   version: number
   amount: string
+  /** An ISO 4217 code, or the symbol of the asset that the price is in. */
   currency: string
   /** Counted money, confirmed or not, before refunds and disputes. Rounded down. */
   amountReceived: string
@@ -30,6 +31,19 @@ export type Invoice = {
   description: string | null
   metadata: Record<string, unknown>
   customerEmail: string | null
+  /** Set if its payment link asked for it. */
+  customerName: string | null
+  /** Set if its payment link asked for it. */
+  customerAddress: {
+    line1: string
+    line2: string | null
+    city: string
+    region: string | null
+    postalCode: string | null
+    country: string
+  } | null
+  /** The payment link that it was made from. */
+  paymentLinkId: string | null
   successUrl: string | null
   cancelUrl: string | null
   checkoutUrl: string
@@ -179,7 +193,12 @@ export type Problem = {
 }
 
 export type NewInvoice = {
+  /** An invoice for zero is paid at once. */
   amount: string
+  /**
+   * An ISO 4217 code, or the symbol of a configured asset such as `ETH`, in any letter case. A
+   * price in an asset is paid in that asset alone.
+   */
   currency: string
   /** Your own id for the sale. Need not be unique. */
   reference?: string | null
@@ -210,6 +229,52 @@ export type HistoryRow = {
   actor: 'system' | 'customer' | 'merchant' | 'admin'
   actorId: string | null
   at: string
+}
+
+export type PaymentLink = {
+  id: string
+  merchantId: string
+  url: string
+  active: boolean
+  description: string
+  currency: string
+  /** Null if the buyer names the price. */
+  amount: string | null
+  minAmount: string | null
+  collect: ('email' | 'name' | 'address')[]
+  /** The stock: how many can be sold in all. Null for no limit. */
+  maxPayments: number | null
+  /** Its invoices that have been paid, including those refunded since. */
+  sold: number
+  /** Its invoices that are still open. */
+  held: number
+  /** The stock that is neither sold nor held. */
+  left: number | null
+  successUrl: string | null
+  metadata: Record<string, unknown>
+  createdAt: string
+}
+
+export type NewPaymentLink = {
+  /** What is sold. The buyer sees it. */
+  description: string
+  /**
+   * An ISO 4217 code, or the symbol of a configured asset such as `ETH`, in any letter case. A
+   * price in an asset is paid in that asset alone.
+   */
+  currency: string
+  /** The price. Without it, the buyer names one. */
+  amount?: string | null
+  /** The lowest price that the buyer may name. */
+  minAmount?: string | null
+  /** What the buyer must give. */
+  collect?: ('email' | 'name' | 'address')[] | null
+  /** The stock: how many can be sold in all. Null for no limit. */
+  maxPayments?: number | null
+  /** The way back to the shop, offered after payment. */
+  successUrl?: string | null
+  /** Yours to use. The customer never sees it. */
+  metadata?: Record<string, unknown> | null
 }
 
 export type StripeAccount = {
@@ -636,6 +701,10 @@ export type Merchant = {
   treasury: string
   underpaymentToleranceBps: number
   acceptLatePaymentsForSeconds: number
+  allowedOrigins: string[]
+  /** Null stands for UTC. */
+  timeZone: string | null
+  saleEmail: string | null
   createdAt: string
 }
 
@@ -645,10 +714,38 @@ export type Branding = {
   logoUrl: string | null
 }
 
+export type Person = {
+  id: string
+  name: string
+  email: string
+  /** An `owner` is an admin. `staff` can sell and look, and `read_only` can only look. */
+  role: 'owner' | 'staff' | 'read_only'
+  /** Null for an owner, who has every merchant. */
+  merchantId: string | null
+  hasSecondFactor: boolean
+  createdAt: string
+}
+
+export type Invitation = {
+  id: string
+  /** An `owner` is an admin. `staff` can sell and look, and `read_only` can only look. */
+  role: 'owner' | 'staff' | 'read_only'
+  /** Null for an owner, who has every merchant. */
+  merchantId: string | null
+  /** Set if it recovers this person's account. */
+  personId: string | null
+  note: string | null
+  createdAt: string
+  expiresAt: string
+}
+
 export type ApiKey = {
   id: string
+  name: string | null
   lastFour: string
   createdAt: string
+  /** To within a minute. */
+  lastUsedAt: string | null
   revokedAt: string | null
 }
 
@@ -686,6 +783,8 @@ export type ListInvoicesParams = {
     | 'cancelled'
     | 'refunded'
   reference?: string
+  /** Made from this payment link. */
+  paymentLinkId?: string
   /** Created at or after this time. */
   createdFrom?: string
   createdBefore?: string
@@ -699,6 +798,21 @@ export type CancelInvoiceParams = {
 
 export type ForceCompleteInvoiceParams = {
   reason: string
+}
+
+export type ListPaymentLinksParams = {
+  limit?: number
+  /** The `nextCursor` of the page before. */
+  cursor?: string
+}
+
+export type UpdatePaymentLinkParams = {
+  /** False switches the link off. */
+  active?: boolean
+  /** What is sold. The buyer sees it. */
+  description?: string
+  /** The stock: how many can be sold in all. Null for no limit. */
+  maxPayments?: number | null
 }
 
 export type SetStripeAccountParams = {
@@ -1297,6 +1411,12 @@ export type UpdateMerchantParams = {
   underpaymentToleranceBps?: number
   /** For how long after expiry money that covers an invoice is accepted unattended. */
   acceptLatePaymentsForSeconds?: number
+  /** The sites that may open your checkout in a modal, with `embed.js`. */
+  allowedOrigins?: string[]
+  /** For the dashboard's times, days and statements. */
+  timeZone?: string | null
+  /** Is mailed on each sale, if the server sends mail. */
+  saleEmail?: string | null
 }
 
 export type CreateMerchantParams = {
@@ -1329,9 +1449,59 @@ export type UpdateBrandingParams = {
   logo?: string | null
 }
 
+export type ListPeopleParams = {
+  limit?: number
+  /** The `nextCursor` of the page before. */
+  cursor?: string
+}
+
+export type RemovePersonParams = {
+  /** Kept in the audit log. */
+  reason?: string
+}
+
+export type CreateRecoveryLinkParams = {
+  /** Kept in the audit log. */
+  reason?: string
+}
+
+export type CreateRecoveryLinkResult = Invitation & {
+  /** Shown this once, and works once. */
+  url: string
+}
+
+export type CreateInvitationParams = {
+  /** An `owner` is an admin. `staff` can sell and look, and `read_only` can only look. */
+  role: 'owner' | 'staff' | 'read_only'
+  /** For anyone but an owner, if there are several merchants. */
+  merchantId?: string | null
+  /** Whom it is for. */
+  note?: string | null
+  /** Kept in the audit log. */
+  reason?: string
+}
+
+export type CreateInvitationResult = Invitation & {
+  /** Shown this once, and works once. */
+  url: string
+}
+
+export type ListInvitationsParams = {
+  limit?: number
+  /** The `nextCursor` of the page before. */
+  cursor?: string
+}
+
+export type RevokeInvitationParams = {
+  /** Kept in the audit log. */
+  reason?: string
+}
+
 export type CreateApiKeyParams = {
   /** Kept in the audit log. */
   reason?: string
+  /** What the key is for, such as "Web shop". */
+  name?: string | null
 }
 
 export type CreateApiKeyResult = ApiKey & {
@@ -1353,6 +1523,8 @@ export type RevokeApiKeyParams = {
 export type CreateMerchantApiKeyParams = {
   /** Kept in the audit log. */
   reason?: string
+  /** What the key is for, such as "Web shop". */
+  name?: string | null
 }
 
 export type CreateMerchantApiKeyResult = ApiKey & {

@@ -16,12 +16,15 @@ export function servedOutsideApi({ context, config }) {
   return [...new Set(served.map(({ method, path }) => `${method} ${path}`))]
 }
 
-/** Every row of every table. */
+/** Every row of every table, less when keys were last used, which even a refused request changes. */
 export async function everyRow({ context }) {
   const { sql, tables } = context.db
   // Counts of RPC calls are stored a moment after the calls.
   await storeCounts(context)
-  const rowsOf = async ([name, table]) => [name, await sql.select().from(table)]
+  const rowsOf = async ([name, table]) => [
+    name,
+    (await sql.select().from(table)).map(({ lastUsedAt: _, ...row }) => row),
+  ]
   return Object.fromEntries(await Promise.all(Object.entries(tables).map(rowsOf)))
 }
 
@@ -38,6 +41,7 @@ export async function furnish({ account, receiver }, merchant, name) {
     'webhook-endpoints': endpoint,
     customers: customer,
     invoices: await post('invoices', sale),
+    'payment-links': await post('payment-links', { ...PRICE, description: name }),
     orders: await post('orders', sale),
     plans: await post('plans', { name, role: name, stripePriceId: account.createPrice().id }),
     'api-keys': await post('api-keys'),
@@ -61,6 +65,7 @@ export async function startFurnished(chain, settings = {}) {
   const billing = `/v1/customers/${own.customers.id}/subscription/billing-link`
   const links = {
     checkout: own.invoices.checkoutUrl,
+    invitation: (await tw.admin.ok('POST', '/v1/admin/invitations', { role: 'owner' })).url,
     claim: own.refunds.claimUrl,
     billing: (await tw.merchant.ok('POST', billing)).url,
   }

@@ -15,6 +15,8 @@ const chain = useChain()
 const BODIES = {
   createInvoice: PRICE,
   createOrder: PRICE,
+  createPaymentLink: { ...PRICE, description: 'Mug' },
+  updatePaymentLink: { active: false },
   updateOrder: { description: 'Changed' },
   updateCustomer: { reference: 'Changed' },
   updatePlan: { name: 'Changed' },
@@ -25,6 +27,7 @@ const BODIES = {
 const ID_FIELDS = {
   customerId: 'customers',
   planId: 'plans',
+  paymentLinkId: 'payment-links',
   endpointId: 'webhook-endpoints',
   invoiceId: 'paid',
   merchantId: 'merchant',
@@ -109,6 +112,7 @@ const PUBLIC = [
   'GET /readyz',
   'GET /openapi.json',
   'GET /docs',
+  'GET /embed.js',
   'GET /order/authorized',
   'GET /subscription/started',
   'GET /dashboard/sign-in',
@@ -116,7 +120,12 @@ const PUBLIC = [
 /** How each turns a stranger away. Any other route outside the API must lead to the sign-in. */
 const GUARDED = {
   'GET /metrics': 403,
+  'GET /': 302,
   'GET /logos/:id': 404,
+  'GET /buy/:id': 404,
+  'POST /buy/:id': 404,
+  'GET /dashboard/join/:token': 404,
+  'POST /dashboard/join/:token': 404,
   'GET /pay/:id': 404,
   'GET /pay/:id/updates': 404,
   'POST /pay/:id/card/:action{start|cancel|check}': 404,
@@ -160,6 +169,8 @@ test('nothing but the public pages answers without the right key, link, cookie o
     pattern
       .replace('/pay/:id', `/pay/${nearly(links.checkout)}`)
       .replace('/refund/:token', `/refund/${nearly(links.claim)}`)
+      .replace('/buy/:id', `/buy/${nearly(own['payment-links'].url)}`)
+      .replace('/join/:token', `/join/${nearly(links.invitation)}`)
       .replace('/billing/:token', `/billing/${nearly(links.billing)}`)
       .replace(':merchantId', tw.merchant.id)
       .replace(/:action.*/, 'start')

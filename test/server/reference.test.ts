@@ -2,6 +2,7 @@ import { validate } from '@scalar/openapi-parser'
 import { expect, test } from 'vitest'
 import { z } from 'zod'
 import { createApp } from '../../src/cli/app.ts'
+import { joined } from '../admin-ui/setup.ts'
 import { useBrowser } from '../support/browser.ts'
 import { startWithStripe } from '../support/cards.ts'
 import { TREASURY, usd, useChain } from '../support/chain.ts'
@@ -198,6 +199,34 @@ test('the requests and answers of every operation match what the document says',
     [merchant, 'getSubscriptionSettings'],
     [merchant, 'updateBranding', '', { color: '#123456' }],
     [merchant, 'getBranding'],
+  ]) {
+    await call(...step)
+  }
+  const link = await call(merchant, 'createPaymentLink', '', {
+    ...order,
+    description: 'Mug',
+    collect: ['address'],
+    maxPayments: 3,
+  })
+  await fetch(link.url, {
+    method: 'POST',
+    body: new URLSearchParams({ line1: '1 Test Street', city: 'Test', country: 'DE' }),
+  })
+  const staff = await joined(tw, 'staff', undefined, { merchantId: merchant.id })
+  const invitation = await call(admin, 'createInvitation', '', {
+    role: 'owner',
+    note: 'Test Owner',
+  })
+  for (const step of [
+    [merchant, 'listInvoices'],
+    [merchant, 'updatePaymentLink', link.id, { maxPayments: null }],
+    [merchant, 'getPaymentLink', link.id],
+    [merchant, 'listPaymentLinks'],
+    [admin, 'createRecoveryLink', staff.id],
+    [admin, 'listInvitations'],
+    [admin, 'revokeInvitation', invitation.id],
+    [admin, 'listPeople'],
+    [admin, 'removePerson', staff.id],
   ]) {
     await call(...step)
   }

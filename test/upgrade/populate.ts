@@ -15,6 +15,7 @@ import { planRecovery, queueRecovery } from '../../src/services/rails/evm/recove
 import { sourceOf } from '../../src/watcher/families.ts'
 import { reportingOutages } from '../../src/watcher/outages.ts'
 import { createWatcher } from '../../src/watcher/watcher.ts'
+import { joined } from '../admin-ui/setup.ts'
 import { apiClient } from '../support/api.ts'
 import { sha256 } from './releases.ts'
 
@@ -68,6 +69,8 @@ export async function populate({ context, chain, simulator, receiverUrl, pass })
   await sourceOf(context, client.chain).reconcile([inCoin.id])
   await (await fetch(`${context.publicUrl}/pay/${(await merchant.createInvoice()).id}`)).text()
   await signInWithKey(context, keys.admin)
+  await sellByLink(merchant)
+  await addPeople(context, admin)
   await checkAlerts(context)
   await chain.stop()
   await reportingOutages(context, 'local', step)().catch(() => undefined)
@@ -84,6 +87,34 @@ async function setUp({ merchant, account, receiverUrl: url }) {
   await merchant.ok('PATCH', '/v1/subscription-settings', { graceDays: 5 })
   const { secret } = await merchant.ok('POST', '/v1/webhook-endpoints', { url })
   return [secretKey, webhookSecret, secret]
+}
+
+async function sellByLink(merchant) {
+  const settings = {
+    timeZone: 'Asia/Tokyo',
+    allowedOrigins: ['https://shop.example'],
+    saleEmail: 'owner@shop.example',
+  }
+  await merchant.ok('PATCH', '/v1/merchant', settings)
+  const terms = { description: 'Mug', currency: 'ETH', minAmount: '0.001', maxPayments: 5 }
+  const { url } = await merchant.ok('POST', '/v1/payment-links', {
+    ...terms,
+    collect: ['name', 'address'],
+  })
+  const buyer = {
+    amount: '0,0125',
+    name: 'Test Buyer',
+    line1: '1 Test Street',
+    city: '東京',
+    country: 'JP',
+  }
+  await (await fetch(url, { method: 'POST', body: new URLSearchParams(buyer) })).text()
+  await merchant.createInvoice({ amount: '0.00' })
+}
+
+async function addPeople(context, admin) {
+  await joined({ url: context.publicUrl, admin }, 'owner')
+  await admin.ok('POST', '/v1/admin/invitations', { role: 'staff', note: 'For the till' })
 }
 
 async function play(stage, account, catchUp) {

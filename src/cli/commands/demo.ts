@@ -25,7 +25,7 @@ export const demoCommand = new Command('demo')
       'Local chain': demo.rpcUrl,
       'Stripe API': demo.stripeUrl,
     })
-    const welcome = `\nOpen the example shop: ${demo.shopUrl}\nSign in to the dashboard with either key: ${demo.dashboardUrl}\n\n${details}\n\nCtrl-C stops the demo and deletes its data.`
+    const welcome = `\nOpen the example shop: ${demo.shopUrl}\nBecome its owner:      ${demo.setupUrl}\nOr sign in with a key: ${demo.dashboardUrl}\n\n${details}\n\nCtrl-C stops the demo and deletes its data.`
     console.log(flags.json ? JSON.stringify(demo) : welcome)
     await stopping
     await stop()

@@ -75,10 +75,10 @@ export function overduePartials(
     .limit(limit)
 }
 
-/** The holds that `rememberHold` has kept for one owner since a moment, newest first. */
+/** One client's holds on a link since a moment, newest first. */
 export async function holdsSince(
-  { sql, tables: { idempotencyKeys: kept, invoices, transfers } }: Session,
-  ownerId: string,
+  { sql, tables: { linkHolds, invoices, transfers } }: Session,
+  clientHash: string,
   since: number,
 ): Promise<Hold[]> {
   const received = sql
@@ -88,11 +88,18 @@ export async function holdsSince(
   return sql
     .select({
       invoice: invoices,
-      browserHash: kept.requestHash,
+      browserHash: linkHolds.browserHash,
       hasTransfers: exists(received).mapWith(Boolean),
     })
-    .from(kept)
-    .innerJoin(invoices, eq(invoices.id, kept.key))
-    .where(and(eq(kept.ownerId, ownerId), gte(kept.createdAt, since)))
-    .orderBy(desc(kept.key))
+    .from(linkHolds)
+    .innerJoin(invoices, eq(invoices.id, linkHolds.id))
+    .where(and(eq(linkHolds.clientHash, clientHash), gte(linkHolds.createdAt, since)))
+    .orderBy(desc(linkHolds.id))
+}
+
+export async function deleteHoldsBefore(
+  { sql, tables: { linkHolds } }: Transaction,
+  before: number,
+): Promise<void> {
+  await sql.delete(linkHolds).where(lt(linkHolds.createdAt, before))
 }

@@ -29,5 +29,19 @@ export function paymentLinkTables(kit: Kit, { merchants }: AccountTables) {
     (t) => [index('payment_links_merchant').on(t.merchantId, t.id)],
   )
 
-  return { paymentLinks }
+  /** Who took an item of a stock. It is kept apart from the invoice, and only for a day. */
+  const linkHolds = table(
+    'link_holds',
+    {
+      /** The invoice's. */
+      id: text().primaryKey(),
+      /** Of the link's id and the client's address. */
+      clientHash: text().notNull(),
+      browserHash: text().notNull(),
+      createdAt: integer().notNull(),
+    },
+    (t) => [index('link_holds_client').on(t.clientHash), index('link_holds_age').on(t.createdAt)],
+  )
+
+  return { paymentLinks, linkHolds }
 }

@@ -9,8 +9,10 @@ const STYLE = `
 body { max-width: 46rem; margin: 3rem auto; padding: 0 1rem }
 h1, h3 { margin: 0 }
 .products { display: grid; grid-template-columns: repeat(auto-fit, minmax(13rem, 1fr)); gap: 1rem }
-.products form { padding: 1.25rem; border: 1px solid #8885; border-radius: 0.75rem }
-button { width: 100%; padding: 0.6rem; border: 0; border-radius: 0.5rem; background: #7a4520;
+section h2 { margin: 0; font-size: 1.17rem }
+.products > * { padding: 1.25rem; border: 1px solid #8885; border-radius: 0.75rem }
+button, .button { display: block; box-sizing: border-box; text-align: center; text-decoration: none;
+  width: 100%; padding: 0.6rem; border: 0; border-radius: 0.5rem; background: #7a4520;
   color: #fff; font: inherit; font-weight: 600; cursor: pointer }
 .actions { display: flex; flex-wrap: wrap; gap: 0.6rem }
 .actions button { width: auto; padding-inline: 1rem }

@@ -4,6 +4,7 @@ import { type Event, isEventOf, Tillwatch, verifyWebhook } from '../../client/in
 import { balanceRoutes } from './balance.tsx'
 import { REPORT } from './catalogue.ts'
 import { Products, page } from './layout.tsx'
+import { linkRoutes } from './links.tsx'
 import { memberRoutes } from './members.tsx'
 import { purchaseRoutes } from './purchases.tsx'
 import { noteEvent, type Sale, type Sandbox, type Shop } from './records.ts'
@@ -25,6 +26,7 @@ export async function createShop(options: ShopOptions): Promise<Hono> {
     .get('/', (c) => c.html(homePage([...shop.sales.values()], `${serverUrl}/dashboard`)))
     .route('/', purchaseRoutes(shop))
     .route('/', await balanceRoutes(shop))
+    .route('/', await linkRoutes(shop, serverUrl))
     .route('/', reportRoutes(shop))
     .route('/', memberRoutes(shop))
     .route('/', sandbox ? sandboxRoutes(shop, sandbox) : new Hono())
@@ -58,6 +60,11 @@ function homePage(sales: readonly Sale[], dashboardUrl: string): string {
       <h1>Example Shop</h1>
       <p>Buy something to try Tillwatch, with test coins on a local chain or with a test card.</p>
       <Products action="/buy" verb="Buy for" />
+      <h2>Sell without code</h2>
+      <p>
+        Try <a href="/buttons">the pay buttons</a>, which open payment links over the page, or take
+        a payment at <a href={`${dashboardUrl}/pos`}>the point of sale</a>.
+      </p>
       <h2>Pay from a balance</h2>
       <p>
         Top up <a href="/balance">your balance</a>, then pay from it wholly or in part.
@@ -81,7 +88,8 @@ function homePage(sales: readonly Sale[], dashboardUrl: string): string {
       </form>
       <h2>See the merchant's side</h2>
       <p>
-        Sign in to <a href={dashboardUrl}>the dashboard</a> with a key that the demo has printed.
+        To sign in to <a href={dashboardUrl}>the dashboard</a>, open the owner's link that the demo
+        has printed, or use one of its keys.
       </p>
       {sales.length > 0 && <h2>Orders</h2>}
       <ul>

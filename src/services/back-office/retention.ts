@@ -1,4 +1,5 @@
 import { DAY_MS } from '../../core/time.ts'
+import { deleteHoldsBefore } from '../../db/queries/payment-links.ts'
 import {
   type Purge,
   purgeClearedAlerts,
@@ -9,6 +10,7 @@ import {
 import { purgeRpcUsage } from '../../db/queries/rpc-usage.ts'
 import { deleteEndedWatchRequests } from '../../db/queries/watching.ts'
 import type { Context } from '../kernel/context.ts'
+import { LAPSES_REMEMBERED_MS } from '../payments/links/stock.ts'
 import { QUOTA_NEWS_MS } from './chains/usage.ts'
 
 /** Bounds how long one transaction keeps other writers waiting. */
@@ -28,6 +30,7 @@ export type Retention = Record<keyof typeof PURGES, number | 'forever'>
 /** Deletes one batch of each kind of row that is past its time, and says whether more may wait. */
 export async function purgeOldRows({ db, clock }: Context, retention: Retention): Promise<boolean> {
   await db.transaction((tx) => deleteEndedWatchRequests(tx, clock()))
+  await db.transaction((tx) => deleteHoldsBefore(tx, clock() - LAPSES_REMEMBERED_MS))
   let hasMore = false
   for (const [setting, purge] of Object.entries(PURGES)) {
     const days = retention[setting as keyof Retention]

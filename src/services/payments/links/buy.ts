@@ -70,7 +70,7 @@ export async function buy(
     const obstacle = await takeItem(work, paymentLinkId, buyer)
     if (obstacle) return obstacle
     const invoice = await createInvoice(work, { role: 'customer' }, draft)
-    if (hasStock) await rememberHold(work, link, buyer, invoice)
+    if (hasStock) await rememberHold(work, link, buyer, invoice.id)
     return invoice.id
   })
   // Otherwise a first view at the last moment would start the hold's time again.

@@ -8,13 +8,12 @@ import {
   holdsSince,
   overduePartials,
 } from '../../../db/queries/payment-links.ts'
+import { insertRow } from '../../../db/queries/rows.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import type { Work } from '../../kernel/context.ts'
-import { keepAnswer } from '../../kernel/idempotency.ts'
 import { hashOf } from '../../kernel/tokens.ts'
 import { type InvoiceRecord, loadRecords } from '../records/invoice.ts'
 import { positionOf } from '../records/position.ts'
-import type { InvoiceView } from '../records/present-invoice.ts'
 import type { Link } from './links.ts'
 
 /** The time to pay an invoice that holds one of a stock. */
@@ -25,7 +24,7 @@ const EARNEST_SHARE = Ratio.of(1n, 10n)
 const MAX_PARTIALS_CHECKED = 100
 
 const FORGIVEN_LAPSES = 2
-const LAPSES_REMEMBERED_MS = DAY_MS
+export const LAPSES_REMEMBERED_MS = DAY_MS
 const PAUSE_AFTER_LAPSE_MS = HOUR_MS
 
 /** `address` is what rate limits count by. `browser` is a random value from a cookie. */
@@ -55,7 +54,7 @@ export async function checkStock(
   const unsold = link.maxPayments - sold
   if (unsold <= 0) return { obstacle: { kind: 'soldOut' } }
 
-  const holds = await holdsSince(session, ownerOf(link, visitor), now - LAPSES_REMEMBERED_MS)
+  const holds = await holdsSince(session, clientHashOf(link, visitor), now - LAPSES_REMEMBERED_MS)
   let reclaimable: InvoiceRecord | undefined
   if (held >= unsold) {
     const own = holds.find((hold) => isOpen(hold) && hold.browserHash === hashOf(visitor.browser))
@@ -67,18 +66,14 @@ export async function checkStock(
   return waitMs > 0 ? { obstacle: { kind: 'paused', waitMs } } : { reclaimable }
 }
 
-/**
- * Notes who holds an invoice. The note is kept with the answers to idempotent requests, so every
- * process sees it, it is purged with them, and no address is ever stored with a sale.
- */
 export function rememberHold(
-  work: Work,
+  { tx, now }: Work,
   link: Link,
   visitor: Visitor,
-  { id, checkoutUrl }: InvoiceView,
+  invoiceId: string,
 ): Promise<void> {
-  const request = { ownerId: ownerOf(link, visitor), key: id, requestHash: hashOf(visitor.browser) }
-  return keepAnswer(work, request, { status: 303, body: checkoutUrl })
+  const hashes = { clientHash: clientHashOf(link, visitor), browserHash: hashOf(visitor.browser) }
+  return insertRow(tx, 'linkHolds', { id: invoiceId, ...hashes, createdAt: now })
 }
 
 /**
@@ -123,6 +118,6 @@ function isOpen({ invoice: { status } }: Hold): boolean {
   return status !== 'paid' && !hasEnded(status)
 }
 
-function ownerOf(link: Link, { address }: Visitor): string {
+function clientHashOf(link: Link, { address }: Visitor): string {
   return hashOf(`${link.id} ${address}`)
 }
