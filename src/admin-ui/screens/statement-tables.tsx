@@ -30,7 +30,7 @@ function amountColumns(sales: string): Column<Total>[] {
 }
 
 const BY_METHOD: Column<Total>[] = [
-  { label: 'Method', cell: ({ method = 'none' }) => METHODS[method] },
+  { label: 'Method', cell: ({ method = 'none', unit }) => `${METHODS[method]} (${unit})` },
   ...amountColumns('Sales'),
 ]
 

@@ -100,8 +100,11 @@ function Rules(): JSX.Element {
         <li>A top-up of a customer's balance is not a sale. What they buy with it is.</li>
         <li>
           Left out: overpayments, money for invoices that were never paid, and refunds of these or
-          of top-ups; card disputes, and payments that a network took back; Stripe's fees and
-          network fees. The <Link to="/export">ledger</Link> has all of those.
+          of top-ups.
+        </li>
+        <li>
+          Not taken off: card disputes, payments that a network later took back, Stripe's fees and
+          network fees. The <Link to="/export">ledger</Link> has every movement of money.
         </li>
       </ul>
     </Panel>

@@ -85,6 +85,7 @@ test('with --serve it prints the keys, the operator wallet and its RPC calls, ru
   const [, apiKey] = /Merchant key +(\w+)/.exec(program.output())
   const shop = apiClient(url, apiKey)
   expect(await shop.ok('GET', '/v1/merchant')).toMatchObject({ name: 'Café' })
+  expect((await fetch(/\S+\/join\/\S+/.exec(program.output())[0])).status).toBe(200)
   expect(await program.stop()).toBe(0)
 })
 
