@@ -25,6 +25,7 @@ for (const sale of document.querySelectorAll<HTMLElement>('.live-sale')) {
 /** Comforts for pages that work without them. */
 function enhancePage(): void {
   offerCopying()
+  offerPrinting()
   ignoreSecondClicks()
   // After a refusal the form is open already. As a modal it also takes the focus.
   const refused = document.querySelector<HTMLDialogElement>('dialog[open]')
@@ -42,6 +43,13 @@ function offerCopying(): void {
       button.classList.add('copied')
       setTimeout(() => button.classList.remove('copied'), COPIED_MS)
     })
+    button.hidden = false
+  }
+}
+
+function offerPrinting(): void {
+  for (const button of document.querySelectorAll<HTMLElement>('[data-print]')) {
+    button.addEventListener('click', () => window.print())
     button.hidden = false
   }
 }

@@ -147,7 +147,7 @@ test("keys are made for whoever is in view, and an admin's deeds are in the audi
     /tw_[a-z]+_[0-9a-f]{48}/.exec((await viewer.submit(path, 'create')).text)[0]
   const asMerchant = `/keys?merchant=${tw.merchant.id}`
 
-  expect(await create(admin, '/keys')).toMatch(/^tw_admin/)
+  expect(await create(admin, '/keys?kind=admin')).toMatch(/^tw_admin/)
   expect(await create(admin, asMerchant)).toMatch(/^tw_merchant/)
   const key = await create(own, '/keys')
   expect((await tw.client(key).get('/v1/merchant')).body.id).toBe(tw.merchant.id)

@@ -22,7 +22,10 @@ export type TransactionRequest = Pick<
 
 export function requireWallet({ operator }: EvmParts): Wallet {
   if (operator.wallet) return operator.wallet
-  throw new Refusal('conflict', 'There is no operator wallet: TILLWATCH_OPERATOR_KEY is not set.')
+  throw new Refusal(
+    'conflict',
+    'There is no operator wallet. Run `tillwatch operator create`, or set TILLWATCH_OPERATOR_KEY.',
+  )
 }
 
 /** The chain's unfinished transactions. Until the commit, nobody else can plan one or take a nonce. */
