@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs'
-import { pageOf } from '../db/queries/paging.ts'
+import { hasPeople } from '../services/accounts/people.ts'
 import { DEFAULT_CONFIG_FILE } from './config/load.ts'
 import type { Server } from './start.ts'
 import { commandLine, paragraph } from './terminal.ts'
@@ -16,8 +16,7 @@ export async function firstStep(
     return { reason, command: commandLine('init') }
   }
   if (!url) return undefined
-  const people = await pageOf(context.db, 'people', { limit: 1 })
-  if (people.data.length > 0) return undefined
+  if (await hasPeople(context.db)) return undefined
   return {
     reason:
       "Nobody can sign in with a password yet. Open the owner's link from init, or for a new link run",

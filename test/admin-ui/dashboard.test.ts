@@ -44,24 +44,24 @@ describe.each(DATABASES)('on %s', (database) => {
       expect(to, q).toBe(`/dashboard/invoices/${id}`)
     }
     const inbox = await admin.get('')
-    expect(inbox.text).toMatch(/Alerts 1 .* Other exceptions 1 .* 2 USDC Overpaid/)
+    expect(inbox.text).toMatch(/Alerts 1 .* Payments to review 1 .* 2 USDC Overpaid/)
 
     const asked = { subject: exceptions[0].id, destination: CUSTOMER, reason: MARKUP }
     const { to } = await admin.act('', 'refundMoney', asked)
     const refundPath = to.replace('/dashboard', '')
     await admin.act(refundPath, 'send')
     await admin.act('', 'dismiss', { subject: alert.id })
-    expect((await admin.get('/funds')).text).toContain('USDC 1 12 USDC')
+    expect((await admin.get('/funds')).text).toContain('12 USDC From 1 invoice')
     await admin.act('/funds', 'sweep', { subject: 'local' })
     for (let round = 0; round < 3; round++) await world.toDepth()
     expect(await world.returned()).toBe(usd(2))
-    expect((await admin.get('')).text).toContain('Nothing needs attention')
+    expect((await admin.get('')).text).toMatch(/Nothing is waiting.* Set up your shop/)
     expect((await admin.get('/funds')).text).toContain('Nothing is waiting')
     expect((await admin.get(`/search?q=${CUSTOMER}`)).to).toBe(to)
 
     const page = await admin.get(`/invoices/${id}`)
     expect(page.text).toMatch(
-      /Refund of 2 USDC Completed.*by Test Admin.*Invoice Paid.*Received 12 USDC.*Invoice Created/,
+      /Refund of 2 USDC Sent.*by Test Admin.*Invoice Paid.*Received 12 USDC.*Invoice Created/,
     )
     expect(page.text).toMatch(/refund.completed delivered.*invoice.paid delivered/)
     expect(page.text, "the other invoice's event").not.toContain('invoice.created')

@@ -14,7 +14,7 @@ const SECTIONS = {
   Subscribers: /App trialing.*Canceled.*Past due.*Active/s,
   Webhooks: /Enabled/,
   'API keys': /tw_merchant_…/,
-  'Chain health': /Up to date/,
+  'Network health': /Up to date/,
   'Audit log': /Create refund.*Create sweep.*Force complete invoice/s,
   Export: /Download the ledger/,
   Settings: /Test mode/,

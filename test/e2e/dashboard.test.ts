@@ -66,10 +66,10 @@ test('an admin force-completes an invoice, refunds it from a wallet, and sweeps'
   expect((await world.seen()).refunds).toMatchObject([{ status: 'completed', reason: 'Returned' }])
   expect(await world.returned()).toBe(usd(3))
 
-  await follow(page, 'Unswept funds')
-  await follow(page, 'Use my own wallet')
+  await follow(page, 'Payouts')
+  await follow(page, 'Use a wallet app')
   await press(page, 'Send with Test Wallet')
-  await see(page, 'All of it is mined.')
+  await see(page, 'Your wallet app has sent the payout')
   expect(await balanceOf(chain, chain.usdc, TREASURY)).toBe(usd(8))
   expect(page.problems).toEqual([expect.stringContaining('422')])
 })

@@ -35,9 +35,11 @@ async function expectFitForPhones(page) {
   expect(await page.evaluate(() => document.documentElement.scrollWidth), page.url()).toBe(390)
 }
 
-/** Waits for what the operator wallet sends to arrive, and takes it to full depth. */
+/** Mines until what the operator wallet sends has arrived, and takes it to full depth. */
 async function expectArrival(address, amount) {
-  await expect.poll(() => balanceOf(chain, BASE_USDC, address)).toBe(amount)
+  await expect
+    .poll(() => chain.mine().then(() => balanceOf(chain, BASE_USDC, address)))
+    .toBe(amount)
   await chain.mine(CONFIRMATIONS)
 }
 

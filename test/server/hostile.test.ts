@@ -50,6 +50,8 @@ test('every route that reads a body refuses a large or deep one, and survives a 
   const forms = {
     '/refund/:token': [links.claim, 64 * KIB],
     '/billing/:token': [links.billing, 64 * KIB],
+    '/buy/:id': [own['payment-links'].url, 64 * KIB],
+    '/dashboard/join/:token': [links.invitation, KIB * KIB],
     '/stripe/webhooks/:merchantId': [stripeUrl, KIB * KIB],
   }
   // The card buttons have no body, and none is read.

@@ -1,5 +1,6 @@
 import './dashboard.css'
 import { previewBranding } from './preview.ts'
+import { followProgress } from './progress.ts'
 import { suggestTimeZone } from './time-zone.ts'
 import { offerWalletRefund, offerWalletSweep } from './wallets.ts'
 
@@ -11,6 +12,7 @@ offerWalletRefund()
 offerWalletSweep()
 previewBranding()
 suggestTimeZone()
+void followProgress()
 
 for (const plot of document.querySelectorAll<HTMLElement>('[data-plot]')) {
   void import('./charts.ts').then(({ drawChart }) => drawChart(plot))
@@ -25,6 +27,7 @@ for (const sale of document.querySelectorAll<HTMLElement>('.live-sale')) {
 /** Comforts for pages that work without them. */
 function enhancePage(): void {
   offerCopying()
+  offerSharing()
   offerPrinting()
   ignoreSecondClicks()
   // After a refusal the form is open already. As a modal it also takes the focus.
@@ -44,6 +47,17 @@ function offerCopying(): void {
       setTimeout(() => button.classList.remove('copied'), COPIED_MS)
     })
     button.hidden = false
+  }
+}
+
+/** Shows the buttons that open a phone's own sheet for sending a message, where there is one. */
+function offerSharing(): void {
+  for (const button of document.querySelectorAll<HTMLElement>('[data-message]')) {
+    button.hidden = !navigator.share
+    button.addEventListener('click', () => {
+      // Closing the sheet is reported as an error.
+      navigator.share({ text: button.dataset.message }).catch(() => undefined)
+    })
   }
 }
 

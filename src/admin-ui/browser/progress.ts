@@ -1,17 +1,17 @@
-// Follows `ReloadOnChange`, so that a payout or a refund is seen to arrive.
 const ASK_EVERY_MS = 3_000
 /** A page that was left open stops asking. */
 const MAX_ASKS = 400
 
 const here = location.pathname + location.search
 const shown = stateIn(document)
-if (shown !== undefined) void follow()
 
 function stateIn(page: Document): string | undefined {
   return page.querySelector<HTMLElement>('[data-progress]')?.dataset.progress
 }
 
-async function follow(): Promise<void> {
+/** Follows `ReloadOnChange`, so that a payout or a refund is seen to arrive. */
+export async function followProgress(): Promise<void> {
+  if (shown === undefined) return
   for (let asks = 0; asks < MAX_ASKS; ) {
     await new Promise((resolve) => setTimeout(resolve, ASK_EVERY_MS))
     if (document.hidden || isInUse()) continue

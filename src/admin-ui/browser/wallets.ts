@@ -1,5 +1,3 @@
-import './progress.ts'
-import './share-sheet.ts'
 import { type Provider, watchWallets } from '../../checkout-ui/browser/wallet/discover.ts'
 import type { WalletFailure } from '../../checkout-ui/browser/wallet/failure.ts'
 import { send, waitForReceipt } from '../../checkout-ui/browser/wallet/send.ts'

@@ -84,9 +84,11 @@ export function Checkbox(props: Labelled & { checked?: boolean; required?: boole
 export function Tabs(props: {
   name: string
   values: readonly string[]
+  /** An owner's word for each value, where the API's will not do. */
+  labels?: Record<string, string>
   all?: string
 }): JSX.Element {
-  const { name, values, all = 'All' } = props
+  const { name, values, labels, all = 'All' } = props
   const { href, path, query } = usePage()
   return (
     <nav class="tabs" aria-label={words(name)}>
@@ -95,7 +97,7 @@ export function Tabs(props: {
           href={href(path, { ...query, cursor: undefined, [name]: value })}
           aria-current={value === query[name]}
         >
-          {value ? words(value) : all}
+          {value ? (labels?.[value] ?? words(value)) : all}
         </a>
       ))}
     </nav>

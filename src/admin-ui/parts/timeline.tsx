@@ -1,5 +1,6 @@
 import type { Child } from 'hono/jsx'
 import type { JSX } from 'hono/jsx/jsx-runtime'
+import type { RefundStatus } from '../../core/refund.ts'
 import type { Step, TimelineEntry } from '../../services/back-office/dashboard/timeline.ts'
 import type { TransferView } from '../../services/payments/records/present-invoice.ts'
 import { Panel } from './blocks.tsx'
@@ -7,6 +8,7 @@ import { ChainName, TxLink } from './chain.tsx'
 import { KIND_LABELS, MEANINGS, toneOf } from './exceptions.ts'
 import { Icon, type IconName } from './icon.tsx'
 import { usePage } from './page-context.ts'
+import { RefundBadge } from './refund-badge.tsx'
 import { Badge, grouped, Link, Short, Time, type Tone, zoneName } from './values.tsx'
 
 type Entry = { icon: IconName; tone?: Tone; title: Child; detail: Child }
@@ -39,7 +41,10 @@ function entryOf(moment: TimelineEntry): Entry {
     case 'transfer':
       return transferEntry(moment.transfer)
     case 'transition':
-      return { icon: 'invoice', ...stepEntry('Invoice', moment.step) }
+      return {
+        icon: 'invoice',
+        ...stepEntry('Invoice', <Badge status={moment.step.to} />, moment.step),
+      }
     case 'refund': {
       const { id, assetAmount, asset } = moment.refund
       const name = (
@@ -47,7 +52,8 @@ function entryOf(moment: TimelineEntry): Entry {
           Refund of {grouped(assetAmount)} {asset}
         </Link>
       )
-      return { icon: 'refund', ...stepEntry(name, moment.step) }
+      const badge = <RefundBadge status={moment.step.to as RefundStatus} />
+      return { icon: 'refund', ...stepEntry(name, badge, moment.step) }
     }
     case 'exception':
       return exceptionEntry(moment)
@@ -56,11 +62,15 @@ function entryOf(moment: TimelineEntry): Entry {
   }
 }
 
-function stepEntry(subject: Child, { to, reason, actor, adminName }: Step): Omit<Entry, 'icon'> {
+function stepEntry(
+  subject: Child,
+  badge: Child,
+  { reason, actor, adminName }: Step,
+): Omit<Entry, 'icon'> {
   return {
     title: (
       <>
-        {subject} <Badge status={to} />
+        {subject} {badge}
       </>
     ),
     detail: actor === 'system' ? reason : `${reason} · by ${adminName ?? `the ${actor}`}`,

@@ -6,7 +6,7 @@ import {
 } from '../../../services/back-office/dashboard/inbox.ts'
 import { Empty, Panel } from '../../parts/blocks.tsx'
 import { KIND_LABELS, toneOf } from '../../parts/exceptions.ts'
-import { LabelledTabs } from '../../parts/labelled-tabs.tsx'
+import { Tabs } from '../../parts/fields.tsx'
 import { type Column, type Paged, Table } from '../../parts/table.tsx'
 import { Badge, grouped, Money, Time } from '../../parts/values.tsx'
 import { pageRequest } from '../../shell/request.ts'
@@ -60,7 +60,7 @@ export const exceptionListScreen: Screen = {
       back: { label: 'Home', to: '/' },
       body: (
         <>
-          <LabelledTabs name="kind" labels={KIND_LABELS} />
+          <Tabs name="kind" values={Object.keys(KIND_LABELS)} labels={KIND_LABELS} />
           <Panel>
             <ExceptionTable rows={exceptions} />
           </Panel>

@@ -2,7 +2,7 @@ import type { JSX } from 'hono/jsx/jsx-runtime'
 import type { RefundView } from '../../../services/payments/records/refund.ts'
 import { Empty, Panel } from '../../parts/blocks.tsx'
 import { ChainName } from '../../parts/chain.tsx'
-import { LabelledTabs } from '../../parts/labelled-tabs.tsx'
+import { Tabs } from '../../parts/fields.tsx'
 import { REFUND_LABELS, RefundBadge } from '../../parts/refund-badge.tsx'
 import { type Column, type Paged, Table } from '../../parts/table.tsx'
 import { IdLink, Money, Time } from '../../parts/values.tsx'
@@ -51,7 +51,7 @@ export const refundListScreen: Screen = {
       title: 'Refunds',
       body: (
         <>
-          <LabelledTabs name="status" labels={REFUND_LABELS} />
+          <Tabs name="status" values={Object.keys(REFUND_LABELS)} labels={REFUND_LABELS} />
           <Panel>
             <RefundTable rows={refunds} />
           </Panel>

@@ -51,6 +51,6 @@ export function describeStuckMoney(chain: RemovedChainView): string | undefined 
   const putBack = configuredAs ? `Change the id "${configuredAs}" back to "${id}"` : 'Put it back'
   return (
     `The chain "${id}" (chain id ${chainId}) is not in the configuration, and is not watched. ` +
-    `It has ${counts.join('; ')}. ${putBack}, or close it on the dashboard's Chain health page.`
+    `It has ${counts.join('; ')}. ${putBack}, or close it on the dashboard's Network health page.`
   )
 }
