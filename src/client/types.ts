@@ -813,6 +813,8 @@ export type UpdatePaymentLinkParams = {
   description?: string
   /** The stock: how many can be sold in all. Null for no limit. */
   maxPayments?: number | null
+  /** Kept in the audit log. */
+  reason?: string
 }
 
 export type SetStripeAccountParams = {

@@ -67,6 +67,7 @@ test('an allowed site follows a sale in a modal, and any other site falls back t
   await chain.pay(chain.usdc, (await invoices())[0].depositAddress, usd(10))
   await chain.mine(3)
   await tw.sync()
+  await expect.poll(() => heard).toContain('paid')
   await frame.getByRole('link', { name: 'Return to Test Shop' }).click()
   await page.waitForURL(`${shop}/thanks`)
   expect(heard.filter((news) => news !== 'confirming')).toEqual(['pending', 'paid', 'closed'])

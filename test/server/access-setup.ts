@@ -41,7 +41,11 @@ export async function furnish({ account, receiver }, merchant, name) {
     'webhook-endpoints': endpoint,
     customers: customer,
     invoices: await post('invoices', sale),
-    'payment-links': await post('payment-links', { ...PRICE, description: name }),
+    'payment-links': await post('payment-links', {
+      ...PRICE,
+      description: name,
+      collect: ['email'],
+    }),
     orders: await post('orders', sale),
     plans: await post('plans', { name, role: name, stripePriceId: account.createPrice().id }),
     'api-keys': await post('api-keys'),

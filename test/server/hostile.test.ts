@@ -181,6 +181,7 @@ test('when mail, webhooks, Stripe and the database all fail, no secret is writte
     queryPostgres(tw.config.database, `alter table ${from} rename to ${to}`)
   await rename('merchants', 'gone')
   await rename('invoices', 'lost')
+  await rename('invitations', 'missing')
   for (const link of Object.values(links)) {
     const response = await fetch(link)
     expect(response.status).toBe(500)

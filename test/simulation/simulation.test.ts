@@ -2,7 +2,8 @@ import { afterAll, beforeAll, expect, test } from 'vitest'
 import { openMachine } from './machine.ts'
 import { simulate } from './simulate.ts'
 
-const SEEDS = 80
+/** The last is the first seed in which too much is refunded. */
+const SEEDS = [...Array.from({ length: 79 }, (_, index) => index + 1), 94]
 
 const STUCK_MS = 480_000
 
@@ -12,9 +13,9 @@ beforeAll(async () => {
 })
 afterAll(() => machine.close())
 
-test(`${SEEDS} seeds end as the model says`, { timeout: STUCK_MS }, async () => {
+test(`${SEEDS.length} seeds end as the model says`, { timeout: STUCK_MS }, async () => {
   const invoices = []
-  for (let seed = 1; seed <= SEEDS; seed++) {
+  for (const seed of SEEDS) {
     const result = await simulate(machine, seed)
     expect(result.problems, `Replay with: npm run simulate -- --seed ${seed}`).toEqual([])
     invoices.push(...result.invoices)

@@ -60,7 +60,11 @@ export async function serveRelease(release, database) {
 }
 
 export async function expectSameAnswers({ answers, keys }, { url }) {
-  for (const { role, path, body } of answers) {
+  // Asking is itself a use of the key.
+  const lasting = JSON.parse(
+    JSON.stringify(answers, (key, value) => (key === 'lastUsedAt' ? undefined : value)),
+  )
+  for (const { role, path, body } of lasting) {
     expect(await apiClient(url, keys[role]).ok('GET', path), path).toMatchObject(body)
   }
 }

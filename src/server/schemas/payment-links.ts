@@ -4,6 +4,7 @@ import {
   decimal,
   filledText,
   metadata,
+  optionalReason,
   priceCurrency,
   time,
   webUrl,
@@ -37,6 +38,7 @@ export const paymentLinkChanges = z.strictObject({
   active: z.boolean().optional().describe('False switches the link off.'),
   description: description.optional(),
   maxPayments: wholeNumber(0, MAX_STOCK).nullish().describe(STOCK),
+  reason: optionalReason,
 })
 
 export const paymentLink = z

@@ -19,7 +19,7 @@ export async function recordRestore(work: Work, copiedAt?: number): Promise<void
   const copy = copiedAt ? `a backup of ${isoTime(copiedAt)}` : 'a backup'
   const message =
     `The database was restored from ${copy}, and lacks what was done since. No refund is sent ` +
-    'until this is dismissed. First record the refunds that were paid since, and revoke again the keys that were revoked.'
+    'until this is dismissed. First record the refunds that were paid since, revoke again the keys that were revoked, and remove again the people who were removed.'
   await haltRefunds(work, { kind: 'database_restored', subjectId: 'overall', message })
 }
 

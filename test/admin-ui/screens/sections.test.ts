@@ -161,7 +161,7 @@ test("keys are made for whoever is in view, and an admin's deeds are in the audi
   const filtered = (await admin.get(`/audit?subjectId=${tw.merchant.id}`)).text
   expect(filtered.match(/Create [a-z ]+ key/g)).toEqual(['Create merchant api key'])
   for (const path of ['/audit', '/chains']) expect((await own.get(path)).status).toBe(403)
-  expect((await admin.get('/chains')).text).toContain('No chain is configured')
+  expect((await admin.get('/chains')).text).toContain('No network is set up')
 
   for (const [path, cause] of Object.entries({
     '/charts?period=year': 'must be 7_days or 30_days',

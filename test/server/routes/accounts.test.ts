@@ -64,7 +64,11 @@ describe.each(DATABASES)('on %s', (database) => {
     expect((await tw.client(apiKey).ok('GET', '/v1/merchant')).id).toBe(tw.merchant.id)
 
     const revoked = await tw.merchant.ok('POST', `/v1/api-keys/${key.id}/revoke`)
-    expect(revoked).toEqual({ ...key, revokedAt: expect.any(String) })
+    expect(revoked).toEqual({
+      ...key,
+      lastUsedAt: expect.any(String),
+      revokedAt: expect.any(String),
+    })
     expect((await tw.client(apiKey).get('/v1/merchant')).status).toBe(401)
 
     await tw.advance(60_000)

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest'
 import { routesByTag } from '../../../src/server/routes/all.ts'
+import { createPerson } from '../../../src/services/accounts/people.ts'
 import { raiseAlert } from '../../../src/services/kernel/alerts.ts'
 import { inTransaction } from '../../../src/services/kernel/context.ts'
 import { TREASURY, usd, useChain } from '../../support/chain.ts'
@@ -23,9 +24,12 @@ describe.each(DATABASES)('on %s', (database) => {
     const { transactionHash: txHash } = await receive(chain.usdc, usd(4), partial.depositAddress)
     const expected = []
     async function run(action, id, body) {
-      const { path } = ADMIN_CHANGES.find(({ name }) => name === action)
+      const { method, path } = ADMIN_CHANGES.find(({ name }) => name === action)
       const reason = `Because of ${action}`
-      const answer = await tw.admin.ok('POST', path.replace('{id}', id), { ...body, reason })
+      const answer = await tw.admin.ok(method.toUpperCase(), path.replace('{id}', id), {
+        ...body,
+        reason,
+      })
       const who = { adminId: tw.admin.id, actor: 'Test Admin' }
       const subjectId = id ?? answer.id ?? null
       expected.push({ ...who, action, subjectId, reason, details: body ?? {} })
@@ -49,6 +53,22 @@ describe.each(DATABASES)('on %s', (database) => {
     const key = await run('createMerchantApiKey', shop.id)
     await run('revokeApiKey', key.id)
     await run('createApiKey')
+    const link = await tw.merchant.ok('POST', '/v1/payment-links', {
+      description: 'Tip',
+      currency: 'USD',
+    })
+    await run('updatePaymentLink', link.id, { active: false })
+    await run('revokeInvitation', (await run('createInvitation', undefined, { role: 'owner' })).id)
+    const staff = {
+      name: 'Test Staff',
+      email: 'staff@shop.example',
+      role: 'staff',
+      merchantId: shop.id,
+      passwordHash: '',
+    }
+    const person = await inTransaction(tw.context, (work) => createPerson(work, staff))
+    await run('createRecoveryLink', person.id)
+    await run('removePerson', person.id)
     const alert = {
       kind: 'capture_failed',
       merchantId: shop.id,
