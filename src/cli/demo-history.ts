@@ -3,14 +3,16 @@ import { Tillwatch } from '../client/index.ts'
 import { dueJobs, leasedJobs } from '../db/queries/outbox.ts'
 import type { LocalChain } from '../sandbox/evm/chain.ts'
 import { seedHistory } from '../sandbox/history/seed.ts'
-import { startLoop } from '../services/kernel/loop.ts'
+import { startDuty } from '../services/kernel/lease.ts'
 import type { AppContext } from '../services/rails/all.ts'
 import { createWatcher } from '../watcher/watcher.ts'
 import { CONFIRMATIONS } from './demo-install.ts'
 import type { DemoStripe } from './demo-stripe.ts'
+import { watcherDuties } from './start-loops.ts'
 
 const POLL_MS = 2
 const PATIENCE_MS = 30_000
+const LEASE_MS = 10_000
 
 type Parts = {
   context: AppContext
@@ -53,8 +55,8 @@ export async function makeHistory(parts: Parts): Promise<() => Promise<void>> {
       await finishJobs()
     },
   })
-  const loop = { intervalMs: client.chain.pollIntervalMs, step: step, log: context.log }
-  return startLoop({ ...loop, failure: 'Cannot read the chain' }).stop
+  const watchers = watcherDuties(context).map((duty) => startDuty(context, duty, LEASE_MS))
+  return async () => void (await Promise.all(watchers.map(({ stop }) => stop())))
 }
 
 async function waitIfBusy({ db, clock, signals }: AppContext): Promise<boolean> {

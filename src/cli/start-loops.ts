@@ -40,7 +40,7 @@ export function startLoops(
   ]
 }
 
-function watcherDuties({ chains }: AppContext): Duty<AppContext>[] {
+export function watcherDuties({ chains }: AppContext): Duty<AppContext>[] {
   return [...chains.values()].map((chain) => ({
     name: watcherLease(chain.id),
     chain: chain.id,

@@ -798,6 +798,14 @@ export class Tillwatch {
     return this.#send({ method: 'POST', path: '/v1/api-keys/{id}/revoke', id, body }, options)
   }
 
+  /** List every admin's keys. For admin keys. */
+  listAdminApiKeys(
+    query?: api.ListAdminApiKeysParams,
+    options?: RequestOptions,
+  ): List<api.ListAdminApiKeysItem> {
+    return list(this.#send, { method: 'GET', path: '/v1/admin/api-keys', query }, options)
+  }
+
   /** Make a key for a merchant. For admin keys. */
   createMerchantApiKey(
     id: string,

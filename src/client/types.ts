@@ -1522,6 +1522,17 @@ export type RevokeApiKeyParams = {
   reason?: string
 }
 
+export type ListAdminApiKeysParams = {
+  limit?: number
+  /** The `nextCursor` of the page before. */
+  cursor?: string
+}
+
+export type ListAdminApiKeysItem = ApiKey & {
+  adminId: string
+  adminName: string
+}
+
 export type CreateMerchantApiKeyParams = {
   /** Kept in the audit log. */
   reason?: string

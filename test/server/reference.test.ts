@@ -226,6 +226,7 @@ test('the requests and answers of every operation match what the document says',
     [admin, 'listInvitations'],
     [admin, 'revokeInvitation', invitation.id],
     [admin, 'listPeople'],
+    [admin, 'listAdminApiKeys'],
     [admin, 'removePerson', staff.id],
   ]) {
     await call(...step)

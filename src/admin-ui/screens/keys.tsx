@@ -9,18 +9,20 @@ import { Badge, Link, Time } from '../parts/values.tsx'
 import { api, type DashboardRequest } from '../shell/request.ts'
 import type { Screen } from '../shell/screen.ts'
 
+type Key = KeyView & { adminName?: string }
+
 const KINDS = {
   merchant: {
     title: 'Merchant keys',
     hint: 'For your web shop or another program. They make invoices, and cannot refund or move money.',
   },
   admin: {
-    title: 'Your admin keys',
-    hint: 'For your own scripts. They can do everything, so never put one in a shop.',
+    title: 'Admin keys',
+    hint: 'They can do everything, with no second step. Never put one in a shop, and revoke any that nobody uses.',
   },
 }
 
-/** An admin sees the chosen merchant's keys, unless they ask for their own. */
+/** An admin sees the chosen merchant's keys, unless they ask for the admins'. */
 function ownerOfKeys({ query, principal, readAs }: DashboardRequest): Principal {
   return query.kind === 'admin' ? principal : readAs
 }
@@ -31,7 +33,8 @@ export const keyScreen: Screen = {
   async show(request) {
     const owner = ownerOfKeys(request)
     const query = { cursor: request.query.cursor }
-    const keys = await api<Paged<KeyView>>({ ...request, readAs: owner }, 'listApiKeys', { query })
+    const route = owner.role === 'admin' ? 'listAdminApiKeys' : 'listApiKeys'
+    const keys = await api<Paged<Key>>(request, route, { query })
     const other = owner.role === 'admin' ? 'merchant' : 'admin'
     const hasBoth = request.readAs.id !== request.principal.id
     return {
@@ -84,10 +87,14 @@ export const keyScreen: Screen = {
   },
 }
 
-function columnsFor(role: Principal['role']): Column<KeyView>[] {
+function columnsFor(role: Principal['role']): Column<Key>[] {
   return [
     { label: 'Key', cell: ({ lastFour }) => <code>{`tw_${role}_…${lastFour}`}</code> },
-    { label: 'Name', cell: ({ name }) => name },
+    {
+      label: 'Name',
+      cell: ({ name, adminName }) =>
+        [name, adminName && `Key of ${adminName}`].filter(Boolean).join(' · '),
+    },
     { label: 'Status', cell: (row) => <Badge status={row.revokedAt ? 'revoked' : 'active'} /> },
     { label: 'Created', cell: (row) => <Time at={row.createdAt} /> },
     {

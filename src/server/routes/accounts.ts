@@ -1,4 +1,4 @@
-import { issueKey, listKeys, revokeKey } from '../../services/accounts/keys.ts'
+import { issueKey, listAdminKeys, listKeys, revokeKey } from '../../services/accounts/keys.ts'
 import {
   changeTreasury,
   createMerchant,
@@ -8,6 +8,7 @@ import {
   updateMerchant,
 } from '../../services/accounts/merchants.ts'
 import {
+  adminApiKey,
   apiKey,
   justAReason,
   keyRequest,
@@ -108,6 +109,16 @@ export const keyRoutes: Route[] = [
     body: justAReason,
     response: apiKey,
     handle: ({ principal, id, commit }) => commit((work) => revokeKey(work, principal, id)),
+  }),
+  route({
+    method: 'get',
+    path: '/v1/admin/api-keys',
+    name: 'listAdminApiKeys',
+    summary: "List every admin's keys",
+    roles: ['admin'],
+    query: paging,
+    response: pageOf(adminApiKey),
+    handle: ({ context, query }) => listAdminKeys(context.db, query),
   }),
   route({
     method: 'post',

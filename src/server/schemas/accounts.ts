@@ -92,3 +92,5 @@ export const apiKey = z
   .openapi('ApiKey')
 
 export const newApiKey = apiKey.extend({ apiKey: shownOnce })
+
+export const adminApiKey = apiKey.extend({ adminId: z.string(), adminName: z.string() })

@@ -12,7 +12,7 @@ import {
   type PageRequest,
   pageOf,
 } from '../../db/queries/paging.ts'
-import { insertRow, lockRow, updateRow } from '../../db/queries/rows.ts'
+import { findRow, insertRow, lockRow, updateRow } from '../../db/queries/rows.ts'
 import type { Row } from '../../db/schema/tables.ts'
 import type { Context, Work } from '../kernel/context.ts'
 import { withTimeout } from '../kernel/timeout.ts'
@@ -32,6 +32,8 @@ export type KeyView = {
   lastUsedAt: string | null
   revokedAt: string | null
 }
+
+export type AdminKeyView = KeyView & { adminId: string; adminName: string }
 
 /** The key itself is returned this once. Only its hash is stored. */
 export async function issueKey(
@@ -83,6 +85,21 @@ export async function listKeys(
 ): Promise<Page<KeyView>> {
   const isOwn = equalIfGiven(session.tables.apiKeys.ownerId, ownerId)
   return mapPage(await pageOf(session, 'apiKeys', page, [isOwn]), present)
+}
+
+/** Every admin's, so that an owner can find and revoke the one that `init` printed. */
+export async function listAdminKeys(
+  session: Session,
+  page: PageRequest,
+): Promise<Page<AdminKeyView>> {
+  const isAdmins = equalIfGiven(session.tables.apiKeys.role, 'admin')
+  const { data, nextCursor } = await pageOf(session, 'apiKeys', page, [isAdmins])
+  const views: AdminKeyView[] = []
+  for (const key of data) {
+    const adminName = (await findRow(session, 'admins', key.ownerId))?.name ?? ''
+    views.push({ ...present(key), adminId: key.ownerId, adminName })
+  }
+  return { data: views, nextCursor }
 }
 
 /** Anyone can revoke their own keys, and an admin anyone's. */

@@ -160,3 +160,12 @@ test('a key has a name, and its last use is known to within a minute', async () 
     await expect.poll(async () => Date.parse(await lastUse())).toBeGreaterThanOrEqual(before)
   }
 })
+
+test('an owner can find and revoke an admin key that was made before they joined', async () => {
+  const tw = await startTillwatch()
+  const owner = await joined(tw, 'owner')
+  const page = await owner.get('/keys?kind=admin')
+  expect(page.text).toContain(`…${tw.admin.apiKey.slice(-4)} Key of Test Admin Active`)
+  await owner.act('/keys', 'revoke', formIn(page, 'revoke'))
+  expect((await tw.admin.get('/v1/admin/people')).status).toBe(401)
+})
