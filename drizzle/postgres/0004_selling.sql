@@ -55,6 +55,7 @@ ALTER TABLE "api_keys" ADD COLUMN "last_used_at" bigint;--> statement-breakpoint
 ALTER TABLE "invoices" ADD COLUMN "customer_name" text;--> statement-breakpoint
 ALTER TABLE "invoices" ADD COLUMN "customer_address" text;--> statement-breakpoint
 ALTER TABLE "invoices" ADD COLUMN "payment_link_id" text;--> statement-breakpoint
+ALTER TABLE "invoices" ADD COLUMN "earnest" text;--> statement-breakpoint
 ALTER TABLE "merchants" ADD COLUMN "allowed_origins" text DEFAULT '[]' NOT NULL;--> statement-breakpoint
 ALTER TABLE "merchants" ADD COLUMN "time_zone" text;--> statement-breakpoint
 ALTER TABLE "merchants" ADD COLUMN "sale_email" text;--> statement-breakpoint
@@ -65,6 +66,7 @@ ALTER TABLE "payment_links" ADD CONSTRAINT "payment_links_merchant_id_merchants_
 ALTER TABLE "people" ADD CONSTRAINT "people_admin_id_admins_id_fk" FOREIGN KEY ("admin_id") REFERENCES "public"."admins"("id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "people" ADD CONSTRAINT "people_merchant_id_merchants_id_fk" FOREIGN KEY ("merchant_id") REFERENCES "public"."merchants"("id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 CREATE INDEX "link_holds_client" ON "link_holds" USING btree ("client_hash");--> statement-breakpoint
+CREATE INDEX "link_holds_browser" ON "link_holds" USING btree ("browser_hash");--> statement-breakpoint
 CREATE INDEX "link_holds_age" ON "link_holds" USING btree ("created_at");--> statement-breakpoint
 CREATE INDEX "payment_links_merchant" ON "payment_links" USING btree ("merchant_id","id");--> statement-breakpoint
 ALTER TABLE "sign_ins" ADD CONSTRAINT "sign_ins_person_id_people_id_fk" FOREIGN KEY ("person_id") REFERENCES "public"."people"("id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint

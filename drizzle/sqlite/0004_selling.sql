@@ -21,6 +21,7 @@ CREATE TABLE `link_holds` (
 );
 --> statement-breakpoint
 CREATE INDEX `link_holds_client` ON `link_holds` (`client_hash`);--> statement-breakpoint
+CREATE INDEX `link_holds_browser` ON `link_holds` (`browser_hash`);--> statement-breakpoint
 CREATE INDEX `link_holds_age` ON `link_holds` (`created_at`);--> statement-breakpoint
 CREATE TABLE `payment_links` (
 	`id` text PRIMARY KEY NOT NULL,
@@ -75,6 +76,7 @@ ALTER TABLE `api_keys` ADD `last_used_at` integer;--> statement-breakpoint
 ALTER TABLE `invoices` ADD `customer_name` text;--> statement-breakpoint
 ALTER TABLE `invoices` ADD `customer_address` text;--> statement-breakpoint
 ALTER TABLE `invoices` ADD `payment_link_id` text;--> statement-breakpoint
+ALTER TABLE `invoices` ADD `earnest` text;--> statement-breakpoint
 CREATE INDEX `invoices_link` ON `invoices` (`payment_link_id`,`status`) WHERE "invoices"."payment_link_id" is not null;--> statement-breakpoint
 CREATE INDEX `invoices_paid` ON `invoices` (`merchant_id`,`paid_at`) WHERE "invoices"."paid_at" is not null;--> statement-breakpoint
 ALTER TABLE `merchants` ADD `allowed_origins` text DEFAULT '[]' NOT NULL;--> statement-breakpoint

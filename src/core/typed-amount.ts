@@ -17,7 +17,9 @@ export function readTypedAmount(typed: string, currency: string): TypedAmount {
   if (mark) {
     const places = isCurrency(currency) ? currencyPlaces(currency) : GROUP_DIGITS
     if (places === 0) return { amount: text.replace(mark, '') }
-    return mark === '.' && places >= GROUP_DIGITS ? { amount: text } : { fault: 'ambiguous' }
+    // In an asset, `1.125` is a likely price, but `2.500` is more likely to mean thousands.
+    const isFraction = isCurrency(currency) ? places >= GROUP_DIGITS : !text.endsWith('0')
+    return mark === '.' && isFraction ? { amount: text } : { fault: 'ambiguous' }
   }
   const plain = /^(?<whole>\d*)(?:[.,](?<fraction>\d*))?$/
   const grouped =

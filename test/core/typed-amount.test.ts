@@ -28,6 +28,7 @@ test.each([
   ['1.000', 'EUR'],
   ['1,250', 'KWD'],
   ['1,125', 'ETH'],
+  ['2.500', 'USDC'],
 ])('%j in %s could be a thousand times more or less, and is refused', (typed, currency) => {
   expect(readTypedAmount(typed, currency)).toEqual({ fault: 'ambiguous' })
 })

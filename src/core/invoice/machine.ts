@@ -1,4 +1,5 @@
 import type { Machine } from '../machine.ts'
+import type { Ratio } from '../ratio.ts'
 
 export const INVOICE_STATUSES = [
   'created',
@@ -17,6 +18,7 @@ export type InvoiceEvent =
   | 'open'
   | 'expire'
   | 'cancel'
+  | 'lapse'
   | 'underpay'
   | 'cover'
   | 'confirm'
@@ -39,6 +41,7 @@ export const invoiceMachine: Machine<InvoiceStatus, InvoiceEvent, InvoiceFacts> 
       to: 'cancelled',
       by: ['merchant', 'admin'],
     },
+    { from: ['partial'], on: 'lapse', to: 'cancelled', by: ['system'] },
     { from: ['pending'], on: 'underpay', to: 'partial', by: ['system'] },
     { from: ['pending', 'partial'], on: 'cover', to: 'confirming', by: ['system'] },
     { from: ['confirming'], on: 'confirm', to: 'paid', by: ['system'] },
@@ -71,6 +74,17 @@ export const invoiceMachine: Machine<InvoiceStatus, InvoiceEvent, InvoiceFacts> 
 /** Nothing has been received, so the deadline applies. */
 export function canExpire(status: InvoiceStatus): boolean {
   return status === 'created' || status === 'pending'
+}
+
+/** A part payment lifts the deadline, unless it is below the invoice's `earnest`. */
+export function hasDeadline(
+  { status, earnest }: { status: InvoiceStatus; earnest: Ratio | null },
+  paid?: Ratio,
+): boolean {
+  return (
+    canExpire(status) ||
+    (status === 'partial' && earnest !== null && paid?.isBelow(earnest) === true)
+  )
 }
 
 export function wantsMoney(status: InvoiceStatus): boolean {

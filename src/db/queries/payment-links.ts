@@ -1,4 +1,4 @@
-import { and, asc, count, desc, eq, exists, gte, inArray, lt, notInArray } from 'drizzle-orm'
+import { and, count, desc, eq, exists, gte, inArray, lt, notInArray } from 'drizzle-orm'
 import type { Session, Transaction } from '../database.ts'
 import type { Row } from '../schema/tables.ts'
 import { equalIfGiven, type Page, type PageRequest, pageOf } from './paging.ts'
@@ -8,7 +8,9 @@ import { lockRow } from './rows.ts'
 export type Taken = { sold: number; held: number }
 
 /** One invoice that a client has made from a link with a stock. */
-export type Hold = { invoice: Row<'invoices'>; browserHash: string; hasTransfers: boolean }
+export type Hold = { invoice: Row<'invoices'>; hasTransfers: boolean }
+
+export type HoldKey = 'clientHash' | 'browserHash'
 
 /**
  * Whether one more invoice may be made from a link. It locks the link's row, so the answer holds
@@ -60,25 +62,11 @@ export function pageOfSales(
   ])
 }
 
-/** A link's partly paid invoices whose deadline was before a moment, oldest first. */
-export function overduePartials(
-  { sql, tables: { invoices } }: Session,
-  linkId: string,
-  { before, limit }: { before: number; limit: number },
-): Promise<Row<'invoices'>[]> {
-  const { id, paymentLinkId, status, expiresAt } = invoices
-  return sql
-    .select()
-    .from(invoices)
-    .where(and(eq(paymentLinkId, linkId), eq(status, 'partial'), lt(expiresAt, before)))
-    .orderBy(asc(id))
-    .limit(limit)
-}
-
-/** One client's holds on a link since a moment, newest first. */
+/** One client's or browser's holds on a link since a moment, newest first. */
 export async function holdsSince(
   { sql, tables: { linkHolds, invoices, transfers } }: Session,
-  clientHash: string,
+  by: HoldKey,
+  hash: string,
   since: number,
 ): Promise<Hold[]> {
   const received = sql
@@ -88,12 +76,11 @@ export async function holdsSince(
   return sql
     .select({
       invoice: invoices,
-      browserHash: linkHolds.browserHash,
       hasTransfers: exists(received).mapWith(Boolean),
     })
     .from(linkHolds)
     .innerJoin(invoices, eq(invoices.id, linkHolds.id))
-    .where(and(eq(linkHolds.clientHash, clientHash), gte(linkHolds.createdAt, since)))
+    .where(and(eq(linkHolds[by], hash), gte(linkHolds.createdAt, since)))
     .orderBy(desc(linkHolds.id))
 }
 

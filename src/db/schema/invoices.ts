@@ -61,6 +61,8 @@ export function invoiceTables(kit: Kit, { merchants }: AccountTables) {
 
       windowMs: integer().notNull(),
       expiresAt: integer().notNull(),
+      /** Set if it holds an item of a stock. A part payment below this does not lift the deadline. */
+      earnest: ratio(),
       /** Past its deadline, and waiting for this chain to be read that far. */
       waitingForChain: text(),
       /** The chains that have been read past the deadline, and hold nothing more than was recorded. */

@@ -37,10 +37,15 @@ export function paymentLinkTables(kit: Kit, { merchants }: AccountTables) {
       id: text().primaryKey(),
       /** Of the link's id and the client's address. */
       clientHash: text().notNull(),
+      /** Of the link's id and the browser's cookie. */
       browserHash: text().notNull(),
       createdAt: integer().notNull(),
     },
-    (t) => [index('link_holds_client').on(t.clientHash), index('link_holds_age').on(t.createdAt)],
+    (t) => [
+      index('link_holds_client').on(t.clientHash),
+      index('link_holds_browser').on(t.browserHash),
+      index('link_holds_age').on(t.createdAt),
+    ],
   )
 
   return { paymentLinks, linkHolds }

@@ -9,12 +9,7 @@ import {
 } from '../../checkout-ui/link/page.tsx'
 import { LastingRefusal, Refusal } from '../../core/errors.ts'
 import type { SharedStore } from '../../gateways/redis.ts'
-import {
-  buy,
-  isSamePurchase,
-  type Listing,
-  readListing,
-} from '../../services/payments/links/buy.ts'
+import { buy, type Listing, readListing } from '../../services/payments/links/buy.ts'
 import {
   type Purchase,
   readPurchase,
@@ -22,7 +17,7 @@ import {
   typedIn,
 } from '../../services/payments/links/form.ts'
 import { linkUrl } from '../../services/payments/links/links.ts'
-import type { Obstacle, Visitor } from '../../services/payments/links/stock.ts'
+import { findRepeat, type Obstacle, type Visitor } from '../../services/payments/links/stock.ts'
 import type { Dependencies } from '../http/auth.ts'
 import { readLimited } from '../http/body.ts'
 import { clientAddress } from '../http/client-address.ts'
@@ -59,8 +54,7 @@ export function linkRoutes(
     const takeBack = await limits.countInvoice(listing.link.id, visitor.address)
     let outcome: string | Obstacle | undefined
     try {
-      const buyer = { ...visitor, locale: requestI18n(c).locale }
-      outcome = await buy(context, listing.link, purchase, buyer)
+      outcome = await buy(context, listing.link, purchase, visitor)
       return outcome
     } finally {
       if (typeof outcome !== 'string') await takeBack()
@@ -71,10 +65,15 @@ export function linkRoutes(
     const { link, obstacle } = c.var.listing
     const reading = readPurchase(context, link, typed)
     if ('faults' in reading) return show(c, obstacle ? 409 : 422, { typed, ...reading })
-    const outcome = obstacle ?? (await tryToBuy(c, reading.purchase))
+    const repeat = await findRepeat(
+      context.db,
+      link,
+      c.var.visitor,
+      reading.purchase,
+      context.clock(),
+    )
+    const outcome = repeat ?? obstacle ?? (await tryToBuy(c, reading.purchase))
     if (typeof outcome === 'string') return toCheckout(c, outcome)
-    if (outcome.kind === 'yours' && isSamePurchase(outcome.invoice, reading.purchase))
-      return toCheckout(c, outcome.invoice.id)
     return show(c, outcome.kind === 'paused' ? 429 : 409, { obstacle: outcome })
   }
 

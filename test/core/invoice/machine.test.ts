@@ -8,7 +8,9 @@ const confirmed = { allReceivedIsConfirmed: true }
 
 test('the expectations cover every status and every event in the table', () => {
   expect(STATUSES).toEqual(INVOICE_STATUSES)
-  expect(new Set([...EVENTS, 'waive'])).toEqual(new Set(invoiceMachine.edges.map(({ on }) => on)))
+  expect(new Set([...EVENTS, 'waive', 'lapse'])).toEqual(
+    new Set(invoiceMachine.edges.map(({ on }) => on)),
+  )
 })
 
 describe.each(PAIRS)('$event on a $status invoice', ({ status, event, to }) => {
@@ -29,6 +31,12 @@ test('only the system waives an invoice, and only one that is new and free', () 
   expect(STATUSES.filter((from) => waive(from, 'system', true).to === 'paid')).toEqual(['created'])
   expect(waive('created', 'system', false).code).toBe('invalid_transition')
   expect(waive('created', 'admin', true).code).toBe('forbidden')
+})
+
+test('only the system lets an invoice lapse, and only one that is partly paid', () => {
+  const lapse = (from, by) => decide(invoiceMachine, { from, on: 'lapse', by, facts: {} })
+  expect(STATUSES.filter((from) => lapse(from, 'system').to === 'cancelled')).toEqual(['partial'])
+  expect(lapse('partial', 'admin').code).toBe('forbidden')
 })
 
 test('force-completion waits until what was received is confirmed', () => {

@@ -97,11 +97,15 @@ function PartPaymentButtons({ exception }: Props): JSX.Element {
 }
 
 function Accept({ exception }: Props): JSX.Element {
-  const { status, amount, currency } = exception.invoice
-  const payee =
-    status === 'expired' || status === 'cancelled'
-      ? `an invoice for ${grouped(amount)} ${currency} that replaces this one`
-      : 'the invoice'
+  const { status, amount, currency, paymentLinkId } = exception.invoice
+  const isReplaced = status === 'expired' || status === 'cancelled'
+  const stock =
+    isReplaced && paymentLinkId
+      ? " Check its payment link's stock first: this sells one more, even if none is left."
+      : ''
+  const payee = isReplaced
+    ? `an invoice for ${grouped(amount)} ${currency} that replaces this one`
+    : 'the invoice'
   return (
     <ActionDialog
       action="acceptMoney"
@@ -109,7 +113,7 @@ function Accept({ exception }: Props): JSX.Element {
       subject={exception.id}
       label="Accept"
       title="Accept as payment"
-      explanation={`The money counts towards ${payee}, at its worth on arrival. If that is enough, the shop is told that it is paid.`}
+      explanation={`The money counts towards ${payee}, at its worth on arrival. If that is enough, the shop is told that it is paid.${stock}`}
       reason
       confirm={`Accept ${sumOf(exception)}`}
       submit="Accept the payment"

@@ -16,6 +16,7 @@ export type InvoiceLine = Pick<
   | 'description'
   | 'customerEmail'
   | 'customerName'
+  | 'paymentLinkId'
   | 'createdAt'
 > & { amount: string }
 

@@ -14,6 +14,7 @@ import { readBranding } from '../../accounts/branding.ts'
 import { loadMerchant } from '../../accounts/merchants.ts'
 import type { Context } from '../../kernel/context.ts'
 import { findRecords, type InvoiceRecord, moneyOf } from '../../payments/records/invoice.ts'
+import { positionOf } from '../../payments/records/position.ts'
 import { layOut, QUIET } from './layout.tsx'
 
 const ENGLISH = localeOf('en')
@@ -94,7 +95,10 @@ async function orderSale({ db }: Context, id: string): Promise<Sale | undefined>
 function paymentsOf({ chains }: Context, record: InvoiceRecord): string[] {
   const { amountMinorUnits, forced } = record.invoice
   if (amountMinorUnits === 0n) return ['There was nothing to pay']
-  const counted = moneyOf(record).filter((t) => t.treatment === 'counted' && t.state !== 'reorged')
+  const { treatments } = positionOf(record)
+  const counted = moneyOf(record).filter(
+    (t) => treatments.get(t.id) === 'counted' && t.state !== 'reorged',
+  )
   const lines = [...groupBy(counted, assetOf).values()].map((transfers) => {
     const { chain, asset, decimals } = transfers[0]
     const [method, units] = [methodOf({ chain }), total(transfers)]

@@ -1,6 +1,6 @@
 import { isUnfinished, wasCharged } from '../../../core/card/machine.ts'
 import { formatMoney } from '../../../core/currencies.ts'
-import { canExpire } from '../../../core/invoice/machine.ts'
+import { hasDeadline } from '../../../core/invoice/machine.ts'
 import { canEnd } from '../../../core/invoice/quotes.ts'
 import type { Locale } from '../../../core/locale.ts'
 import { type Branding, readBranding } from '../../accounts/branding.ts'
@@ -49,16 +49,17 @@ export async function readCheckout(
     await markViewed(context, id, locale)
     record = await readRecord(context, id)
   }
-  const { status, merchantId, expiresAt, quotes, offers } = record.invoice
+  const { merchantId, expiresAt, quotes, offers } = record.invoice
   const { places, show } = scaleOf(record.invoice)
   const { paid, fromBalance } = positionOf(record)
   const branding = await readBranding(context, context.db, merchantId)
   const now = context.clock()
   const invoice = await withWaitingMoney(context, presentInvoice(context, record, now))
   const isWaiting = record.invoice.replaces !== null && invoice.exceptions.some(isOpenLatePayment)
-  const isAsking = isAskingForMoney(record.invoice, now)
+  const isAsking = isAskingForMoney(record.invoice, now, paid)
+  const isTimed = hasDeadline(record.invoice, paid)
   const ends = [
-    canExpire(status) ? expiresAt : undefined,
+    isTimed ? expiresAt : undefined,
     offers.length > 0 ? quotes.findLast(canEnd)?.endsAt : undefined,
   ].filter((end): end is number => end !== undefined && end >= now)
   return {
@@ -68,9 +69,9 @@ export async function readCheckout(
     now,
     cardScriptUrl: context.rails.cardScriptUrl,
     card: isWaiting ? undefined : await cardOffer(context, record, now),
-    deadline: isAsking && canExpire(status) ? expiresAt : undefined,
+    deadline: isAsking && isTimed ? expiresAt : undefined,
     amountPaid: show(paid.minus(fromBalance).floorUnits(places)),
-    isChecking: canExpire(status) && !isAsking,
+    isChecking: isTimed && !isAsking,
     validUntil: isAsking && ends.length > 0 ? Math.min(...ends) : undefined,
   }
 }

@@ -97,6 +97,7 @@ export async function draftAtPrice(
     treasury,
     offers,
     windowMs: (input.expiresInSeconds ?? DEFAULT_WINDOW_SECONDS) * 1000,
+    earnest: null,
     waitingForChain: null,
     clearedChains: [],
     paidAt: null,

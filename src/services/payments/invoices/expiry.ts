@@ -1,5 +1,6 @@
 import { SYSTEM } from '../../../core/actor.ts'
-import { canExpire } from '../../../core/invoice/machine.ts'
+import { hasDeadline } from '../../../core/invoice/machine.ts'
+import type { Step } from '../../../core/invoice/steps.ts'
 import type { Again, JobPayloads } from '../../../core/jobs.ts'
 import { isClosed } from '../../../db/queries/chains.ts'
 import { lockInvoices } from '../../../db/queries/invoices.ts'
@@ -8,6 +9,7 @@ import type { Row } from '../../../db/schema/tables.ts'
 import { type Context, inTransaction, type Work } from '../../kernel/context.ts'
 import { mayBeCharged, scheduleCardSync } from '../records/card-payment.ts'
 import { lockRecord } from '../records/invoice.ts'
+import { positionOf } from '../records/position.ts'
 import { scheduleTimeout, settle, transitionInvoice } from '../settlement/settle.ts'
 
 const RETRY_MS = 60_000
@@ -23,7 +25,7 @@ export function timeOutInvoice(
   return inTransaction(context, async (work) => {
     const record = await lockRecord(work.tx, payload.invoiceId)
     const { id, status, expiresAt } = record.invoice
-    if (!canExpire(status)) return undefined
+    if (!hasDeadline(record.invoice, positionOf(record).paid)) return undefined
     if (work.now <= expiresAt) return { runAt: expiresAt + 1, payload }
 
     if (mayBeCharged(record.cardPayment)) {
@@ -41,11 +43,16 @@ export function timeOutInvoice(
     )
     if (mayYetCount) return { runAt: work.now + RETRY_MS, payload }
 
-    const reason = status === 'created' ? 'Not viewed in time' : 'Not paid in time'
-    await transitionInvoice(work, record, { on: 'expire', actor: SYSTEM, reason })
+    await transitionInvoice(work, record, { ...endingOf(status), actor: SYSTEM })
     await settle(work, record)
     return undefined
   })
+}
+
+function endingOf(status: Row<'invoices'>['status']): Step {
+  if (status === 'partial')
+    return { on: 'lapse', reason: 'Too little was paid in time to keep the item' }
+  return { on: 'expire', reason: status === 'created' ? 'Not viewed in time' : 'Not paid in time' }
 }
 
 async function chainToWaitFor(

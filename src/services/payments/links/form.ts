@@ -14,6 +14,9 @@ const MAX_WHOLE_DIGITS = 15
 const EMAIL =
   /^[\w!#$%&'*+/=?^`{|}~-]+(\.[\w!#$%&'*+/=?^`{|}~-]+)*@([a-z\d]([a-z\d-]*[a-z\d])?\.)+[a-z\d][a-z\d-]*[a-z\d]$/i
 
+/** Marks that show as nothing, or turn the text around them back to front. */
+const INVISIBLE = /[\u200b\u2060\p{Bidi_Control}]/gu
+
 export type FieldName = 'amount' | 'email' | 'name' | keyof PostalAddress
 
 const FIELDS: Record<BuyerDetail, FieldName[]> = {
@@ -60,7 +63,13 @@ export function typedIn(link: Link, form: Pick<FormData, 'get'>): Typed {
   const typed: Typed = {}
   for (const name of fieldsOf(link)) {
     const value = form.get(name)
-    typed[name] = typeof value === 'string' ? value.replace(/\p{Cc}+/gu, ' ').trim() : ''
+    typed[name] =
+      typeof value === 'string'
+        ? value
+            .replace(INVISIBLE, '')
+            .replace(/\p{Cc}+/gu, ' ')
+            .trim()
+        : ''
   }
   return typed
 }

@@ -1,27 +1,27 @@
-import { hasEnded } from '../../../core/invoice/machine.ts'
+import { isDeepStrictEqual } from 'node:util'
+import { formatMoney } from '../../../core/currencies.ts'
+import { hasEnded, wantsMoney } from '../../../core/invoice/machine.ts'
 import { Ratio } from '../../../core/ratio.ts'
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../../core/time.ts'
 import type { Session } from '../../../db/database.ts'
 import {
   countTaken,
   type Hold,
+  type HoldKey,
   holdsSince,
-  overduePartials,
 } from '../../../db/queries/payment-links.ts'
 import { insertRow } from '../../../db/queries/rows.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import type { Work } from '../../kernel/context.ts'
 import { hashOf } from '../../kernel/tokens.ts'
-import { type InvoiceRecord, loadRecords } from '../records/invoice.ts'
-import { positionOf } from '../records/position.ts'
+import type { Purchase } from './form.ts'
 import type { Link } from './links.ts'
 
 /** The time to pay an invoice that holds one of a stock. */
 export const HOLD_MS = 15 * MINUTE_MS
 
-/** A part payment below this share of the price does not keep an item from other buyers. */
-const EARNEST_SHARE = Ratio.of(1n, 10n)
-const MAX_PARTIALS_CHECKED = 100
+/** A part payment below this share of the price does not keep an item past the deadline. */
+export const EARNEST_SHARE = Ratio.of(1n, 10n)
 
 const FORGIVEN_LAPSES = 2
 export const LAPSES_REMEMBERED_MS = DAY_MS
@@ -38,32 +38,47 @@ export type Obstacle =
   /** Their address has let too many holds lapse. */
   | { kind: 'paused'; waitMs: number }
 
-/** With `reclaimable`, the only item to be had is that invoice's, which must be cancelled first. */
-export type Stock = { obstacle?: Obstacle; reclaimable?: InvoiceRecord }
-
 /** The answer stays true only while the link's row is locked. */
-export async function checkStock(
+export async function findObstacle(
   session: Session,
   link: Link,
   visitor: Visitor,
   now: number,
-): Promise<Stock> {
-  if (!link.isActive) return { obstacle: { kind: 'off' } }
-  if (link.maxPayments === null) return {}
+): Promise<Obstacle | undefined> {
+  if (!link.isActive) return { kind: 'off' }
+  if (link.maxPayments === null) return undefined
   const { sold, held } = await countTaken(session, link.id)
   const unsold = link.maxPayments - sold
-  if (unsold <= 0) return { obstacle: { kind: 'soldOut' } }
-
-  const holds = await holdsSince(session, clientHashOf(link, visitor), now - LAPSES_REMEMBERED_MS)
-  let reclaimable: InvoiceRecord | undefined
+  if (unsold <= 0) return { kind: 'soldOut' }
   if (held >= unsold) {
-    const own = holds.find((hold) => isOpen(hold) && hold.browserHash === hashOf(visitor.browser))
-    if (own) return { obstacle: { kind: 'yours', invoice: own.invoice } }
-    if (held === unsold) reclaimable = await findReclaimable(session, link, now)
-    if (!reclaimable) return { obstacle: { kind: 'held' } }
+    const own = (await holdsOf(session, link, visitor, 'browserHash', now)).find(isOpen)
+    return own ? { kind: 'yours', invoice: own.invoice } : { kind: 'held' }
   }
+  const holds = await holdsOf(session, link, visitor, 'clientHash', now)
   const waitMs = pauseEnd(holds, unsold, now) - now
-  return waitMs > 0 ? { obstacle: { kind: 'paused', waitMs } } : { reclaimable }
+  return waitMs > 0 ? { kind: 'paused', waitMs } : undefined
+}
+
+/** The invoice that this browser already has for the very same form, as after Back or a double click. */
+export async function findRepeat(
+  session: Session,
+  link: Link,
+  visitor: Visitor,
+  purchase: Purchase,
+  now: number,
+): Promise<string | undefined> {
+  if (link.maxPayments === null) return undefined
+  const holds = await holdsOf(session, link, visitor, 'browserHash', now)
+  return holds.find(({ invoice }) => {
+    const { status, amountMinorUnits, currency, customerEmail, customerName, customerAddress } =
+      invoice
+    const isCurrent = now <= invoice.expiresAt && (amountMinorUnits === 0n || wantsMoney(status))
+    const amount = formatMoney(amountMinorUnits, currency)
+    return (
+      isCurrent &&
+      isDeepStrictEqual(purchase, { amount, customerEmail, customerName, customerAddress })
+    )
+  })?.invoice.id
 }
 
 export function rememberHold(
@@ -72,30 +87,17 @@ export function rememberHold(
   visitor: Visitor,
   invoiceId: string,
 ): Promise<void> {
-  const hashes = { clientHash: clientHashOf(link, visitor), browserHash: hashOf(visitor.browser) }
-  return insertRow(tx, 'linkHolds', { id: invoiceId, ...hashes, createdAt: now })
+  return insertRow(tx, 'linkHolds', { id: invoiceId, ...hashesOf(link, visitor), createdAt: now })
 }
 
-/**
- * A partly paid invoice never expires, so one cent could hold an item for ever. Such an invoice has
- * a second hold's time, and its chains must have been read past its deadline.
- */
-export function isReclaimable(record: InvoiceRecord, now: number): boolean {
-  const { status, expiresAt, offers } = record.invoice
-  if (status !== 'partial' || now <= expiresAt + HOLD_MS) return false
-  const isRead = offers.every(({ chain }) => (record.cursors.get(chain)?.timeMs ?? 0) > expiresAt)
-  const { paid, total } = positionOf(record)
-  return isRead && paid.isBelow(total.times(EARNEST_SHARE))
-}
-
-async function findReclaimable(
+function holdsOf(
   session: Session,
   link: Link,
+  visitor: Visitor,
+  by: HoldKey,
   now: number,
-): Promise<InvoiceRecord | undefined> {
-  const bounds = { before: now - HOLD_MS, limit: MAX_PARTIALS_CHECKED }
-  const records = await loadRecords(session, await overduePartials(session, link.id, bounds))
-  return records.find((record) => isReclaimable(record, now))
+): Promise<Hold[]> {
+  return holdsSince(session, by, hashesOf(link, visitor)[by], now - LAPSES_REMEMBERED_MS)
 }
 
 /**
@@ -118,6 +120,6 @@ function isOpen({ invoice: { status } }: Hold): boolean {
   return status !== 'paid' && !hasEnded(status)
 }
 
-function clientHashOf(link: Link, { address }: Visitor): string {
-  return hashOf(`${link.id} ${address}`)
+function hashesOf({ id }: Link, { address, browser }: Visitor): Record<HoldKey, string> {
+  return { clientHash: hashOf(`${id} ${address}`), browserHash: hashOf(`${id} ${browser}`) }
 }

@@ -1,6 +1,7 @@
 import { cardObstacle } from '../../../core/card/amounts.ts'
 import { type CardStatus, isUnfinished } from '../../../core/card/machine.ts'
 import { currencyPlaces, formatMoney } from '../../../core/currencies.ts'
+import { wantsMoney } from '../../../core/invoice/machine.ts'
 import { isoTime } from '../../../core/time.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import type { Work } from '../../kernel/context.ts'
@@ -43,12 +44,10 @@ export function presentCardPayment(payment: CardPayment): CardPaymentView {
 export function cardAmount(record: InvoiceRecord, now: number): bigint | string {
   const { acceptsCard, currency, status } = record.invoice
   if (!acceptsCard) return 'this invoice does not take cards'
-  if (!isAskingForMoney(record.invoice, now)) {
-    return status === 'created' || status === 'pending'
-      ? 'the time to pay is over'
-      : `the invoice is ${status}`
-  }
   const { total, paid } = positionOf(record)
+  if (!isAskingForMoney(record.invoice, now, paid)) {
+    return wantsMoney(status) ? 'the time to pay is over' : `the invoice is ${status}`
+  }
   const due = total.minus(paid).ceilUnits(currencyPlaces(currency))
   return cardObstacle(due, currency) ?? due
 }

@@ -1,7 +1,8 @@
 import type { Principal } from '../../../core/actor.ts'
 import { isFunding } from '../../../core/balance-transaction.ts'
 import { notFound } from '../../../core/errors.ts'
-import { canExpire, wantsMoney } from '../../../core/invoice/machine.ts'
+import { hasDeadline, wantsMoney } from '../../../core/invoice/machine.ts'
+import type { Ratio } from '../../../core/ratio.ts'
 import type { Session, Transaction } from '../../../db/database.ts'
 import { allCursors, type Cursors } from '../../../db/queries/chains.ts'
 import { outflowsOf } from '../../../db/queries/holdings.ts'
@@ -123,6 +124,6 @@ export function moneyOf({ invoice, inherited, transfers }: InvoiceRecord): Row<'
 }
 
 /** Past the deadline a payment would be late, even though the invoice has not expired yet. */
-export function isAskingForMoney({ status, expiresAt }: Row<'invoices'>, now: number): boolean {
-  return wantsMoney(status) && !(canExpire(status) && now > expiresAt)
+export function isAskingForMoney(invoice: Row<'invoices'>, now: number, paid?: Ratio): boolean {
+  return wantsMoney(invoice.status) && !(hasDeadline(invoice, paid) && now > invoice.expiresAt)
 }

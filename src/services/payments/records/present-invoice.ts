@@ -189,7 +189,7 @@ function presentOptions(
   money: Position,
   now: number,
 ): PaymentOptionView[] {
-  if (!isAskingForMoney(invoice, now)) return []
+  if (!isAskingForMoney(invoice, now, money.paid)) return []
   const due = money.total.minus(money.paid)
   return invoice.offers.flatMap((offer) => {
     const { chain, chainId, asset, tokenAddress: token, decimals } = offer

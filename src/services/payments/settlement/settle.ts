@@ -1,6 +1,7 @@
 import { SYSTEM } from '../../../core/actor.ts'
 import { hasGone } from '../../../core/invoice/cashflows.ts'
 import {
+  hasDeadline,
   type InvoiceEvent,
   type InvoiceFacts,
   invoiceMachine,
@@ -53,6 +54,10 @@ export async function settle(
     if (step.on === 'refund') money = await markRefunded(work, record)
     else money = await transitionInvoice(work, record, { actor: SYSTEM, ...step }, money)
   }
+  // A reorg can take a part payment below the earnest after the deadline's job has ended.
+  const { id, status, expiresAt } = record.invoice
+  if (status === 'partial' && changedIds.length > 0 && hasDeadline(record.invoice, money.paid))
+    await scheduleTimeout(work, id, expiresAt)
   await cancelUncovered(work, record)
   await syncTransactions(work, record)
   await syncTopUpHolds(work, record)
@@ -93,8 +98,8 @@ export async function transitionInvoice(
     async follow(invoice) {
       record.invoice = invoice
       if (on === 'reorg') await scheduleTimeout(work, invoice.id, invoice.expiresAt)
-      const { id: invoiceId, status: kind, customerEmail } = invoice
-      if (customerEmail && (kind === 'paid' || kind === 'expired'))
+      const { id: invoiceId, status: kind } = invoice
+      if ((kind === 'paid' || kind === 'expired') && mailsCustomer(invoice))
         await enqueueMail(work, { kind, invoiceId })
       if (kind === 'paid') await enqueueSaleMail(work, 'invoice', invoice)
       outdated.push(...(await resolveOutdated(work, record)))
@@ -104,6 +109,16 @@ export async function transitionInvoice(
   })
   await announceUpdated(work, record, outdated)
   return after
+}
+
+/** Anyone can type any address into a payment link, so only a payment earns it a mail. */
+function mailsCustomer({
+  customerEmail,
+  paymentLinkId,
+  status,
+  amountMinorUnits,
+}: Row<'invoices'>): boolean {
+  return customerEmail !== null && (!paymentLinkId || (status === 'paid' && amountMinorUnits > 0n))
 }
 
 /** Settles after a change to the transfers, which raises the version even if nothing else moves. */

@@ -5,6 +5,7 @@ import { usd, useChain } from '../../../support/chain.ts'
 import { startTillwatch } from '../../../support/server.ts'
 import { startSmtp } from '../../../support/smtp.ts'
 import { DATABASES } from '../../../support/storage.ts'
+import { startSelling, submit } from '../../payments/links/setup.ts'
 import { startOrders } from '../../rails/stripe/orders/setup.ts'
 import { rowsOf } from '../webhooks/setup.ts'
 
@@ -99,4 +100,23 @@ test('no mail is queued for a merchant who has not asked, or on a server that se
   await tw.restart({ smtp: undefined })
   await tw.merchant.createInvoice({ amount: '0' })
   expect(await rowsOf(tw, 'outbox')).toEqual([])
+})
+
+test('an address typed into a link is mailed only once it has paid, late or not, and the owner is told how', async () => {
+  const { mails, settings } = await startSmtp()
+  const { tw, createLink, pass } = await startSelling(chain, { smtp: settings })
+  const typed = { email: 'stranger@mail.example' }
+  await submit(await createLink({ amount: '0.00', collect: ['email'] }), typed)
+  const order = await submit(await createLink({ collect: ['email'] }), typed)
+  await pass(31)
+  const { status, depositAddress } = await tw.merchant.invoice(order)
+  expect([status, mails]).toEqual(['expired', []])
+
+  await tw.merchant.ok('PATCH', '/v1/merchant', { saleEmail, acceptLatePaymentsForSeconds: 3_600 })
+  await chain.pay(chain.usdc, depositAddress, usd(10))
+  await pass(15)
+  expect(mails.flatMap(({ recipients }) => recipients).sort()).toEqual([saleEmail, typed.email])
+  expect(mails.find(({ recipients }) => recipients.includes(saleEmail)).text).toContain(
+    'Paid with: 10 USDC on local',
+  )
 })

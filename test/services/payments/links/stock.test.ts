@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest'
+import { startWithStripe } from '../../../support/cards.ts'
 import { usd, useChain } from '../../../support/chain.ts'
 import { DATABASES } from '../../../support/storage.ts'
 import { countStatuses, from, startSelling, submit, view } from './setup.ts'
@@ -74,25 +75,91 @@ test('an address that keeps taking the stock and not paying has to leave it to o
 })
 
 test.each(DATABASES)(
-  'on %s, a token payment holds an item only until another buyer wants it, and is then refunded',
+  'on %s, a payment of under a tenth does not keep an item past the deadline, and is owed back',
   async (database) => {
     const s = await startSelling(chain, { database })
     const link = await s.createLink({ maxPayments: 2 })
     const [earnest, token] = [await submit(link), await submit(link)]
     await pay(s, earnest, 1)
-    await pay(s, token, 0.02)
-    await s.pass(29)
+    await pay(s, token, 0.99)
+    const { checkoutUrl: url } = await s.tw.merchant.invoice(token)
+    await s.pass(14)
     expect((await submit(link)).status).toBe(409)
+    expect((await view({ url })).html).toContain('Time left to pay')
 
     await s.pass(2)
-    expect((await view(link)).html).toContain('<form')
-    expect((await s.tw.merchant.invoice(token)).status).toBe('partial')
-    const answers = await Promise.all([submit(link), submit(link), submit(link)])
-    expect(countStatuses(answers)).toEqual({ 303: 1, 409: 2 })
     expect(await s.tw.merchant.invoice(token)).toMatchObject({
       status: 'cancelled',
-      refunds: [{ amountBaseUnits: '20000' }],
+      exceptions: expect.arrayContaining([
+        expect.objectContaining({ kind: 'refund_due', resolved: false }),
+      ]),
     })
-    expect((await s.tw.merchant.invoice(earnest)).status).toBe('partial')
+    expect((await s.tw.merchant.invoice(earnest)).paymentOptions).not.toEqual([])
+    expect(await s.read(link)).toMatchObject({ held: 1, left: 1 })
+  },
+)
+
+test('a buyer who pays the rest in time keeps the item, however late the chain is read', async () => {
+  const s = await startSelling(chain)
+  const link = await s.createLink({ maxPayments: 1 })
+  const order = await submit(link)
+  await pay(s, order, 0.5)
+  await chain.pay(chain.usdc, (await s.tw.merchant.invoice(order)).depositAddress, usd(9.5))
+  await s.tw.advance(3_600_000, chain)
+  await s.tw.work()
+  expect(await s.tw.merchant.invoice(order)).toMatchObject({
+    status: 'partial',
+    paymentOptions: [],
+  })
+  expect((await submit(link)).status).toBe(409)
+
+  await chain.mine(3)
+  await s.tw.sync()
+  expect(await s.read(link)).toMatchObject({ sold: 1, held: 0 })
+})
+
+test.each([
+  ['10.00', { held: 1 }],
+  ['0.00', { sold: 1 }],
+])(
+  'one browser that repeats a form for %s takes one item, from any address',
+  async (amount, taken) => {
+    const s = await startSelling(chain)
+    const link = await s.createLink({ amount, maxPayments: 5 })
+    const cookie = (await view(link)).headers.get('set-cookie').split(';')[0]
+    const answers = await Promise.all(
+      ['192.0.2.1', '192.0.2.1', '192.0.2.2'].map((address) =>
+        submit(link, {}, { ...from(address), cookie }),
+      ),
+    )
+    expect(new Set(answers.map(({ id }) => id)).size).toBe(1)
+    expect(await s.read(link)).toMatchObject({ ...taken, left: 4 })
+  },
+)
+
+test.each([
+  ['passes it just after the deadline keeps the item', true, 'paid', 'succeeded'],
+  ['never passes it is not charged', false, 'cancelled', 'canceled'],
+])(
+  'a buyer who is paying the rest by card, at 3-D Secure, and %s',
+  async (_, passes, status, card) => {
+    const { tw, account, settle, startCard } = await startWithStripe({ chains: [chain.config()] })
+    await tw.watch()
+    const terms = { description: 'Mug', currency: 'USD', amount: '100.00', maxPayments: 1 }
+    const order = await submit(await tw.merchant.ok('POST', '/v1/payment-links', terms))
+    await pay({ tw }, order, 5)
+    const intentId = await startCard(order)
+    account.pay(intentId, 'pm_card_threeDSecure2Required')
+    await settle()
+
+    await tw.advance(16 * 60_000, chain)
+    await chain.mine(4)
+    if (passes) account.authenticate(intentId)
+    await settle()
+    await tw.sync()
+    expect(await tw.merchant.invoice(order)).toMatchObject({
+      status,
+      cardPayment: { status: card },
+    })
   },
 )
