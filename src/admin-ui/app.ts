@@ -9,6 +9,7 @@ import { readSignIn, type SignIn } from '../services/accounts/sign-in.ts'
 import type { AppContext } from '../services/rails/all.ts'
 import { hrefUnder, type NavItem, type PageState } from './parts/page-context.ts'
 import { SECTIONS } from './screens/all.ts'
+import { accountScreen } from './screens/people/account.tsx'
 import { csrfTokenFor } from './shell/form.ts'
 import { renderFailure } from './shell/layout.tsx'
 import type { DashboardRequest } from './shell/request.ts'
@@ -52,7 +53,7 @@ export function dashboardRoutes(deps: Dependencies, store: SharedStore | undefin
       viewer: { name: signedIn.name, role: request.role, isAdmin },
       merchant,
       merchants: others?.data ?? [],
-      navigation: navigationFor(request.role, section),
+      navigation: navigationFor(request.role, screen === accountScreen ? undefined : section),
       csrfToken: csrfTokenFor(token),
     }
     return serve({ site, c, token, request, page }, screen)

@@ -206,9 +206,11 @@ test('a refusal shows its cause with what was typed, and a reason and a tick are
   expect((await admin.act(path, 'cancel')).text).toMatch(/Cannot cancel .* paid/)
 
   for (const action of ['cancel', 'forceComplete', 'refund']) {
-    expect((await admin.act(path, action, { reason: ' ' })).text).toContain('reason: ')
+    expect((await admin.act(path, action, { reason: ' ' })).text).toContain('The reason ')
     const unticked = { ...formIn(refused, 'refund'), _action: action, reason: 'Why' }
-    expect((await admin.post(path, unticked)).text).toContain('confirmation: must be ticked')
+    expect((await admin.post(path, unticked)).text).toContain(
+      'The confirmation box must be ticked.',
+    )
   }
   expect(await auditTrail(tw)).toEqual([])
 })

@@ -44,7 +44,7 @@ test('an admin force-completes an invoice, refunds it from a wallet, and sweeps'
   await follow(page, 'order-1')
   await expectHeading(page, '10.00 USD')
   await press(page, 'Accept as paid')
-  await confirm(page, 'Mark as paid', { reason: 'The exchange took a fee' })
+  await confirm(page, 'Accept as paid', { reason: 'The exchange took a fee' })
   await see(page, 'The invoice is paid.')
   expect(await world.seen()).toMatchObject({ status: 'paid', forced: true })
 

@@ -7,6 +7,7 @@ import { Figures, Panel } from '../parts/blocks.tsx'
 import { ChainName } from '../parts/chain.tsx'
 import { type Column, Table } from '../parts/table.tsx'
 import { grouped, IdLink, Money, Short, Time, words } from '../parts/values.tsx'
+import { nameOf } from './invoices/list.tsx'
 
 const METHODS: Record<StatementLine['method'], string> = {
   crypto: 'Crypto',
@@ -94,7 +95,11 @@ function SaleName({ id, reference, description }: StatementLine['sale']): JSX.El
   const list = { inv: 'invoices', ord: 'orders' }[id.slice(0, id.indexOf('_'))]
   return (
     <div class="name">
-      {list ? <IdLink to={`/${list}/${id}`} id={id} name={reference} /> : <Short value={id} />}
+      {list ? (
+        <IdLink to={`/${list}/${id}`} id={id} name={nameOf(reference)} />
+      ) : (
+        <Short value={id} />
+      )}
       {description && <small>{description}</small>}
     </div>
   )

@@ -7,6 +7,7 @@ import type { PageState } from '../parts/page-context.ts'
 import { requirePermission } from './access.ts'
 import { type Form, readForm } from './form.ts'
 import { merchantChooser, problemContent, renderPage } from './layout.tsx'
+import { sentenceOf } from './refusal.ts'
 import type { DashboardRequest } from './request.ts'
 import { permissionToSee, type Screen } from './screen.ts'
 import { HEADERS, type Site } from './site.ts'
@@ -82,11 +83,12 @@ async function act(state: RequestState, screen: Screen): Promise<Response> {
   }
 }
 
-function refusedForm(form: Form, { code, message, fields }: Refusal): PageState['refused'] {
+function refusedForm(form: Form, refusal: Refusal): PageState['refused'] {
+  const { code, fields } = refusal
   return {
     action: form.text('_action') ?? '',
     subject: form.text('subject'),
-    message: code === 'idempotency_key_reused' ? ALREADY_SENT : message,
+    message: code === 'idempotency_key_reused' ? ALREADY_SENT : sentenceOf(refusal),
     fields,
     typed: (name) => form.data.getAll(name).filter((value) => typeof value === 'string'),
   }

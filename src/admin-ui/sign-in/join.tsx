@@ -13,6 +13,7 @@ import {
 import { loadMerchant } from '../../services/accounts/merchants.ts'
 import { ROLES } from '../parts/roles.ts'
 import { type Form, readForm } from '../shell/form.ts'
+import { sentenceOf } from '../shell/refusal.ts'
 import { statusOf } from '../shell/serve.ts'
 import type { Site } from '../shell/site.ts'
 import { admit, EmailInput, Input, showDoor } from './door.tsx'
@@ -31,7 +32,7 @@ export function joinRoutes({ context, rateLimit }: Dependencies, site: Site): Ho
     return showDoor(site, c, {
       title: personId ? 'Choose a new password' : newcomer,
       status: refusal && statusOf(refusal),
-      problem: refusal?.message,
+      problem: refusal && sentenceOf(refusal),
       body: (csrf) => (
         <>
           <p class="muted">

@@ -1,4 +1,15 @@
-import { asc, type Column, eq, gte, lt, sql as raw, type SQL } from 'drizzle-orm'
+import {
+  and,
+  asc,
+  type Column,
+  eq,
+  gte,
+  inArray,
+  isNull,
+  lt,
+  sql as raw,
+  type SQL,
+} from 'drizzle-orm'
 import { firstIdAt } from '../../core/ids.ts'
 import { MINUTE_MS } from '../../core/time.ts'
 import type { Session } from '../database.ts'
@@ -92,3 +103,22 @@ const firstInvoiceFrom = prepared(({ sql, tables: { invoices } }, at: Slots<{ id
     .orderBy(asc(invoices.id))
     .limit(1),
 )
+
+/** The open exceptions which say that money of these invoices has been taken back. */
+export async function takingsBack(
+  { sql, tables: { exceptions } }: Session,
+  invoiceIds: string[],
+): Promise<Pick<Row<'exceptions'>, 'invoiceId' | 'kind'>[]> {
+  if (invoiceIds.length === 0) return []
+  const { invoiceId, kind, resolvedAt } = exceptions
+  return sql
+    .select({ invoiceId, kind })
+    .from(exceptions)
+    .where(
+      and(
+        inArray(invoiceId, invoiceIds),
+        inArray(kind, ['reorg_after_paid', 'dispute']),
+        isNull(resolvedAt),
+      ),
+    )
+}

@@ -1,34 +1,45 @@
 import { and, type Column, count, eq, gte, inArray, isNotNull, type SQL } from 'drizzle-orm'
 import type { Session } from '../database.ts'
+import type { Row } from '../schema/tables.ts'
 import { checked } from './dashboard-invoices.ts'
 import { equalIfGiven } from './paging.ts'
 
 /** So many sales at one price. Amounts are text in the database, which cannot add them up. */
 export type SalesAtPrice = { currency: string; amountMinorUnits: bigint; sales: number }
 
+type Period = { merchantId?: string; from: number }
+
 /** Names every merchant if need be, because the index of paid invoices starts with the merchant. */
 function isOwnedBy({ sql, tables: { merchants } }: Session, owner: Column, id?: string): SQL {
   return id ? eq(owner, id) : inArray(owner, sql.select({ id: merchants.id }).from(merchants))
 }
 
-/** Top-ups are left out. */
-export function invoicesPaidSince(
-  session: Session,
-  { merchantId, from }: { merchantId?: string; from: number },
-): Promise<SalesAtPrice[]> {
+/** Those that were paid in full, without top-ups. */
+export function invoicesPaidSince(session: Session, period: Period): Promise<SalesAtPrice[]> {
   const { invoices } = session.tables
   const { currency, amountMinorUnits } = invoices
   return session.sql
     .select({ currency, amountMinorUnits, sales: count() })
     .from(invoices)
-    .where(
-      and(
-        isOwnedBy(session, invoices.merchantId, merchantId),
-        gte(invoices.paidAt, from),
-        eq(invoices.purpose, 'sale'),
-      ),
-    )
+    .where(and(isSaleIn(session, period), eq(invoices.forced, false)))
     .groupBy(currency, amountMinorUnits)
+}
+
+export function invoicesForcedSince(session: Session, period: Period): Promise<Row<'invoices'>[]> {
+  const { invoices } = session.tables
+  return session.sql
+    .select()
+    .from(invoices)
+    .where(and(isSaleIn(session, period), eq(invoices.forced, true)))
+}
+
+function isSaleIn(session: Session, { merchantId, from }: Period): SQL | undefined {
+  const { invoices } = session.tables
+  return and(
+    isOwnedBy(session, invoices.merchantId, merchantId),
+    gte(invoices.paidAt, from),
+    eq(invoices.purpose, 'sale'),
+  )
 }
 
 /** No index has the time of a capture, so the search starts at the charge with the id `fromId`. */

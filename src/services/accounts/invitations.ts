@@ -52,7 +52,7 @@ export async function inviteBack(
   const { role, merchantId, email } = await lockPerson(work, personId)
   // One owner could otherwise act, and be audited, as another.
   if (invitedBy && role === 'owner') {
-    const advice = 'Run `tillwatch people recover` on the server.'
+    const advice = 'Run “tillwatch people recover” on the server.'
     throw new Refusal('forbidden', `An owner's account cannot be recovered from here. ${advice}`)
   }
   await deleteInvitationsOf(work.tx, { id: personId })

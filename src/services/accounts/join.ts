@@ -12,7 +12,8 @@ import { startSignIn } from './sign-in.ts'
 export type Invitation = Row<'invitations'>
 
 function spent(): Refusal {
-  const advice = 'Ask an owner for a new one, or run `tillwatch people invite` on the server.'
+  const advice =
+    'Ask an owner for a new one. On the server, “tillwatch people invite” makes a link for a new person, and “tillwatch people recover” one for a new password.'
   return new Refusal('not_found', `This link has been used, or has expired. ${advice}`)
 }
 

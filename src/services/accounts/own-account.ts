@@ -73,5 +73,5 @@ async function change(
     return true
   })
   // Thrown only now, so that the count of failures is kept.
-  if (!isDone) throw invalidField('password', 'is not your password')
+  if (!isDone) throw invalidField('password', 'is wrong')
 }

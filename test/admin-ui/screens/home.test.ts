@@ -32,7 +32,7 @@ describe.each(DATABASES)('on %s', (database) => {
     const other = await tw.addMerchant()
 
     const sales = '25.25 USD 2 sales 1,200.00 EUR 1 sale'
-    expect(await homeOf(tw)).toContain(`${sales} Since midnight, UTC time. Refunds are not taken`)
+    expect(await homeOf(tw)).toContain(`${sales} Since midnight, UTC time. Refunds and lost`)
     expect(await homeOf(tw, other)).toContain('No sales yet')
     await tw.advance(5 * HOUR_MS)
     expect(await homeOf(tw, tw.merchant)).toContain('No sales yet')

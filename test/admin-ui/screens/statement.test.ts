@@ -130,3 +130,23 @@ test("a subscription's payment is a sale by card, and its refund is taken off", 
     { unit: 'USD', method: 'card', count: 1, sales: '10.00', refunds: '2.50', net: '7.50' },
   ])
 })
+
+test('a sale that a reorg undoes keeps its line but is no longer shown as paid, and Home agrees with the statement', async () => {
+  const { tw, pay, csv } = await startTrading(chain, 'sqlite')
+  const short = await tw.merchant.createInvoice({ amount: '100.00' })
+  await pay(short, usd(40))
+  await tw.admin.ok('POST', `/v1/admin/invoices/${short.id}/force-complete`, { reason: 'Fine' })
+  const lost = await tw.merchant.createInvoice({ amount: '3.00' })
+  await pay(lost, usd(3))
+  const before = await csv('/statement?csv=lines')
+  await chain.reorgFrom((await tw.merchant.invoice(lost)).transfers[0].blockNumber)
+  await chain.mine(2)
+  await tw.sync()
+
+  expect(before.map(({ amount }) => amount)).toEqual(['40.00', '3.00'])
+  expect(await csv('/statement?csv=lines')).toEqual(before)
+  const { get } = await browseAs(tw, tw.merchant)
+  expect((await get('')).text).toContain('43.00 USD 2 sales')
+  for (const path of ['/invoices', `/invoices/${lost.id}`])
+    expect((await get(path)).text, path).toContain('3.00 USD Payment lost')
+})

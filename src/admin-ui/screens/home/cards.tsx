@@ -31,7 +31,8 @@ export function TodaysSales({ sales }: { sales: readonly DaysSales[] }): JSX.Ele
           </ul>
         )}
         <p class="muted">
-          Since midnight, {zone} time.{sales.length > 0 && ' Refunds are not taken off.'}
+          Since midnight, {zone} time.
+          {sales.length > 0 && ' Refunds and lost payments are not taken off.'}
         </p>
       </div>
     </Panel>

@@ -68,7 +68,7 @@ export function InvoiceButtons({ invoice, sources }: InvoiceDetail): JSX.Element
           explanation={`The missing ${grouped(invoice.amountDue)} ${currency} is waived, and the shop is told that the invoice is paid.`}
           reason
           confirm={`Accept ${received} as full payment`}
-          submit="Mark as paid"
+          submit="Accept as paid"
         />
       )}
       {isRefundable && (

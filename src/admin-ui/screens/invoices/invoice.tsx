@@ -5,6 +5,7 @@ import { readInvoiceDetail } from '../../../services/back-office/dashboard/timel
 import type { InvoiceView } from '../../../services/payments/records/present-invoice.ts'
 import { Callout, Columns, Figures, Panel } from '../../parts/blocks.tsx'
 import { KIND_LABELS, MEANINGS, toneOf } from '../../parts/exceptions.ts'
+import { InvoiceBadge } from '../../parts/invoice-badge.tsx'
 import { Timeline } from '../../parts/timeline.tsx'
 import { Badge, grouped, Money } from '../../parts/values.tsx'
 import type { Screen } from '../../shell/screen.ts'
@@ -19,11 +20,14 @@ export const invoiceScreen: Screen = {
   async show({ context, id, readAs }) {
     const story = await readInvoiceDetail(context, id, readAs)
     const { invoice, exceptions, unclaimed, timeline } = story
+    const takenBack = exceptions.find(
+      ({ kind }) => kind === 'reorg_after_paid' || kind === 'dispute',
+    )
     return {
       title: `${grouped(invoice.amount)} ${invoice.currency}`,
       badge: (
         <>
-          <Badge status={invoice.status} />
+          <InvoiceBadge status={invoice.status} takenBack={takenBack?.kind} />
           {invoice.forced && <Badge status="accepted_as_paid" />}
         </>
       ),

@@ -7,11 +7,13 @@ import {
   type InvoiceLine,
   listInvoiceLines,
 } from '../../../services/back-office/dashboard/invoices.ts'
+import { SALE_REFERENCE } from '../../../services/back-office/dashboard/point-of-sale.ts'
 import { Empty, Panel } from '../../parts/blocks.tsx'
 import { Field, Filters, Tabs } from '../../parts/fields.tsx'
+import { InvoiceBadge } from '../../parts/invoice-badge.tsx'
 import { Restricted } from '../../parts/restricted.tsx'
 import { type Column, type Paged, Table } from '../../parts/table.tsx'
-import { Badge, IdLink, Link, Money, Time, zoneName } from '../../parts/values.tsx'
+import { IdLink, Link, Money, Time, zoneName } from '../../parts/values.tsx'
 import type { Screen } from '../../shell/screen.ts'
 
 const COLUMNS: Column<InvoiceLine>[] = [
@@ -21,19 +23,25 @@ const COLUMNS: Column<InvoiceLine>[] = [
     kind: 'number',
     cell: (row) => <Money amount={row.amount} unit={row.currency} />,
   },
-  { label: 'Status', cell: ({ status }) => <Badge status={status} /> },
+  { label: 'Status', cell: (row) => <InvoiceBadge {...row} /> },
   { label: 'Customer', cell: (row) => row.customerEmail ?? row.customerName },
   { label: 'Created', cell: ({ createdAt }) => <Time at={createdAt} /> },
 ]
 
 export function InvoiceName({ invoice }: { invoice: InvoiceLine }): JSX.Element {
   const { id, reference, description } = invoice
+  const about = description ?? (nameOf(reference) ? null : reference)
   return (
     <div class="name">
-      <IdLink to={`/invoices/${id}`} id={id} name={reference} />
-      {description && <small>{description}</small>}
+      <IdLink to={`/invoices/${id}`} id={id} name={nameOf(reference)} />
+      {about && <small>{about}</small>}
     </div>
   )
+}
+
+/** Every sale at the counter has one reference, so its id tells it from the others. */
+export function nameOf(reference: string | null): string | null {
+  return reference === SALE_REFERENCE ? null : reference
 }
 
 export function InvoiceTable({ rows }: { rows: Paged<InvoiceLine> }): JSX.Element {

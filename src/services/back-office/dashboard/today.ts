@@ -3,8 +3,16 @@ import { groupBy } from '../../../core/group-by.ts'
 import { firstIdAt } from '../../../core/ids.ts'
 import { MINUTE_MS } from '../../../core/time.ts'
 import { dateIn, startOfDay } from '../../../core/time-zone.ts'
-import { invoicesPaidSince, ordersCapturedSince } from '../../../db/queries/home.ts'
+import type { Database } from '../../../db/database.ts'
+import {
+  invoicesForcedSince,
+  invoicesPaidSince,
+  ordersCapturedSince,
+  type SalesAtPrice,
+} from '../../../db/queries/home.ts'
 import type { Context } from '../../kernel/context.ts'
+import { loadRecords } from '../../payments/records/invoice.ts'
+import { saleLines } from '../exports/statement/invoice-lines.ts'
 
 export type DaysSales = { currency: string; count: number; amount: string }
 
@@ -23,6 +31,7 @@ export async function readTodaysSales(
   const fromId = firstIdAt('chg', Date.now() - (now - from) - MINUTE_MS)
   const prices = [
     ...(await invoicesPaidSince(db, { merchantId, from })),
+    ...(await acceptedForLess(db, { merchantId, from })),
     ...(await ordersCapturedSince(db, { merchantId, from, fromId })),
   ]
   return [...groupBy(prices, ({ currency }) => currency)]
@@ -32,4 +41,19 @@ export async function readTodaysSales(
       return { currency, count, amount: formatMoney(total, currency) }
     })
     .sort((a, b) => b.count - a.count || a.currency.localeCompare(b.currency))
+}
+
+/** An invoice that was accepted as paid counts what it received, as in the statement. */
+function acceptedForLess(
+  db: Database,
+  period: { merchantId?: string; from: number },
+): Promise<SalesAtPrice[]> {
+  return db.snapshot(async (session) => {
+    const records = await loadRecords(session, await invoicesForcedSince(session, period))
+    return records.map((record) => ({
+      currency: record.invoice.currency,
+      amountMinorUnits: saleLines(record).reduce((sum, line) => sum + line.amountMinorUnits, 0n),
+      sales: 1,
+    }))
+  })
 }

@@ -113,8 +113,9 @@ function arrivalsOf(
     const { id, state, lostAfterPaid, isAccepted, treatment } = payment
     const confirmedAt =
       transfers.get(id)?.firstConfirmedAt ?? (state === 'confirmed' ? paidAt : null)
+    // A payment that is lost loses its treatment too, but it did count.
     const isCounted =
-      (isAccepted || treatment === 'counted') && (state !== 'reorged' || lostAfterPaid)
+      lostAfterPaid || ((isAccepted || treatment === 'counted') && state !== 'reorged')
     if (confirmedAt === null || !isCounted) return []
     const accepting = record.exceptions.find(
       (e) => e.transferId === id && e.resolution === 'accepted',
