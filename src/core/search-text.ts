@@ -7,6 +7,8 @@ export type SearchText = {
   /** Whether it could shorten an id with this prefix, such as `inv`. */
   mayBeId(prefix: string): boolean
   mayBeHex: boolean
+  /** What it would be the two ends of. */
+  ends: Ends | undefined
 }
 
 type Ends = { head: string; tail: string }
@@ -21,6 +23,7 @@ export function readSearchText(typed: string): SearchText {
     mayBeId: (prefix) =>
       !!ends && ['', `${prefix}_`].includes(ends.head) && !/[ilou]/.test(ends.tail),
     mayBeHex: !!ends && /^(0x[\da-f]*)?$/.test(ends.head) && /^[\da-f]*$/.test(ends.tail),
+    ends,
   }
 }
 

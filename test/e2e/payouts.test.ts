@@ -8,7 +8,7 @@ import { addWallet } from '../support/wallet.ts'
 const chain = useChain()
 const openPage = useBrowser()
 
-test('on a phone, a wallet app makes a payout, and the page sees it arrive by itself', async () => {
+test('on a phone, a wallet app makes a payout, the page sees it arrive, and an older tab sends nothing', async () => {
   const { tw, toDepth } = await startRefunding(chain, { operatorKey: '' })
   const url = `${tw.url}/dashboard/funds/sweep?chain=local`
   const page = await openPage(url, { viewport: { width: 390, height: 800 } })
@@ -22,8 +22,15 @@ test('on a phone, a wallet app makes a payout, and the page sees it arrive by it
 
   await addWallet(page, chain)
   await app.waitFor({ state: 'hidden' })
+  const older = await page.context().newPage()
+  await older.goto(url)
+  const unused = await addWallet(older, chain)
   await page.getByRole('button', { name: 'Send with Test Wallet' }).click()
   await page.getByText('Your wallet app has sent the payout').waitFor()
+  await older.getByRole('button', { name: 'Send with Test Wallet' }).click()
+  await older.getByText('There is nothing to move').waitFor()
+  expect(unused.requests).toEqual([])
+  await older.close()
   await toDepth()
   await page.getByText('Arrived').waitFor()
   expect(await balanceOf(chain, chain.usdc, TREASURY)).toBe(usd(10))

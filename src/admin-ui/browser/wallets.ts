@@ -130,6 +130,28 @@ const SWEEP_FAILURES = {
   unknown: 'The network has not taken the transaction yet. Check the wallet, and reload the page.',
 }
 
+/** Asks the server for its plan as it is now, and shows that if some of this step has been done. */
+async function stopIfOutdated(
+  step: HTMLElement,
+  say: WalletUse['say'],
+): Promise<'again' | 'finished' | undefined> {
+  say('Checking that the money is still waiting.')
+  const here = new URL(location.href)
+  const answer = await fetch(here, { redirect: 'manual' }).catch(() => undefined)
+  const html = answer?.ok && (await answer.text().catch(() => undefined))
+  if (!html) {
+    say('The server could not check the payout, so the wallet was not asked. Reload the page.')
+    return 'again'
+  }
+  const tasksOf = ({ dataset }: HTMLElement): string[] => dataset.tasks?.split(' ') ?? []
+  const page = new DOMParser().parseFromString(html, 'text/html')
+  const left = new Set([...page.querySelectorAll<HTMLElement>('[data-tasks]')].flatMap(tasksOf))
+  if (tasksOf(step).every((task) => left.has(task))) return undefined
+  here.searchParams.set('changed', 'yes')
+  location.replace(here)
+  return 'finished'
+}
+
 /** A sweep that is sent twice only wastes gas, so nothing is kept across a reload. */
 export function offerWalletSweep(): void {
   const box = document.querySelector<HTMLElement>('[data-sweep]')
@@ -137,6 +159,8 @@ export function offerWalletSweep(): void {
   offerWallets(box, async ({ provider, chain, say }) => {
     const payouts = new URL(box.dataset.sweep ?? '', location.href)
     for (const item of box.querySelectorAll<HTMLElement>('li:has([data-mined][hidden])')) {
+      const stop = await stopIfOutdated(item, say)
+      if (stop) return stop
       const { to = '', data = '' } = item.dataset
       say('Confirm the transaction in your wallet.')
       const sent = await send(provider, chain, { to, data })

@@ -6,6 +6,7 @@ import { Callout } from './blocks.tsx'
 import { Checkbox, Field, FormContext } from './fields.tsx'
 import { type PageState, usePage } from './page-context.ts'
 import { Restricted } from './restricted.tsx'
+import { Prose } from './trouble.tsx'
 
 type FormProps = PropsWithChildren<{
   /** One of the page's actions. */
@@ -95,7 +96,13 @@ export function ActionDialog(props: DialogProps): JSX.Element {
       <dialog id={id} aria-label={title} {...(refused ? { open: true } : { popover: 'auto' })}>
         <h2>{title}</h2>
         {explanation && <p class="muted">{explanation}</p>}
-        {refused && <Callout tone="danger">{refused.message}</Callout>}
+        {refused && (
+          <Callout tone="danger">
+            <p>
+              <Prose text={refused.message} />
+            </p>
+          </Callout>
+        )}
         <ActionForm {...form} otherButton={close} />
       </dialog>
     </Restricted>

@@ -9,6 +9,7 @@ import { KIND_LABELS, MEANINGS, toneOf } from './exceptions.ts'
 import { Icon, type IconName } from './icon.tsx'
 import { usePage } from './page-context.ts'
 import { RefundBadge } from './refund-badge.tsx'
+import { Cause } from './trouble.tsx'
 import { Badge, grouped, Link, Short, Time, type Tone, zoneName } from './values.tsx'
 
 type Entry = { icon: IconName; tone?: Tone; title: Child; detail: Child }
@@ -73,7 +74,12 @@ function stepEntry(
         {subject} {badge}
       </>
     ),
-    detail: actor === 'system' ? reason : `${reason} · by ${adminName ?? `the ${actor}`}`,
+    detail:
+      actor === 'system' ? (
+        <Cause text={reason} />
+      ) : (
+        `${reason} · by ${adminName ?? `the ${actor}`}`
+      ),
   }
 }
 

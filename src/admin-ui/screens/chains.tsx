@@ -10,6 +10,7 @@ import { Callout, Details, Empty, Panel } from '../parts/blocks.tsx'
 import { Checkbox } from '../parts/fields.tsx'
 import { usePage } from '../parts/page-context.ts'
 import { type Column, type Paged, Table } from '../parts/table.tsx'
+import { Prose } from '../parts/trouble.tsx'
 import { Badge, grouped, IdLink, Time, type Tone } from '../parts/values.tsx'
 import { api } from '../shell/request.ts'
 import type { Screen } from '../shell/screen.ts'
@@ -116,7 +117,13 @@ function ChainPanel({ chain }: { chain: ChainView }): JSX.Element {
           The last reading failed at every RPC URL. No payment is seen until one answers.
         </Callout>
       )}
-      {status === 'stalled' && <Callout tone="danger">{adviceOnStall(chain.watched)}</Callout>}
+      {status === 'stalled' && (
+        <Callout tone="danger">
+          <p>
+            <Prose text={adviceOnStall(chain.watched)} />
+          </p>
+        </Callout>
+      )}
       {chain.rescans.map(({ lastError }) => (
         <Callout tone={lastError ? 'danger' : 'waiting'}>
           {lastError ? `A rescan is failing: ${lastError}` : 'A rescan is under way.'}

@@ -1,13 +1,18 @@
+import type { JSX } from 'hono/jsx/jsx-runtime'
+import type { RefundStatus } from '../../core/refund.ts'
 import { parse } from '../../server/run-route.ts'
 import { filledText } from '../../server/schemas/common.ts'
 import type { Hit, Place } from '../../services/back-office/dashboard/search/locate.ts'
+import { searchPayouts } from '../../services/back-office/dashboard/search/payouts.ts'
 import { MAX_ROWS } from '../../services/back-office/dashboard/search/scan.ts'
 import { search } from '../../services/back-office/dashboard/search/search.ts'
 import { Empty, Panel } from '../parts/blocks.tsx'
+import { RefundBadge } from '../parts/refund-badge.tsx'
 import { type Column, Table } from '../parts/table.tsx'
-import { Badge, grouped, IdLink, Money, Time, words } from '../parts/values.tsx'
+import { Badge, grouped, IdLink, Link, Money, Time, words } from '../parts/values.tsx'
 import { pageRequest } from '../shell/request.ts'
 import type { Screen } from '../shell/screen.ts'
+import { PayoutList } from './funds/recent.tsx'
 import { InvoiceTable } from './invoices/list.tsx'
 
 const PATHS: Record<Place, string> = {
@@ -48,20 +53,22 @@ const COLUMNS: Column<Result>[] = [
   },
   { label: 'Kind', cell: ({ place }) => words(place) },
   { label: 'Amount', kind: 'number', cell: ({ price }) => price && <Money {...price} /> },
-  {
-    label: 'Status',
-    // An order's status is a pair: its work, and its payment.
-    cell: ({ status }) =>
-      status && (
-        <span class="actions">
-          {status.split('/').map((part) => (
-            <Badge status={part} />
-          ))}
-        </span>
-      ),
-  },
+  { label: 'Status', cell: (hit) => <Status {...hit} /> },
   { label: 'Created', cell: ({ createdAt }) => createdAt && <Time at={createdAt} /> },
 ]
+
+function Status({ place, status }: Hit): JSX.Element | null {
+  if (!status) return null
+  if (place === 'refund') return <RefundBadge status={status as RefundStatus} />
+  // An order's status is a pair: its work, and its payment.
+  return (
+    <span class="actions">
+      {status.split('/').map((part) => (
+        <Badge status={part} />
+      ))}
+    </span>
+  )
+}
 
 export const searchScreen: Screen = {
   path: '/search',
@@ -71,6 +78,7 @@ export const searchScreen: Screen = {
     const page = pageRequest(request)
     const found = await search(context.db, text, { merchantId, ...page })
     const { invoices, mayHaveMore } = found
+    const payouts = query.cursor ? [] : await searchPayouts(context, text, merchantId)
     const resultOf = (hit: Hit): Result => ({
       ...hit,
       to: PATHS[hit.place].replace(':id', hit.id),
@@ -84,7 +92,7 @@ export const searchScreen: Screen = {
       ...others,
       ...invoices.data.map(({ id, merchantId }) => resultOf({ id, merchantId, place: 'invoice' })),
     ]
-    const isAll = !query.cursor && !invoices.nextCursor && !mayHaveMore
+    const isAll = !query.cursor && !invoices.nextCursor && !mayHaveMore && payouts.length === 0
     if (only && !second && isAll) return { redirect: only.to, query: only.query }
     const isCutShort = invoices.nextCursor !== null && invoices.data.length < page.limit
     return {
@@ -105,7 +113,12 @@ export const searchScreen: Screen = {
               <Table rows={others} columns={COLUMNS} merchantOf={(hit) => hit.merchantId ?? ''} />
             </Panel>
           )}
-          {!only && !invoices.nextCursor && (
+          {payouts.length > 0 && (
+            <Panel title="Payouts" actions={<Link to="/funds">All payouts</Link>}>
+              <PayoutList payouts={payouts} />
+            </Panel>
+          )}
+          {!only && !invoices.nextCursor && payouts.length === 0 && (
             <Panel>
               <Empty icon="search" title="Nothing matches">
                 Try a part of a description, a reference, a name or an e-mail address, or the last

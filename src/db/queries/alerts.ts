@@ -28,6 +28,11 @@ export const firingCounts = prepared(({ sql, tables: { alerts } }) =>
     .groupBy(alerts.kind),
 )
 
+/** The alerts whose condition has gone, and which clear unless it comes back soon. */
+export const calmAlerts = prepared(({ sql, tables: { alertCauses } }) =>
+  sql.select({ id: alertCauses.alertId }).from(alertCauses).where(isNotNull(alertCauses.calmSince)),
+)
+
 /** Gives the alert as changed, or nothing if it has cleared. */
 export async function updateFiringAlert(
   { sql, tables: { alerts } }: Transaction,

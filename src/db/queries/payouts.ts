@@ -1,4 +1,4 @@
-import { and, desc, eq, inArray, isNotNull, isNull, ne, or, type SQL } from 'drizzle-orm'
+import { and, desc, eq, inArray, isNotNull, isNull, like, ne, or, type SQL } from 'drizzle-orm'
 import type { Session } from '../database.ts'
 import type { Row } from '../schema/tables.ts'
 import { checked } from './dashboard-invoices.ts'
@@ -9,17 +9,19 @@ function isToTreasury({ tables: { outflows, invoices } }: Session): SQL | undefi
   return or(isNull(outflows.recipient), eq(outflows.recipient, invoices.treasury))
 }
 
-type Filter = {
+export type OutflowFilter = {
   merchantId?: string
   /** Only those that are still confirming, on these chains. */
   confirmingOn?: string[]
+  /** A pattern for SQL's `like`. */
+  hashLike?: string
   limit: number
 }
 
 /** What has gone from deposit addresses to their treasuries, newest first. */
 export async function newestSweptOutflows(
   session: Session,
-  { merchantId, confirmingOn, limit }: Filter,
+  { merchantId, confirmingOn, hashLike, limit }: OutflowFilter,
 ): Promise<Row<'outflows'>[]> {
   const { outflows, invoices } = session.tables
   const isWanted = confirmingOn
@@ -29,7 +31,14 @@ export async function newestSweptOutflows(
     .select({ outflow: outflows })
     .from(outflows)
     .innerJoin(invoices, eq(invoices.id, outflows.invoiceId))
-    .where(and(isWanted, isToTreasury(session), checked(invoices.merchantId, merchantId)))
+    .where(
+      and(
+        isWanted,
+        hashLike ? like(outflows.txHash, hashLike) : undefined,
+        isToTreasury(session),
+        checked(invoices.merchantId, merchantId),
+      ),
+    )
     .orderBy(desc(outflows.id))
     .limit(limit)
   return rows.map(({ outflow }) => outflow)

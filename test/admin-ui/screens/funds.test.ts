@@ -5,6 +5,7 @@ import { MINUTE_MS } from '../../../src/core/time.ts'
 import { CUSTOMER, startRefunding } from '../../services/payments/refunds/setup.ts'
 import { TREASURY, usd, useChain } from '../../support/chain.ts'
 import { balanceOf } from '../../support/contracts.ts'
+import { ANY, httpError, startRpcProxy } from '../../support/rpc-proxy.ts'
 import { DATABASES } from '../../support/storage.ts'
 import { joined, newVisitor, signedIn } from '../setup.ts'
 
@@ -44,10 +45,18 @@ describe.each(DATABASES)('on %s', (database) => {
     expect(await page()).not.toMatch(/has failed|Waiting on/)
     for (let round = 0; round < 3; round++) await toDepth()
     expect(await page()).toMatch(/Nothing is waiting.*10 USDC Arrived .* Transaction 0x/)
+    expect(await page()).toContain('10 USDC Failed')
     expect(await balanceOf(chain, chain.usdc, TREASURY)).toBe(usd(10))
     const { text } = await (await signedIn(tw, other)).get('/funds')
     expect(text).toContain('0.005 ETH Arrived')
     expect(text).not.toContain('USDC')
+
+    const [, hash, short] = /title="(0x\w{64})">(.*?)</.exec((await owner.get(path)).html)
+    for (const q of [hash, short]) {
+      const search = `/search?merchant=${tw.merchant.id}&q=${encodeURIComponent(q)}`
+      expect((await owner.get(search)).text).toContain('10 USDC Arrived')
+      expect((await (await signedIn(tw, other)).get(search)).text).not.toContain('USDC')
+    }
   })
 })
 
@@ -55,7 +64,10 @@ test('a payout that no worker takes up, or that waits for lower fees, says so', 
   const { tw, tick } = await startRefunding(chain, { operator: { txFeeCap: 0.00001 } })
   const owner = await signedIn(tw, tw.admin)
   await owner.act('/funds', 'sweep', { subject: 'local' })
+  const walletPage = async () => (await owner.get('/funds/sweep?chain=local')).text
+  expect(await walletPage()).toMatch(/has a payout on its way.*There is nothing to move/)
   await tw.advance(3 * MINUTE_MS)
+  expect(await walletPage()).toContain('Move 10 USDC')
   expect((await owner.get('')).text).toContain('is held up. No worker has sent it yet')
   await tick()
   expect((await owner.get('/funds')).text).toContain('is held up. It does not fit the fee cap')
@@ -68,7 +80,7 @@ test.each([
   'a refund in %s names what the operator wallet lacks, and that is enough',
   async (asset, ask) => {
     const world = await startWithEmptyOperator({ paid: 0 })
-    const { tw, owner, operator, invoice, receive, tick, toDepth, returned } = world
+    const { tw, owner, operator, invoice, receive, toDepth, returned } = world
     const token = asset === 'USDC' ? chain.usdc : null
     await receive(token, token ? usd(10) : parseEther('0.005'))
     const asked = { amount: '4,00', currency: 'USD', destination: CUSTOMER }
@@ -77,10 +89,14 @@ test.each([
     const page = async () => (await owner.get(path)).text
 
     const [, tokens, coin] = ask.exec(await page())
+    const refused = await owner.act(path, 'send')
+    expect(refused.status).toBe(409)
+    expect(refused.text).toMatch(
+      new RegExp(`Nothing was sent.*${coin} ETH on \\w+, at ${operator}`),
+    )
+    expect(await world.transactions()).toEqual([])
     if (tokens) await chain.pay(token, operator, usd(Number(tokens)))
     await chain.pay(null, operator, parseEther(coin))
-    await tick()
-    expect(await page()).not.toContain('First send')
     await owner.act(path, 'send')
     expect(await page()).toContain('is on its way to the customer')
     await toDepth()
@@ -89,6 +105,24 @@ test.each([
     expect(await returned(token)).toBe(token ? usd(4) : parseEther('0.002'))
   },
 )
+
+test("a network that is down is said to be, stops no refund, and a node's words come second", async () => {
+  const proxy = await startRpcProxy(chain)
+  const { owner, open, tick } = await startWithEmptyOperator({ on: { rpcUrls: [proxy.url] } })
+  const path = `/refunds/${(await open()).id}`
+  const outage = proxy.fault(ANY, httpError(401, 'down'))
+  expect((await owner.act('/funds', 'sweep', { subject: 'local' })).text).toMatch(
+    /The network cannot be reached, so nothing was moved.*Details: .*401/,
+  )
+  expect((await owner.get('/funds/sweep?chain=local')).text).toContain('cannot be reached')
+  expect((await owner.act(path, 'send')).status).toBe(303)
+
+  outage.end()
+  await tick()
+  expect((await owner.get(path)).text).toMatch(
+    /failed. The operator wallet had too little to pay it, so nothing was sent. Details: .*eth_est/,
+  )
+})
 
 test("a wallet app's link holds no secret, and leads through signing in to the same page", async () => {
   const { tw, open } = await startRefunding(chain, { operatorKey: '' })

@@ -1,8 +1,12 @@
 import { expect, test } from 'vitest'
 import { submit } from '../../services/payments/links/setup.ts'
 import { startWithStripe } from '../../support/cards.ts'
+import { useChain } from '../../support/chain.ts'
 import { browseAs } from '../../support/dashboard-forms.ts'
-import { joined } from '../setup.ts'
+import { startTillwatch } from '../../support/server.ts'
+import { joined, signedIn } from '../setup.ts'
+
+const chain = useChain()
 
 test('a merchant makes a link, shares it, sees its sale, restocks it and switches it off', async () => {
   const { tw } = await startWithStripe()
@@ -47,4 +51,14 @@ test('staff make and change links, and a read-only person is told who can', asyn
   expect((await reader.get(path)).text).toMatch(/Switched off.*Only an owner or staff can do this/)
   expect((await reader.act(path, 'switchOn')).status).toBe(403)
   expect((await reader.act('/links/new', 'createLink', fields)).status).toBe(403)
+})
+
+test('a link that buyers cannot pay says so, for as long as that lasts', async () => {
+  const tw = await startTillwatch({ chains: [chain.config()] })
+  const fields = { description: 'Mug', amount: '5', currency: 'CHF' }
+  const { id } = await tw.merchant.ok('POST', '/v1/payment-links', fields)
+  const page = async () => (await (await signedIn(tw, tw.merchant)).get(`/links/${id}`)).text
+  expect(await page()).toMatch(/Cannot be paid.*Buyers cannot pay.*no USD\/CHF rate/)
+  await tw.restart({ rates: { fixed: { 'CHF/USD': '1.2' } } })
+  expect(await page()).not.toMatch(/cannot/i)
 })

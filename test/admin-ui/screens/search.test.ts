@@ -25,7 +25,7 @@ describe.each(DATABASES)('on %s', (database) => {
     })
     await tw.merchant.createInvoice({ description: 'Tea 1000 axb' })
     const hash = await pay(invoice, usd(10))
-    const returned = await refund(invoice, { destination: BUYER })
+    const returned = await refund(invoice, { destination: BUYER, reason: 'Chipped' })
     const customer = await tw.merchant.ok('POST', '/v1/customers', { email: 'Member@club.example' })
     const [event] = await tw.merchant.events()
     const [own, stranger] = [
@@ -42,7 +42,7 @@ describe.each(DATABASES)('on %s', (database) => {
       ],
       [`/invoices/${bought.id}`]: ['BUYER@shop', 'KÄUFER'],
       [`/links/${link.id}`]: [link.id, `plink_…${link.id.slice(-6)}`],
-      [`/refunds/${returned.id}`]: [`ref_…${returned.id.slice(-6)}`, short(BUYER)],
+      [`/refunds/${returned.id}`]: [`ref_…${returned.id.slice(-6)}`, short(BUYER), 'chipped'],
       [`/customers/${customer.id}`]: ['member@'],
       [`/events/${event.id}`]: [`evt_…${event.id.slice(-6)}`],
     }

@@ -16,6 +16,7 @@ import { hurryWatcher } from '../../../services/rails/evm/hurry.ts'
 import type { OperatorTransactionView } from '../../../services/rails/evm/operator-queue.ts'
 import { Callout, Columns, Empty, Panel, ReloadOnChange } from '../../parts/blocks.tsx'
 import type { Paged } from '../../parts/table.tsx'
+import { ifNetworkIsDown } from '../../parts/trouble.tsx'
 import { Copyable, Link } from '../../parts/values.tsx'
 import { api } from '../../shell/request.ts'
 import type { Action, Screen } from '../../shell/screen.ts'
@@ -29,7 +30,10 @@ type Sweep = { transactionIds: string[]; unsigned: unknown[]; problems: string[]
 /** It asks for no confirmation: the money can go only to its owner, and the fee is beside the button. */
 const sweep: Action = async (request, form) => {
   const body = { chain: form.text('subject') }
-  const { transactionIds, unsigned, problems } = await api<Sweep>(request, 'createSweep', { body })
+  const { transactionIds, unsigned, problems } = await ifNetworkIsDown(
+    'nothing was moved',
+    api<Sweep>(request, 'createSweep', { body }),
+  )
   if (unsigned.length > 0)
     throw new Refusal('conflict', 'There is no operator wallet. Use a wallet app instead.')
   if (transactionIds.length === 0 && problems.length > 0)

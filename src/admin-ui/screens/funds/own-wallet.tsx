@@ -3,10 +3,11 @@ import {
   planWalletSweep,
   type WalletStep,
   type WalletSweep,
-} from '../../../services/back-office/dashboard/funds.ts'
+} from '../../../services/back-office/dashboard/wallet-sweep.ts'
 import { Callout, Details, Disclosure, Empty, Panel } from '../../parts/blocks.tsx'
 import { inWords } from '../../parts/operator-wallet.tsx'
 import { usePage } from '../../parts/page-context.ts'
+import { ifNetworkIsDown } from '../../parts/trouble.tsx'
 import { Badge, Copyable, Short } from '../../parts/values.tsx'
 import { WalletButtons } from '../../parts/wallets.tsx'
 import type { Screen } from '../../shell/screen.ts'
@@ -16,7 +17,10 @@ export const walletSweepScreen: Screen = {
   needs: 'admin',
   async show({ context, merchantId, query }) {
     if (!query.chain) return { redirect: '/funds' }
-    const sweep = await planWalletSweep(context, query.chain, merchantId)
+    const sweep = await ifNetworkIsDown(
+      'nothing can be moved now',
+      planWalletSweep(context, query.chain, merchantId),
+    )
     const { chain, transactions, problems } = sweep
     return {
       title: 'Move to your wallet',
@@ -24,6 +28,17 @@ export const walletSweepScreen: Screen = {
       back: { label: 'Payouts', to: '/funds' },
       body: (
         <div class="stack narrow">
+          {query.changed && (
+            <Callout tone="attention" role="status">
+              This payout has changed since you opened the page, most likely because it was made
+              elsewhere. Your wallet was not asked to repeat it. This is what is left.
+            </Callout>
+          )}
+          {sweep.isOperatorMoving && (
+            <Callout tone="waiting">
+              The operator wallet has a payout on its way. That money is left out here.
+            </Callout>
+          )}
           {problems.map((problem) => (
             <Callout tone="attention">{problem}.</Callout>
           ))}
@@ -49,7 +64,7 @@ function Steps({ chain, transactions }: WalletSweep): JSX.Element {
         <div class="stack" data-sweep={usePage().href('/funds', query)}>
           <ol class="calls">
             {transactions.map((step) => (
-              <li data-to={step.to} data-data={step.data}>
+              <li data-to={step.to} data-data={step.data} data-tasks={step.tasks.join(' ')}>
                 <strong>{titleOf(step, chain.name)}</strong>{' '}
                 <span data-mined hidden>
                   <Badge status="sent" tone="success" />

@@ -4,6 +4,7 @@ import { isUnfinished, type Payout } from '../../../services/back-office/dashboa
 import { Callout, Panel, ReloadOnChange } from '../../parts/blocks.tsx'
 import { ChainName, TxLink, useChainName } from '../../parts/chain.tsx'
 import { inWords } from '../../parts/operator-wallet.tsx'
+import { Cause } from '../../parts/trouble.tsx'
 import { Badge, Money, Time, type Tone } from '../../parts/values.tsx'
 
 const MAX_SUMS_NAMED = 3
@@ -19,27 +20,37 @@ export function RecentPayouts({ payouts }: { payouts: readonly Payout[] }): JSX.
   if (payouts.length === 0) return <Panel title="Recent payouts" hint="There has been none yet." />
   return (
     <Panel title="Recent payouts">
-      <ul class="payouts">
-        {payouts.map(({ sum, status, addresses, chain, at, txHash, reason }) => (
-          <li>
-            <p class="spread">
-              {sum ? <Money {...sum} /> : <strong>Payout</strong>}
-              <Badge status={status} tone={TONES[status]} />
-            </p>
-            <small>
-              From {addresses} {addresses === 1 ? 'invoice' : 'invoices'} on{' '}
-              <ChainName id={chain} /> · <Time at={at} />
-            </small>
-            {txHash && (
-              <small>
-                Transaction <TxLink chain={chain} hash={txHash} />
-              </small>
-            )}
-            {reason && <small>{reason}.</small>}
-          </li>
-        ))}
-      </ul>
+      <PayoutList payouts={payouts} />
     </Panel>
+  )
+}
+
+export function PayoutList({ payouts }: { payouts: readonly Payout[] }): JSX.Element {
+  return (
+    <ul class="payouts">
+      {payouts.map(({ sum, status, addresses, chain, at, txHash, reason }) => (
+        <li>
+          <p class="spread">
+            {sum ? <Money {...sum} /> : <strong>Payout</strong>}
+            <Badge status={status} tone={TONES[status]} />
+          </p>
+          <small>
+            From {addresses} {addresses === 1 ? 'invoice' : 'invoices'} on <ChainName id={chain} />{' '}
+            · <Time at={at} />
+          </small>
+          {txHash && (
+            <small>
+              Transaction <TxLink chain={chain} hash={txHash} />
+            </small>
+          )}
+          {reason && (
+            <small>
+              <Cause text={`${reason}.`} />
+            </small>
+          )}
+        </li>
+      ))}
+    </ul>
   )
 }
 
@@ -75,8 +86,11 @@ function News({ group }: { group: [Payout, ...Payout[]] }): JSX.Element {
       <strong>
         {payout} {status === 'failed' ? 'has failed' : 'is held up'}.
       </strong>
+      <div>
+        <Cause text={`${reason}.`} />
+      </div>
       <span>
-        {reason}. The money is safe
+        The money is safe
         {status === 'failed' ? ', and you can move it again.' : ', and Tillwatch keeps trying.'}
       </span>
     </Callout>

@@ -25,13 +25,13 @@ export const homeScreen: Screen = {
   async show(request) {
     const { context, merchantId, timeZone } = request
     const sales = await readTodaysSales(context, merchantId, timeZone)
-    const inbox = await readInbox(context, alertReader(request))
     const progress = await readSetUpProgress(context, merchantId)
     const unswept = await listUnswept(context, merchantId)
     const stranded = await listStranded(context, merchantId)
     const payouts = await listPayouts(context, unswept, { merchantId, withArrived: false })
     const withAllGas = progress !== undefined && !progress.hasPayout
     const networks = await priceUnswept(context, unswept, { merchantId, withAllGas })
+    const inbox = await readInbox(context, alertReader(request), networks)
 
     const steps = progress ? stepsOf(context, progress, networks) : []
     const setUp = steps.some(({ isDone }) => !isDone) && <SetUpList steps={steps} />

@@ -2,29 +2,44 @@ import type { JSX } from 'hono/jsx/jsx-runtime'
 import type { Principal } from '../../../core/actor.ts'
 import { isId } from '../../../core/ids.ts'
 import { ALERT_STATUSES } from '../../../core/monitoring/alerts.ts'
+import type { Page } from '../../../db/queries/paging.ts'
+import { bringUpToDate, type CurrentAlert } from '../../../services/back-office/dashboard/alerts.ts'
 import type { AlertView } from '../../../services/kernel/alerts.ts'
 import { ActionDialog } from '../../parts/action.tsx'
 import { Empty, Panel } from '../../parts/blocks.tsx'
 import { Tabs } from '../../parts/fields.tsx'
 import { type Column, type Paged, Table } from '../../parts/table.tsx'
+import { Cause, Prose } from '../../parts/trouble.tsx'
 import { Badge, Link, Time } from '../../parts/values.tsx'
 import { api, type DashboardRequest } from '../../shell/request.ts'
 import type { Action, Screen } from '../../shell/screen.ts'
 
-const COLUMNS: Column<AlertView>[] = [
+const COLUMNS: Column<CurrentAlert>[] = [
   {
     label: 'Alert',
-    cell: ({ title, message, dismissalReason }) => (
+    cell: ({ kind, title, message, isRecovering, dismissalReason }) => (
       <>
         <strong>{title}</strong>
-        <small>{message}</small>
+        {isRecovering && <small>Its cause has gone, and it will clear by itself. It said:</small>}
+        <small>
+          {kind === 'refund_failed' || kind === 'operator_held_up' ? (
+            <Cause text={message} />
+          ) : (
+            <Prose text={message} />
+          )}
+        </small>
         {dismissalReason && <small>Dismissed: {dismissalReason}</small>}
       </>
     ),
   },
   {
     label: 'Priority',
-    cell: ({ status, priority }) => <Badge status={status === 'firing' ? priority : status} />,
+    cell: ({ status, priority, isRecovering }) =>
+      isRecovering ? (
+        <Badge status="recovering" tone="success" />
+      ) : (
+        <Badge status={status === 'firing' ? priority : status} />
+      ),
   },
   { label: 'Since', cell: ({ firedAt }) => <Time at={firedAt} /> },
   { label: 'Actions', kind: 'actions', cell: (alert) => <AlertButtons alert={alert} /> },
@@ -55,7 +70,7 @@ function AlertButtons({ alert }: { alert: AlertView }): JSX.Element {
   )
 }
 
-export function AlertTable({ rows }: { rows: AlertView[] | Paged<AlertView> }): JSX.Element {
+export function AlertTable({ rows }: { rows: CurrentAlert[] | Paged<CurrentAlert> }): JSX.Element {
   return (
     <Table
       rows={rows}
@@ -81,7 +96,8 @@ export const alertListScreen: Screen = {
   async show(request) {
     const { status, cursor } = request.query
     const route = alertReader(request).role === 'merchant' ? 'listOwnAlerts' : 'listAlerts'
-    const alerts = await api<Paged<AlertView>>(request, route, { query: { status, cursor } })
+    const listed = await api<Page<AlertView>>(request, route, { query: { status, cursor } })
+    const alerts = await bringUpToDate(request.context, listed)
     return {
       title: 'Alerts',
       back: { label: 'Home', to: '/' },

@@ -7,6 +7,7 @@ import {
 import { Empty, Panel } from '../../parts/blocks.tsx'
 import { KIND_LABELS, toneOf } from '../../parts/exceptions.ts'
 import { Tabs } from '../../parts/fields.tsx'
+import { inWords } from '../../parts/operator-wallet.tsx'
 import { type Column, type Paged, Table } from '../../parts/table.tsx'
 import { Badge, grouped, Money, Time } from '../../parts/values.tsx'
 import { pageRequest } from '../../shell/request.ts'
@@ -19,10 +20,11 @@ const COLUMNS: Column<OpenException>[] = [
   {
     label: 'Amount',
     kind: 'number',
-    cell: ({ kind, money, invoice }) => (
+    cell: ({ kind, money, invoice, refunds }) => (
       <>
         <Money {...money} />
         {kind === 'underpaid' && <small>of {grouped(invoice.amount)}</small>}
+        {refunds.length > 0 && <small>{inWords(refunds)} being refunded</small>}
       </>
     ),
   },

@@ -1,10 +1,12 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import { hasMoneyToReturn } from '../../../core/invoice/exceptions.ts'
+import { type ExceptionKind, hasMoneyToReturn } from '../../../core/invoice/exceptions.ts'
 import type { Permission } from '../../../core/permissions.ts'
 import type { OpenException } from '../../../services/back-office/dashboard/inbox.ts'
 import type { QueueEntry } from '../../../services/payments/exceptions/queue.ts'
 import { ActionDialog } from '../../parts/action.tsx'
 import { Field } from '../../parts/fields.tsx'
+import { inWords } from '../../parts/operator-wallet.tsx'
+import { ifNetworkIsDown } from '../../parts/trouble.tsx'
 import { grouped, Link } from '../../parts/values.tsx'
 import { api } from '../../shell/request.ts'
 import type { Action } from '../../shell/screen.ts'
@@ -17,13 +19,23 @@ const RESOLVED = {
   accept: 'The payment is accepted.',
 }
 
+/** The invoice's page has a Refund button too, which is for the sale itself. */
+const REFUND_BUTTONS: Partial<Record<ExceptionKind, string>> = {
+  overpaid: 'Refund the excess',
+  refund_due: 'Refund what is due',
+}
+
 function resolveBy(action: keyof typeof RESOLVED): Action {
   return async (request, form) => {
     form.requireConfirmation()
-    const { refunds, invoiceId, replacedBy } = await api<QueueEntry>(request, 'resolveException', {
+    const resolution = api<QueueEntry>(request, 'resolveException', {
       id: form.text('subject'),
       body: { action, ...refundRequest(form) },
     })
+    const { refunds, invoiceId, replacedBy } = await ifNetworkIsDown(
+      'nothing was changed',
+      resolution,
+    )
     if (action === 'accept')
       return { notice: RESOLVED.accept, to: `/invoices/${replacedBy ?? invoiceId}` }
     const opened = action === 'refund' ? refunds.at(-1) : undefined
@@ -48,14 +60,14 @@ const sumOf = ({ money }: OpenException): string => `${grouped(money.amount)} ${
 
 /** What can be done about an exception, as it stands. */
 export function Resolutions({ exception }: Props): JSX.Element {
-  const { refundId, kind } = exception
+  const { refunds, kind } = exception
   return (
     <>
-      {refundId && (
-        <Link class="button" to={`/refunds/${refundId}`}>
-          View refund
+      {refunds.map((refund) => (
+        <Link class="button" to={`/refunds/${refund.id}`}>
+          View refund of {inWords([refund])}
         </Link>
-      )}
+      ))}
       {kind === 'underpaid' && <PartPaymentButtons exception={exception} />}
       {exception.isAcceptable && <Accept exception={exception} />}
       {hasMoneyToReturn(kind) && <RefundOrCredit exception={exception} />}
@@ -76,7 +88,7 @@ function PartPaymentButtons({ exception }: Props): JSX.Element {
         explanation={`The invoice for ${grouped(invoice.amount)} ${invoice.currency} becomes paid, and the shop is told so.`}
         reason
         confirm={`Accept ${sumOf(exception)} as full payment`}
-        submit="Mark as paid"
+        submit="Accept as paid"
       />
       <ActionDialog
         action="refundMoney"
@@ -122,7 +134,7 @@ function Accept({ exception }: Props): JSX.Element {
 }
 
 function RefundOrCredit({ exception }: Props): JSX.Element {
-  const { id, sources, invoice, customerId, refundId } = exception
+  const { id, kind, sources, invoice, customerId, refunds, isCreditable } = exception
   return (
     <>
       {sources.length > 0 && (
@@ -130,7 +142,7 @@ function RefundOrCredit({ exception }: Props): JSX.Element {
           action="refundMoney"
           needs="admin"
           subject={id}
-          label="Refund"
+          label={REFUND_BUTTONS[kind] ?? 'Refund this payment'}
           reason
           confirm="Return this money to the customer"
           submit="Open refund"
@@ -138,7 +150,7 @@ function RefundOrCredit({ exception }: Props): JSX.Element {
           <RefundFields sources={sources} currency={invoice.currency} />
         </ActionDialog>
       )}
-      {(sources.length > 0 || refundId) && (
+      {isCreditable && (sources.length > 0 || refunds.some(({ isOwn }) => isOwn)) && (
         <ActionDialog
           action="creditMoney"
           needs="admin"
@@ -151,7 +163,13 @@ function RefundOrCredit({ exception }: Props): JSX.Element {
           submit="Credit balance"
         >
           {sources.length > 1 && <SourceField sources={sources} />}
-          <Field name="customerId" label="Customer id" value={customerId ?? undefined} required />
+          <Field
+            name="customerId"
+            label="Customer id"
+            hint="It is on the customer's page, under Customers."
+            value={customerId ?? undefined}
+            required
+          />
         </ActionDialog>
       )}
     </>

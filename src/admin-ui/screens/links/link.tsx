@@ -3,12 +3,13 @@ import { formatMoney } from '../../../core/currencies.ts'
 import { pageOfSales } from '../../../db/queries/payment-links.ts'
 import type { Row } from '../../../db/schema/tables.ts'
 import { loadMerchant } from '../../../services/accounts/merchants.ts'
+import { whyUnpayable } from '../../../services/back-office/dashboard/selling.ts'
 import type { LinkView } from '../../../services/payments/links/links.ts'
 import { ActionDialog, ActionForm } from '../../parts/action.tsx'
-import { Columns, Details, Empty, Figures, Panel } from '../../parts/blocks.tsx'
+import { Callout, Columns, Details, Empty, Figures, Panel } from '../../parts/blocks.tsx'
 import { LocalLinkWarning } from '../../parts/share.tsx'
 import { type Column, Table } from '../../parts/table.tsx'
-import { Badge, Copyable, IdLink, Money, Time } from '../../parts/values.tsx'
+import { Badge, Copyable, IdLink, Link, Money, Time } from '../../parts/values.tsx'
 import { api, pageRequest } from '../../shell/request.ts'
 import type { Action, Screen } from '../../shell/screen.ts'
 import { DETAIL_LABELS, DescriptionField, LinkBadge, Price, StockField, stockIn } from './parts.tsx'
@@ -58,15 +59,17 @@ export const linkScreen: Screen = {
     if (query.download === 'qr') return qrDownload(link)
     const sales = await pageOfSales(context.db, id, pageRequest(request))
     const { allowedOrigins } = await loadMerchant(context.db, link.merchantId)
+    const obstacle = await whyUnpayable(context, id)
     const empty = <Empty icon="invoice" title="No sales yet" />
     return {
       title: link.description.replace(LONG_TITLE, '$1…'),
-      badge: <LinkBadge link={link} />,
+      badge: obstacle ? <Badge status="cannot_be_paid" tone="danger" /> : <LinkBadge link={link} />,
       subtitle: <Price link={link} />,
       back: { label: 'Payment links', to: '/links' },
       actions: <Buttons link={link} />,
       body: (
         <>
+          {obstacle && <Unpayable link={link} obstacle={obstacle} />}
           <LocalLinkWarning />
           <div class="link-stock">
             <Figures
@@ -94,6 +97,19 @@ export const linkScreen: Screen = {
     switchOn: switchLink(true, 'The link is on again.'),
   },
   permissions: { changeLink: 'sell', switchOff: 'sell', switchOn: 'sell' },
+}
+
+function Unpayable({ link, obstacle }: { link: LinkView; obstacle: string }): JSX.Element {
+  return (
+    <Callout tone="danger">
+      <strong>Buyers cannot pay through this link right now.</strong>
+      <p>
+        There is no way to take this price in {link.currency}. If that lasts,{' '}
+        <Link to="/links/new">make a new link</Link> in another currency.
+      </p>
+      <small>Details: {obstacle}.</small>
+    </Callout>
+  )
 }
 
 function Buttons({ link }: { link: LinkView }): JSX.Element {

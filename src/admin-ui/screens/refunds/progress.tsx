@@ -3,6 +3,7 @@ import type { RefundStatus } from '../../../core/refund.ts'
 import type { RefundView } from '../../../services/payments/records/refund.ts'
 import { Callout, ReloadOnChange } from '../../parts/blocks.tsx'
 import { TxLink } from '../../parts/chain.tsx'
+import { Cause } from '../../parts/trouble.tsx'
 import { grouped } from '../../parts/values.tsx'
 
 const STAGES = ['Get the address', 'Send the money', 'Confirmation']
@@ -70,7 +71,11 @@ function Outcome({ refund, obstacle }: Props): JSX.Element | null {
         <strong>
           {sum} is {trouble ? 'held up on' : 'on'} its way to {payee}.
         </strong>
-        {trouble && <span>{trouble}</span>}
+        {trouble && (
+          <div>
+            <Cause text={trouble} />
+          </div>
+        )}
         <span>Do not send it again. You can leave this page.</span>
         {transaction}
       </Callout>
@@ -80,7 +85,9 @@ function Outcome({ refund, obstacle }: Props): JSX.Element | null {
   return (
     <Callout tone="danger">
       {status === 'failed' && <strong>The last attempt failed.</strong>}
-      <span>{error}</span>
+      <div>
+        <Cause text={error} />
+      </div>
     </Callout>
   )
 }

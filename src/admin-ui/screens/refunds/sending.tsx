@@ -117,7 +117,7 @@ function FromOperator({ refund, operator, chain }: SendingProps & { chain: Chain
           isProminent={!isShort}
           explanation={
             isShort
-              ? `This will fail unless it has been sent ${inWords(funds.lacks)}.`
+              ? `It can pay only once it has been sent ${inWords(funds.lacks)}.`
               : 'The payment cannot be called back.'
           }
           confirm={`Send ${sumOf(refund)} to ${refund.destination}`}

@@ -4,12 +4,9 @@ import type { Session } from '../../../db/database.ts'
 import { allCursors } from '../../../db/queries/chains.ts'
 import { unsweptInvoiceIds } from '../../../db/queries/dashboard.ts'
 import { openOperatorTransactions } from '../../../db/queries/money-out.ts'
-import { inTransaction } from '../../kernel/context.ts'
 import { findRecords } from '../../payments/records/invoice.ts'
 import type { AppContext } from '../../rails/all.ts'
-import { usingChain } from '../../rails/evm/context.ts'
 import { type Holding, holdingsOf } from '../../rails/evm/sweeps/holdings.ts'
-import { handOverPlan, planSweep, type UnsignedView } from '../../rails/evm/sweeps/plan.ts'
 import { type Sum, sumOf } from './evm/operator-funds.ts'
 
 export const MAX_ADDRESSES = 500
@@ -83,30 +80,4 @@ export function sumsOf(chain: Chain, holdings: readonly Holding[]): Sum[] {
     const own = holdings.filter((holding) => holding.asset === asset)
     return own.length > 0 ? sumOf(total(own), asset) : []
   })
-}
-
-/** `moves` is unset for the deployment of the factory. */
-export type WalletStep = UnsignedView & { moves?: { sums: Sum[]; treasury: string } }
-
-export type WalletSweep = { chain: Chain; transactions: WalletStep[]; problems: string[] }
-
-/** It books nothing: the watcher records the sweep, whoever sends it. */
-export async function planWalletSweep(
-  context: AppContext,
-  chainId: string,
-  merchantId?: string,
-): Promise<WalletSweep> {
-  const plan = await usingChain(context, chainId, (client) =>
-    planSweep(context, client, ({ invoice }) => !merchantId || invoice.merchantId === merchantId),
-  )
-  const { chain, batches, problems } = plan
-  const unsigned = await inTransaction(context, (work) => handOverPlan(work, plan))
-  // One for each batch, after the deployment if there is one.
-  const transactions = unsigned.map((transaction, index) => {
-    const batch = batches[index - (unsigned.length - batches.length)]
-    if (!batch) return transaction
-    const treasury = context.rails.on(chain.id).displayAddress(batch[0].invoice.treasury)
-    return { ...transaction, moves: { sums: sumsOf(chain, batch), treasury } }
-  })
-  return { chain, transactions, problems }
 }

@@ -11,20 +11,22 @@ import { promisedPayouts } from '../../../core/invoice/refund-cover.ts'
 import { methodOf } from '../../../core/method.ts'
 import { formatTrimmed } from '../../../core/money.ts'
 import { isUnsent, REFUND_STATUSES } from '../../../core/refund.ts'
-import type { Database } from '../../../db/database.ts'
+import type { Database, Session } from '../../../db/database.ts'
 import { type OpenExceptionFilter, pageOfOpenExceptions } from '../../../db/queries/dashboard.ts'
 import { mergePages } from '../../../db/queries/dashboard-invoices.ts'
 import type { Page, PageRequest } from '../../../db/queries/paging.ts'
+import { newestColumns } from '../../../db/queries/search.ts'
 import type { Row } from '../../../db/schema/tables.ts'
-import { type AlertView, listAlerts } from '../../kernel/alerts.ts'
-import type { Context } from '../../kernel/context.ts'
 import { canAccept } from '../../payments/exceptions/accept.ts'
 import { findRecords, type InvoiceRecord, moneyOf } from '../../payments/records/invoice.ts'
 import { cashflowsOf } from '../../payments/records/position.ts'
 import type { RefundView } from '../../payments/records/refund.ts'
 import { listRefunds } from '../../payments/refunds/read.ts'
 import { nameAmong, poolsIn, type Refundable } from '../../payments/refunds/refundable.ts'
+import type { AppContext } from '../../rails/all.ts'
+import { type CurrentAlert, listPressingAlerts } from './alerts.ts'
 import { type InvoiceLine, lineOf } from './invoices.ts'
+import type { PricedUnswept } from './payout-costs.ts'
 
 const FIRST_FEW = { limit: 10 }
 const OTHER_KINDS = EXCEPTION_KINDS.filter((kind) => kind !== 'underpaid' && kind !== 'refund_due')
@@ -48,8 +50,10 @@ export type OpenException = {
   sources: RefundSource[]
   /** Its money could pay the invoice, or one that replaces it. */
   isAcceptable: boolean
-  /** A refund of its money that is not finished. */
-  refundId: string | undefined
+  /** There is a customer, to whose balance its money could go. */
+  isCreditable: boolean
+  /** The unfinished refunds of its money, which `money` still includes. */
+  refunds: { id: string; amount: string; unit: string; isOwn: boolean }[]
 }
 
 export function listOpenExceptions(
@@ -60,30 +64,55 @@ export function listOpenExceptions(
   return db.snapshot(async (session) => {
     const { data, nextCursor } = await pageOfOpenExceptions(session, filter, page)
     const invoiceIds = data.map(({ invoiceId }) => invoiceId)
-    const open = (await findRecords(session, invoiceIds)).flatMap(openExceptionsOf)
+    const open: OpenException[] = []
+    for (const record of await findRecords(session, invoiceIds))
+      open.push(...(await openExceptionsOf(session, record)))
     return { data: data.flatMap(({ id }) => open.filter((entry) => entry.id === id)), nextCursor }
   })
 }
 
-export function openExceptionsOf(record: InvoiceRecord): OpenException[] {
+export async function openExceptionsOf(
+  session: Session,
+  record: InvoiceRecord,
+): Promise<OpenException[]> {
+  const open = record.exceptions.filter(({ resolvedAt }) => resolvedAt === null)
+  if (open.length === 0) return []
+  const { merchantId } = record.invoice
+  const customers = await newestColumns(session, 'customers', [], { merchantId, limit: 1 })
   const cashflows = cashflowsOf(record)
   const money = position(cashflows)
   const free = position(cashflows, { payouts: promisedPayouts(cashflows), onlyConfirmed: true })
-  return record.exceptions
-    .filter(({ resolvedAt }) => resolvedAt === null)
-    .map((exception) => ({
-      id: exception.id,
-      kind: exception.kind,
-      createdAt: exception.createdAt,
-      invoice: lineOf(record.invoice),
-      customerId: record.invoice.customerId,
-      money: sumOf(record, money, exception),
-      sources: sourcesOf(poolsIn(cashflows, free, exception)),
-      isAcceptable: canAccept(record, exception),
-      refundId: record.refunds.find(
-        ({ exceptionId, status }) =>
-          exceptionId === exception.id && (isUnsent(status) || status === 'sending'),
-      )?.id,
+  return open.map((exception) => ({
+    id: exception.id,
+    kind: exception.kind,
+    createdAt: exception.createdAt,
+    invoice: lineOf(record.invoice),
+    customerId: record.invoice.customerId,
+    money: sumOf(record, money, exception),
+    sources: sourcesOf(poolsIn(cashflows, free, exception)),
+    isAcceptable: canAccept(record, exception),
+    isCreditable: customers.length > 0,
+    refunds: refundsOf(record, exception, { money, free }),
+  }))
+}
+
+/** One that was opened from the invoice counts too, if an excess is going back with it. */
+function refundsOf(
+  { refunds }: InvoiceRecord,
+  { id, kind, transferId }: Row<'exceptions'>,
+  { money, free }: { money: Position; free: Position },
+): OpenException['refunds'] {
+  const leftIn = ({ surplus }: Position): bigint =>
+    surplus.get(transferId ?? '')?.leftBaseUnits ?? 0n
+  const isDrawnOn = kind === 'overpaid' && leftIn(free) < leftIn(money)
+  return refunds
+    .filter(({ status }) => isUnsent(status) || status === 'sending')
+    .filter(({ exceptionId }) => (exceptionId ? exceptionId === id : isDrawnOn))
+    .map(({ id, amountBaseUnits, decimals, asset, exceptionId }) => ({
+      id,
+      amount: formatTrimmed(amountBaseUnits, decimals),
+      unit: asset,
+      isOwn: exceptionId !== null,
     }))
 }
 
@@ -118,11 +147,15 @@ function sumOf(
 
 export type Inbox = Record<'partial' | 'cancelled' | 'exceptions', Page<OpenException>> & {
   refunds: Page<RefundView>
-  alerts: Page<AlertView>
+  alerts: Page<CurrentAlert>
 }
 
 /** The newest few of each thing that waits for a person. */
-export async function readInbox(context: Context, reader: Principal): Promise<Inbox> {
+export async function readInbox(
+  context: AppContext,
+  reader: Principal,
+  networks: readonly PricedUnswept[],
+): Promise<Inbox> {
   const merchantId = reader.role === 'merchant' ? reader.id : undefined
   const open = (kinds: ExceptionKind[]): Promise<Page<OpenException>> =>
     listOpenExceptions(context.db, { merchantId, kinds }, FIRST_FEW)
@@ -136,6 +169,6 @@ export async function readInbox(context: Context, reader: Principal): Promise<In
     cancelled: await open(['refund_due']),
     exceptions: await open(OTHER_KINDS),
     refunds: mergePages(unsent, FIRST_FEW),
-    alerts: await listAlerts(context.db, { ...FIRST_FEW, status: 'firing', merchantId }),
+    alerts: await listPressingAlerts(context, reader, networks),
   }
 }

@@ -7,7 +7,7 @@ import { Ratio } from '../../../core/ratio.ts'
 import { countMerchants } from '../../../db/queries/home.ts'
 import { withTimeoutOr } from '../../kernel/timeout.ts'
 import type { AppContext } from '../../rails/all.ts'
-import { readOperatorGas, reserveFor, type Sum, sumOf } from './evm/operator-funds.ts'
+import { readOperatorGas, reserveFor, type Sum, sumOf, WHILE_LOW_MS } from './evm/operator-funds.ts'
 import { estimatePayoutGas } from './evm/payout-gas.ts'
 import { PATIENCE_MS, recentGasPrices } from './evm/readings.ts'
 import { listUnswept, MAX_ADDRESSES, type Unswept } from './funds.ts'
@@ -67,18 +67,22 @@ export async function priceUnswept(
         return { ...unswept, gasWei: await readOperatorGas(context, chain.id, gasMaxAgeMs) }
       }
       const shared = everyones[index] ?? unswept
-      const [gasWei, prices, rates, own, whole] = await Promise.all([
+      const [knownWei, prices, rates, own, whole] = await Promise.all([
         readOperatorGas(context, chain.id, gasMaxAgeMs),
         recentGasPrices(context, chain.id),
         pendingRates,
         estimatePayoutGas(context, chain.id, waiting),
         estimatePayoutGas(context, chain.id, shared.waiting),
       ])
-      if (!prices || !own) return { ...unswept, gasWei }
+      if (!prices || !own) return { ...unswept, gasWei: knownWei }
       const fee = { ...feeOf(unswept, own.gas * prices.price, rates), isFirst: own.isFirst }
       const listedGas = (whole ?? own).gas
       const unlistedGas = (listedGas * BigInt(shared.unlisted)) / BigInt(MAX_ADDRESSES)
       const reserveWei = reserveFor(listedGas + unlistedGas, prices)
+      const isLow = knownWei !== undefined && knownWei < reserveWei
+      const gasWei = isLow
+        ? ((await readOperatorGas(context, chain.id, WHILE_LOW_MS)) ?? knownWei)
+        : knownWei
       const toAdd = gasWei === undefined ? 0n : coinToAdd({ balanceWei: gasWei, reserveWei })
       const topUp = toAdd > 0n ? sumOf(toAdd, gasCoin(chain)) : undefined
       return { ...unswept, fee, gasWei, topUp }

@@ -1,3 +1,4 @@
+import { type Chain, idsOf } from '../../../core/chain.ts'
 import { groupBy } from '../../../core/group-by.ts'
 import { total } from '../../../core/invoice/cashflows.ts'
 import { formatTrimmed } from '../../../core/money.ts'
@@ -5,10 +6,16 @@ import { MINUTE_MS } from '../../../core/time.ts'
 import type { Session } from '../../../db/database.ts'
 import { openOperatorTransactions } from '../../../db/queries/money-out.ts'
 import { pageOf } from '../../../db/queries/paging.ts'
-import { bookingTimes, newestSweptOutflows } from '../../../db/queries/payouts.ts'
+import {
+  bookingTimes,
+  newestSweptOutflows,
+  type OutflowFilter,
+} from '../../../db/queries/payouts.ts'
+import type { Row } from '../../../db/schema/tables.ts'
 import type { Context } from '../../kernel/context.ts'
+import { findRecords } from '../../payments/records/invoice.ts'
 import type { OperatorTransaction } from '../../rails/evm/operator-queue.ts'
-import type { Sum } from './evm/operator-funds.ts'
+import { type Sum, sumOf } from './evm/operator-funds.ts'
 import { sumsOf, type Unswept } from './funds.ts'
 
 const MAX_FINISHED = 10
@@ -24,7 +31,7 @@ const NOT_PICKED_UP = 'No worker has sent it yet. Run “tillwatch doctor” to 
 export type Payout = {
   chain: string
   status: 'under_way' | 'held_up' | 'arrived' | 'failed'
-  /** Unset for one whose money has gone by another since. */
+  /** Unset if its asset has left the configuration, or it is an old failure that was not asked for. */
   sum?: Sum
   addresses: number
   txHash: string | null
@@ -60,8 +67,10 @@ export function listPayouts(
       const rows = [...open, ...finished].sort((a, b) => (a.id < b.id ? 1 : -1))
       for (const row of rows) {
         const isOwn = row.purpose === 'sweep' && row.merchantId === (merchantId ?? row.merchantId)
-        if (isOwn && row.state !== 'succeeded' && !isMined(row))
-          all.push(unminedPayout(row, rows, funds, now))
+        if (!isOwn || row.state === 'succeeded' || isMined(row)) continue
+        const payout = unminedPayout(row, rows, funds, now)
+        if (withArrived) payout.sum ??= await sumWhenQueued(session, funds.chain, row)
+        all.push(payout)
       }
     }
     all.sort((a, b) => b.at - a.at)
@@ -74,9 +83,9 @@ export function isUnfinished({ status }: Payout): boolean {
   return status === 'under_way' || status === 'held_up'
 }
 
-async function minedPayouts(
+export async function minedPayouts(
   session: Session,
-  filter: { merchantId?: string; confirmingOn?: string[] },
+  filter: Omit<OutflowFilter, 'limit'>,
   now: number,
 ): Promise<Payout[]> {
   const outflows = await newestSweptOutflows(session, { ...filter, limit: MAX_OUTFLOWS + 1 })
@@ -133,8 +142,27 @@ function unminedPayout(
   }
 }
 
+/** What a payout was to move, for one whose money has gone by another since. */
+async function sumWhenQueued(
+  session: Session,
+  chain: Chain,
+  { subjectIds, tokenAddress, createdAt }: OperatorTransaction,
+): Promise<Sum | undefined> {
+  const records = await findRecords(session, subjectIds)
+  const isOfAsset = (row: Row<'transfers' | 'outflows'>): boolean =>
+    idsOf(chain).includes(row.chain) && row.tokenAddress === tokenAddress && row.state !== 'reorged'
+  const transfers = records.flatMap((record) => record.transfers).filter(isOfAsset)
+  const outflows = records.flatMap((record) => record.outflows).filter(isOfAsset)
+  const times = await bookingTimes(session, outflows)
+  const held =
+    total(transfers.filter((transfer) => transfer.createdAt <= createdAt)) -
+    total(outflows.filter(({ id }) => (times.get(id) ?? createdAt) < createdAt))
+  const asset = chain.assets.find(({ address }) => address === tokenAddress)
+  return asset && held > 0n ? sumOf(held, asset) : undefined
+}
+
 /** A chain's first sweep waits for the factory, so the deployment's trouble is the real cause. */
-function troubleOf(
+export function troubleOf(
   { id, error, state, createdAt }: OperatorTransaction,
   rows: readonly OperatorTransaction[],
   now: number,

@@ -1,11 +1,16 @@
 import { cardObstacle } from '../../../core/card/amounts.ts'
 import { isCurrency } from '../../../core/currencies.ts'
+import { larger } from '../../../core/money.ts'
 import { askingPrice, type Rates } from '../../../core/rates.ts'
 import { lastCurrency } from '../../../db/queries/dashboard-selling.ts'
+import { findRow } from '../../../db/queries/rows.ts'
 import type { RateService } from '../../../gateways/rates/rate-service.ts'
+import { loadMerchant } from '../../accounts/merchants.ts'
 import { withTimeoutOr } from '../../kernel/timeout.ts'
+import { waysToPay } from '../../payments/invoices/ways-to-pay.ts'
 import type { AppContext } from '../../rails/all.ts'
 import { takesCards } from '../../rails/stripe/account.ts'
+import { PATIENCE_MS } from './evm/readings.ts'
 
 const RATES_PATIENCE_MS = 300
 /** Within a card's limits in every currency, so that only the currency can be an obstacle. */
@@ -45,6 +50,21 @@ export async function sellingChoices(
   const currencies = [...new Set([...CURRENCIES.filter(isOffered), ...symbols])]
   const usual = [last, 'USD'].find((code) => code && currencies.includes(code))
   return { currencies, usualCurrency: usual ?? currencies[0] ?? 'USD', methods }
+}
+
+/** Why a buyer who used a link now would be turned away, if that is so and is known in time. */
+export async function whyUnpayable(
+  context: AppContext,
+  linkId: string,
+): Promise<string | undefined> {
+  const link = await findRow(context.db, 'paymentLinks', linkId)
+  if (!link?.isActive) return undefined
+  const { merchantId, currency } = link
+  const { treasury } = await loadMerchant(context.db, merchantId)
+  const amountMinorUnits =
+    link.amountMinorUnits ?? larger(link.minAmountMinorUnits ?? 0n, ORDINARY_MINOR_UNITS)
+  const ways = waysToPay(context, { merchantId, treasury, currency, amountMinorUnits })
+  return (await withTimeoutOr(ways, PATIENCE_MS, undefined))?.unpayable
 }
 
 const lastRates = new WeakMap<RateService, Rates>()

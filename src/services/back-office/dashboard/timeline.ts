@@ -57,7 +57,7 @@ export async function readInvoiceDetail(
   entries.push(...(await webhookEntries(context.db, id)))
   return {
     invoice,
-    exceptions: openExceptionsOf(record),
+    exceptions: await openExceptionsOf(context.db, record),
     sources: sourcesOf(refundable(record, dueOnCancelling(record))),
     unclaimed: record.refunds
       .filter(({ status }) => status === 'awaiting_destination')

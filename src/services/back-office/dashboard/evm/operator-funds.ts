@@ -20,6 +20,8 @@ import { type GasPrices, recentGasPrices, recentReading } from './readings.ts'
 
 /** For a page on which someone may be waiting for their own top-up to show. */
 export const JUST_NOW_MS = 2_000
+/** For a balance that is too low, which must not ask for a top-up that has been made. */
+export const WHILE_LOW_MS = 10_000
 /** What a token's transfer is taken to add, when the wallet lacks the token to estimate one. */
 const TOKEN_TRANSFER_GAS = 50_000n
 
@@ -62,6 +64,7 @@ export async function readRefundFunds(
   context: EvmContext,
   chain: Chain,
   refund: RefundView,
+  maxAgeMs: number,
 ): Promise<RefundFunds | undefined> {
   const { wallet } = context.operator
   const tokenAddress = refund.tokenAddress && lowerHex(refund.tokenAddress)
@@ -71,14 +74,14 @@ export async function readRefundFunds(
   const call = transferCall(tokenAddress, lowerHex(refund.destination), amount)
 
   const [balanceWei, prices, gas, held] = await Promise.all([
-    readOperatorGas(context, chain.id, JUST_NOW_MS),
+    readOperatorGas(context, chain.id, maxAgeMs),
     recentGasPrices(context, chain.id),
     recentReading(context, {
       chain: chain.id,
       key: `refund ${refund.id} ${refund.destination}`,
       read: (reader) => refundGas(reader, wallet.address, call),
     }),
-    token ? readOperatorToken(context, chain.id, wallet.address, token) : 0n,
+    token ? readOperatorToken(context, chain.id, wallet.address, token, maxAgeMs) : 0n,
   ])
   if (balanceWei === undefined || !prices || !gas || held === undefined) return undefined
   const coin = gasCoin(chain)
@@ -97,11 +100,12 @@ function readOperatorToken(
   chain: string,
   wallet: Address,
   token: Asset,
+  maxAgeMs: number,
 ): Promise<bigint | undefined> {
   return recentReading(context, {
     chain,
     key: `operator ${token.address}`,
-    maxAgeMs: JUST_NOW_MS,
+    maxAgeMs,
     async read(reader) {
       const { hash } = await reader.header('latest')
       return (await readBalances(reader, hash, [wallet], [token]))(wallet, token)

@@ -25,6 +25,7 @@ type Question<Value> = {
   chain: string
   /** The same key must always stand for the same question. */
   key: string
+  /** With zero, the chain is asked again even if it has just failed. */
   maxAgeMs?: number
   read(reader: Reader): Promise<Value>
 }
@@ -61,7 +62,8 @@ export function recentReading<Value>(
 }
 
 function isUsable({ ended }: Reading, now: number, maxAgeMs: number): boolean {
-  return !ended || now - ended.at < (ended.hasFailed ? RETRY_AFTER_MS : maxAgeMs)
+  if (!ended) return true
+  return maxAgeMs > 0 && now - ended.at < (ended.hasFailed ? RETRY_AFTER_MS : maxAgeMs)
 }
 
 /** In wei for each unit of gas: what it costs now, and the most that the operator wallet offers. */

@@ -78,12 +78,13 @@ function detailsOf(place: Place, row: Record<string, unknown>): Details {
     }
     case 'payment link': {
       const link = row as Row<'paymentLinks'>
-      const status = link.isActive ? 'active' : 'inactive'
+      const status = link.isActive ? 'active' : 'switched_off'
       return { name: link.description, price: priceOf(link), status, createdAt }
     }
     case 'refund': {
-      const { amountBaseUnits, decimals, asset: unit, status } = row as Row<'refunds'>
+      const { amountBaseUnits, decimals, asset: unit, status, reason } = row as Row<'refunds'>
       return {
+        description: reason,
         price: { amount: formatTrimmed(amountBaseUnits, decimals), unit },
         status,
         createdAt,

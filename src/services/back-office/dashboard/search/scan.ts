@@ -80,9 +80,9 @@ export async function scanOthers(
     reader('paymentLinks', ['description'], text.isIn),
     reader('orders', ['reference', 'description', 'customerEmail'], text.isIn),
     reader('customers', ['reference', 'email'], text.isIn),
+    reader('refunds', ['reason'], text.isIn),
   ]
-  if (text.mayBeHex || text.mayBeId('ref'))
-    readers.push(reader('refunds', ['txHash', 'destination'], text.shortens))
+  if (text.mayBeHex) readers.push(reader('refunds', ['txHash', 'destination'], text.shortens))
 
   const found: Matches[] = []
   for (const read of readers) found.push(await scan(scope, read))

@@ -1,5 +1,7 @@
-import type { Address } from '../../../../../core/chain.ts'
+import type { Address, EvmChain } from '../../../../../core/chain.ts'
+import { roundBalanceDown, roundFeeUp } from '../../../../../core/network-fee.ts'
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../../../../core/time.ts'
+import type { Session } from '../../../../../db/database.ts'
 import { lastFinishedAt, openOperatorTransactions } from '../../../../../db/queries/money-out.ts'
 import { findSetting, saveSetting } from '../../../../../db/queries/settings.ts'
 import type { EvmClient } from '../../../../../gateways/evm/client.ts'
@@ -53,9 +55,31 @@ type Reading = {
   /** The wallet, the threshold and the last finished transaction. A change to any outdates it. */
   basis: string
   dueAt: number
-  low?: { message: string; since: number }
+  /** A reading from an older release has no `neededWei`. */
+  low?: { message: string; since: number; neededWei?: string }
   sweep?: { gas: string; at: number }
   hasFailed?: boolean
+}
+
+const settingOf = (chain: string): string => `operator wallet ${chain}`
+
+async function lastReading(session: Session, chain: string): Promise<Reading | undefined> {
+  return JSON.parse((await findSetting(session, settingOf(chain))) ?? 'null') ?? undefined
+}
+
+/** The balance that would end the alert, if the wallet was low when it was last read. */
+export async function gasWanted(session: Session, chain: string): Promise<bigint | undefined> {
+  const neededWei = (await lastReading(session, chain))?.low?.neededWei
+  return neededWei === undefined ? undefined : BigInt(neededWei)
+}
+
+export function describeLowWallet(
+  chain: EvmChain,
+  wallet: Address,
+  { funds, needed }: { funds: bigint; needed: bigint },
+): string {
+  const has = inCoin(chain, roundBalanceDown(funds))
+  return `The operator wallet has ${has} on ${chain.id}, and needs about ${inCoin(chain, roundFeeUp(needed))} for gas. Top up ${wallet}.`
 }
 
 async function evaluateWallet(check: Check, known: string[]): Promise<Evaluation> {
@@ -79,9 +103,7 @@ async function evaluateWallet(check: Check, known: string[]): Promise<Evaluation
 async function currentReading(check: Check, client: EvmClient, wallet: Address): Promise<Reading> {
   const { context, now, limits } = check
   const { id: chain } = client.chain
-  const setting = `operator wallet ${chain}`
-  const last: Reading | undefined =
-    JSON.parse((await findSetting(context.db, setting)) ?? 'null') ?? undefined
+  const last = await lastReading(context.db, chain)
   const basis = `${wallet} ${limits.operatorGas} ${await lastFinishedAt(context.db, chain)}`
   if (last?.basis === basis && now < last.dueAt && last.dueAt - now <= READ_EVERY_MS) return last
 
@@ -90,7 +112,7 @@ async function currentReading(check: Check, client: EvmClient, wallet: Address):
     return { ...last, dueAt: now + RETRY_MS, hasFailed: true }
   })
   await context.db.transaction((tx) =>
-    saveSetting(tx, setting, JSON.stringify({ ...reading, basis })),
+    saveSetting(tx, settingOf(chain), JSON.stringify({ ...reading, basis })),
   )
   return { ...reading, basis }
 }
@@ -109,9 +131,10 @@ function readWallet(
     const needed = BigInt(limits.operatorGas ?? sweep?.gas ?? 0) * (await marketFees(reader)).maxFee
     if (funds >= needed) return { sweep, dueAt: now + READ_EVERY_MS }
 
-    const message = `The operator wallet has ${inCoin(chain, funds)} on ${chain.id}, and needs about ${inCoin(chain, needed)} for gas. Top up ${wallet}.`
+    const message = describeLowWallet(chain, wallet, { funds, needed })
     const since = last?.low?.since ?? now
+    const low = { message, since, neededWei: `${needed}` }
     // A top-up is likeliest soon after the alert, so the waits start short and double.
-    return { sweep, low: { message, since }, dueAt: now + Math.min(now - since, READ_EVERY_MS) }
+    return { sweep, low, dueAt: now + Math.min(now - since, READ_EVERY_MS) }
   })
 }
