@@ -10,7 +10,7 @@ import {
 } from '../../../../db/queries/dashboard.ts'
 import { findInvoices, invoiceIdsAt } from '../../../../db/queries/invoices.ts'
 import type { Page, PageRequest } from '../../../../db/queries/paging.ts'
-import { type InvoiceLine, lineOf, listInvoiceLines } from '../invoices.ts'
+import { type InvoiceLine, linesOf, listInvoiceLines } from '../invoices.ts'
 import { type Hit, locate } from './locate.ts'
 import { scanInvoices, scanOthers } from './scan.ts'
 
@@ -43,7 +43,7 @@ export async function search(
   const scanned = isSettled ? undefined : await scanInvoices(session, text, { ...page, merchantId })
   const ids = scanned?.ids.filter((id) => !exact.some((line) => line.id === id)) ?? []
   const partial = (await findInvoices(session, ids)).sort((a, b) => (a.id < b.id ? 1 : -1))
-  const data = [...(page.cursor ? [] : exact), ...partial.map(lineOf)]
+  const data = [...(page.cursor ? [] : exact), ...(await linesOf(session, partial))]
   const invoices = { data, nextCursor: scanned?.resumeAfter ?? null }
   if (page.cursor) return { invoices, others: [], mayHaveMore: false }
 
@@ -71,7 +71,7 @@ async function invoicesOnChain(
 ): Promise<InvoiceLine[]> {
   const at = isAddress(text) ? await invoiceIdsAt(session, [lowerHex(text)]) : []
   const paid = isHash(text) ? await invoiceIdsPaidBy(session, lowerHex(text), scope) : []
-  return (await findInvoices(session, [...at.map(({ id }) => id), ...paid])).map(lineOf)
+  return linesOf(session, await findInvoices(session, [...at.map(({ id }) => id), ...paid]))
 }
 
 async function exactOthers(session: Session, text: string, scope: Scope): Promise<string[]> {
