@@ -2,6 +2,7 @@ import type { JSX } from 'hono/jsx/jsx-runtime'
 import type { Refusal } from '../../core/errors.ts'
 import { Callout, Empty, Panel } from '../parts/blocks.tsx'
 import { PageContext, type PageState, usePage } from '../parts/page-context.ts'
+import { Prose } from '../parts/trouble.tsx'
 import { Copyable } from '../parts/values.tsx'
 import { Brand, MerchantLinks, Sidebar, TopBar } from './navigation.tsx'
 import type { Content } from './screen.ts'
@@ -77,7 +78,9 @@ function Messages(): JSX.Element {
       )}
       {refused && (
         <Callout tone="danger" role="alert">
-          {refused.message}
+          <span>
+            <Prose text={refused.message} />
+          </span>
         </Callout>
       )}
       {secret && (

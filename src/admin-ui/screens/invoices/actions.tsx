@@ -4,6 +4,7 @@ import type { Permission } from '../../../core/permissions.ts'
 import type { InvoiceDetail } from '../../../services/back-office/dashboard/timeline.ts'
 import type { RefundView } from '../../../services/payments/records/refund.ts'
 import { ActionDialog } from '../../parts/action.tsx'
+import { ifNetworkIsDown } from '../../parts/trouble.tsx'
 import { grouped } from '../../parts/values.tsx'
 import { api } from '../../shell/request.ts'
 import type { Action } from '../../shell/screen.ts'
@@ -13,7 +14,8 @@ function decideBy(route: string, notice: string): Action {
   return async (request, form) => {
     form.requireConfirmation()
     // A blank one is refused. Left out, the API would supply a reason for a cancellation.
-    await api(request, route, { id: request.id, body: { reason: form.text('reason') ?? '' } })
+    const body = { reason: form.text('reason') ?? '' }
+    await ifNetworkIsDown('nothing was changed', api(request, route, { id: request.id, body }))
     return { notice }
   }
 }
@@ -21,7 +23,10 @@ function decideBy(route: string, notice: string): Action {
 const refund: Action = async (request, form) => {
   form.requireConfirmation()
   const body = refundRequest(form)
-  const { id } = await api<RefundView>(request, 'createRefund', { id: request.id, body })
+  const { id } = await ifNetworkIsDown(
+    'no refund was opened',
+    api<RefundView>(request, 'createRefund', { id: request.id, body }),
+  )
   return { notice: 'The refund is open.', to: `/refunds/${id}` }
 }
 

@@ -1,12 +1,12 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
-import { formatMoney } from '../../../core/currencies.ts'
 import { pageOfSales } from '../../../db/queries/payment-links.ts'
-import type { Row } from '../../../db/schema/tables.ts'
 import { loadMerchant } from '../../../services/accounts/merchants.ts'
+import { type InvoiceLine, linesOf } from '../../../services/back-office/dashboard/invoices.ts'
 import { whyUnpayable } from '../../../services/back-office/dashboard/selling.ts'
 import type { LinkView } from '../../../services/payments/links/links.ts'
 import { ActionDialog, ActionForm } from '../../parts/action.tsx'
 import { Callout, Columns, Details, Empty, Figures, Panel } from '../../parts/blocks.tsx'
+import { InvoiceBadge } from '../../parts/invoice-badge.tsx'
 import { LocalLinkWarning } from '../../parts/share.tsx'
 import { type Column, Table } from '../../parts/table.tsx'
 import { Badge, Copyable, IdLink, Link, Money, Time } from '../../parts/values.tsx'
@@ -17,7 +17,7 @@ import { PayButton, qrDownload, Share } from './sharing.tsx'
 
 const LONG_TITLE = /^(.{80}).+/su
 
-const SALE_COLUMNS: Column<Row<'invoices'>>[] = [
+const SALE_COLUMNS: Column<InvoiceLine>[] = [
   {
     label: 'Buyer',
     cell: ({ id, customerName, customerEmail }) => (
@@ -30,11 +30,9 @@ const SALE_COLUMNS: Column<Row<'invoices'>>[] = [
   {
     label: 'Amount',
     kind: 'number',
-    cell: ({ amountMinorUnits, currency }) => (
-      <Money amount={formatMoney(amountMinorUnits, currency)} unit={currency} />
-    ),
+    cell: ({ amount, currency }) => <Money amount={amount} unit={currency} />,
   },
-  { label: 'Status', cell: ({ status }) => <Badge status={status} /> },
+  { label: 'Status', cell: (row) => <InvoiceBadge {...row} /> },
   { label: 'Created', cell: ({ createdAt }) => <Time at={createdAt} /> },
 ]
 
@@ -57,7 +55,8 @@ export const linkScreen: Screen = {
     const { context, id, query } = request
     const link = await api<LinkView>(request, 'getPaymentLink', { id })
     if (query.download === 'qr') return qrDownload(link)
-    const sales = await pageOfSales(context.db, id, pageRequest(request))
+    const { data, nextCursor } = await pageOfSales(context.db, id, pageRequest(request))
+    const sales = { data: await linesOf(context.db, data), nextCursor }
     const { allowedOrigins } = await loadMerchant(context.db, link.merchantId)
     const obstacle = await whyUnpayable(context, id)
     const empty = <Empty icon="invoice" title="No sales yet" />
