@@ -27,7 +27,8 @@ export function statusOf(view: View): StatusProps {
       ? `${messages.balanceCovers(money(invoice.amountFromBalance), due)} `
       : ''
   const standing = Number(invoice.amount) === 0 ? 'free' : invoice.status
-  const status = checkout.isChecking ? 'checking' : standing
+  const ending = checkout.hasLapsed ? 'expired' : standing
+  const status = checkout.isChecking ? 'checking' : ending
   const isStalled =
     wantsMoney(invoice.status) &&
     !checkout.isChecking &&

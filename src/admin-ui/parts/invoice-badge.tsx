@@ -8,7 +8,5 @@ export function InvoiceBadge({
   takenBack,
 }: Pick<InvoiceLine, 'status' | 'takenBack'>): JSX.Element {
   if (status !== 'paid' || !takenBack) return <Badge status={status} />
-  return (
-    <Badge status={takenBack === 'dispute' ? 'payment_disputed' : 'payment_lost'} tone="danger" />
-  )
+  return <Badge status={`payment_${takenBack}`} tone="danger" />
 }

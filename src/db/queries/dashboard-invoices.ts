@@ -1,15 +1,4 @@
-import {
-  and,
-  asc,
-  type Column,
-  eq,
-  gte,
-  inArray,
-  isNull,
-  lt,
-  sql as raw,
-  type SQL,
-} from 'drizzle-orm'
+import { and, asc, type Column, eq, gte, inArray, lt, sql as raw, type SQL } from 'drizzle-orm'
 import { firstIdAt } from '../../core/ids.ts'
 import { MINUTE_MS } from '../../core/time.ts'
 import type { Session } from '../database.ts'
@@ -104,21 +93,16 @@ const firstInvoiceFrom = prepared(({ sql, tables: { invoices } }, at: Slots<{ id
     .limit(1),
 )
 
-/** The open exceptions which say that money of these invoices has been taken back. */
-export async function takingsBack(
+/** Those of some invoices that have had a payment undone or disputed. */
+export async function everTakenBack(
   { sql, tables: { exceptions } }: Session,
   invoiceIds: string[],
-): Promise<Pick<Row<'exceptions'>, 'invoiceId' | 'kind'>[]> {
+): Promise<string[]> {
   if (invoiceIds.length === 0) return []
-  const { invoiceId, kind, resolvedAt } = exceptions
-  return sql
-    .select({ invoiceId, kind })
+  const { invoiceId, kind } = exceptions
+  const rows = await sql
+    .select({ invoiceId })
     .from(exceptions)
-    .where(
-      and(
-        inArray(invoiceId, invoiceIds),
-        inArray(kind, ['reorg_after_paid', 'dispute']),
-        isNull(resolvedAt),
-      ),
-    )
+    .where(and(inArray(invoiceId, invoiceIds), inArray(kind, ['reorg_after_paid', 'dispute'])))
+  return rows.map((row) => row.invoiceId)
 }

@@ -150,3 +150,25 @@ test('a sale that a reorg undoes keeps its line but is no longer shown as paid, 
   for (const path of ['/invoices', `/invoices/${lost.id}`])
     expect((await get(path)).text, path).toContain('3.00 USD Payment lost')
 })
+
+test('money that is sent again after a reorg makes the loss good before it counts as more', async () => {
+  const { tw, pay, csv } = await startTrading(chain, 'sqlite')
+  const invoice = await tw.merchant.createInvoice({ amount: '100.00' })
+  await pay(invoice, usd(60))
+  await tw.admin.ok('POST', `/v1/admin/invoices/${invoice.id}/force-complete`, { reason: 'Fine' })
+  await chain.reorgFrom((await tw.merchant.invoice(invoice)).transfers[0].blockNumber)
+  await chain.mine(2)
+  await tw.sync()
+  const amounts = async () =>
+    (await csv('/statement?csv=lines')).map((line) => `${line.amount} ${line.asset_amount}`)
+
+  await pay(invoice, usd(50))
+  expect(await amounts()).toEqual(['60.00 60'])
+  await pay(invoice, usd(25))
+  expect(await amounts()).toEqual(['60.00 60', '15.00 15'])
+  await pay(invoice, usd(25))
+  expect(await amounts()).toEqual(['60.00 60', '15.00 15', '25.00 25'])
+  const { get } = await browseAs(tw, tw.merchant)
+  for (const path of ['/invoices', `/invoices/${invoice.id}`, `/pos/${invoice.id}`])
+    expect((await get(path)).text, path).not.toContain('Payment lost')
+})

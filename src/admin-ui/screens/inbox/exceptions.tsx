@@ -30,7 +30,18 @@ const COLUMNS: Column<OpenException>[] = [
   },
   {
     label: 'What happened',
-    cell: ({ kind }) => <Badge status={KIND_LABELS[kind]} tone={toneOf(kind)} />,
+    cell: ({ kind, lapsesAt }) => (
+      <div class="name">
+        <span>
+          <Badge status={KIND_LABELS[kind]} tone={toneOf(kind)} />
+        </span>
+        {lapsesAt && (
+          <small>
+            Holds its item until <Time at={lapsesAt} />
+          </small>
+        )}
+      </div>
+    ),
   },
   { label: 'Since', cell: ({ createdAt }) => <Time at={createdAt} /> },
   { label: 'Actions', kind: 'actions', cell: (row) => <Resolutions exception={row} /> },

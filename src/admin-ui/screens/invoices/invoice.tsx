@@ -1,6 +1,7 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import { wantsMoney } from '../../../core/invoice/machine.ts'
 import type { OpenException } from '../../../services/back-office/dashboard/inbox.ts'
+import { takenBackFrom } from '../../../services/back-office/dashboard/invoices.ts'
 import { readInvoiceDetail } from '../../../services/back-office/dashboard/timeline.ts'
 import type { InvoiceView } from '../../../services/payments/records/present-invoice.ts'
 import { Callout, Columns, Figures, Panel } from '../../parts/blocks.tsx'
@@ -20,14 +21,11 @@ export const invoiceScreen: Screen = {
   async show({ context, id, readAs }) {
     const story = await readInvoiceDetail(context, id, readAs)
     const { invoice, exceptions, unclaimed, timeline } = story
-    const takenBack = exceptions.find(
-      ({ kind }) => kind === 'reorg_after_paid' || kind === 'dispute',
-    )
     return {
       title: `${grouped(invoice.amount)} ${invoice.currency}`,
       badge: (
         <>
-          <InvoiceBadge status={invoice.status} takenBack={takenBack?.kind} />
+          <InvoiceBadge status={invoice.status} takenBack={takenBackFrom(invoice)} />
           {invoice.forced && <Badge status="accepted_as_paid" />}
         </>
       ),

@@ -115,6 +115,10 @@ function Accept({ exception }: Props): JSX.Element {
     isReplaced && paymentLinkId
       ? " Check its payment link's stock first: this sells one more, even if none is left."
       : ''
+  const earlier =
+    status === 'cancelled'
+      ? ' What it received before it was cancelled is not carried over, so refund or keep that by itself.'
+      : ''
   const payee = isReplaced
     ? `an invoice for ${grouped(amount)} ${currency} that replaces this one`
     : 'the invoice'
@@ -125,7 +129,7 @@ function Accept({ exception }: Props): JSX.Element {
       subject={exception.id}
       label="Accept"
       title="Accept as payment"
-      explanation={`The money counts towards ${payee}, at its worth on arrival. If that is enough, the shop is told that it is paid.${stock}`}
+      explanation={`The money counts towards ${payee}, at its worth on arrival. If that is enough, the shop is told that it is paid.${earlier}${stock}`}
       reason
       confirm={`Accept ${sumOf(exception)}`}
       submit="Accept the payment"

@@ -1,5 +1,6 @@
 import type { ExceptionKind } from '../../../core/invoice/exceptions.ts'
 import { canExpire, hasEnded, wantsMoney } from '../../../core/invoice/machine.ts'
+import { takenBackFrom } from '../../../services/back-office/dashboard/invoices.ts'
 import type { Sale } from '../../../services/back-office/dashboard/point-of-sale.ts'
 import type { InvoiceView } from '../../../services/payments/records/present-invoice.ts'
 import { grouped } from '../../parts/values.tsx'
@@ -25,13 +26,8 @@ export function verdictOn(sale: Sale): Verdict {
 
 /** An invoice stays `paid` when its money goes, so the status alone would mislead. */
 export function takenBack(invoice: InvoiceView): Headline | undefined {
-  const isShort = Number(invoice.amountReceived) < Number(invoice.amount)
-  const isLost = invoice.exceptions.some(
-    ({ kind, resolved, resolution }) =>
-      kind === 'reorg_after_paid' && (!resolved || (resolution !== 'cleared' && isShort)),
-  )
-  if (isLost) return HEADLINES.undone
-  if (isOpen(invoice, 'dispute')) return HEADLINES.disputed
+  const cause = takenBackFrom(invoice)
+  if (cause) return cause === 'lost' ? HEADLINES.undone : HEADLINES.disputed
   return invoice.status === 'pending' && hasDropped(invoice) ? HEADLINES.dropped : undefined
 }
 
@@ -60,7 +56,7 @@ function notesOn({ invoice, unwatched, isChecking, card }: Sale): string[] {
     isOpen(invoice, 'overpaid') &&
       `The customer sent ${money(invoice, amountOverpaid)} too much. An owner can refund it.`,
     isOpen(invoice, 'unexpected_asset') &&
-      'An asset arrived that this sale does not take. An owner can accept or refund it.',
+      'An asset arrived that this sale does not take. An owner decides what to do with it.',
     isUnpaid &&
       hasMoney(invoice) &&
       'Money has arrived, but it does not pay this sale. An owner decides what happens to it.',

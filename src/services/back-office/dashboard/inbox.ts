@@ -6,6 +6,7 @@ import {
   isOfSurplus,
   outstandingIn,
 } from '../../../core/invoice/exceptions.ts'
+import { hasDeadline } from '../../../core/invoice/machine.ts'
 import { type Position, position } from '../../../core/invoice/position.ts'
 import { promisedPayouts } from '../../../core/invoice/refund-cover.ts'
 import { methodOf } from '../../../core/method.ts'
@@ -50,6 +51,8 @@ export type OpenException = {
   sources: RefundSource[]
   /** Its money could pay the invoice, or one that replaces it. */
   isAcceptable: boolean
+  /** When the invoice will be cancelled, unless more is paid. */
+  lapsesAt: number | undefined
   /** There is a customer, to whose balance its money could go. */
   isCreditable: boolean
   /** The unfinished refunds of its money, which `money` still includes. */
@@ -91,6 +94,10 @@ export async function openExceptionsOf(
     money: sumOf(record, money, exception),
     sources: sourcesOf(poolsIn(cashflows, free, exception)),
     isAcceptable: canAccept(record, exception),
+    lapsesAt:
+      exception.kind === 'underpaid' && hasDeadline(record.invoice, money.paid)
+        ? record.invoice.expiresAt
+        : undefined,
     isCreditable: customers.length > 0,
     refunds: refundsOf(record, exception, { money, free }),
   }))

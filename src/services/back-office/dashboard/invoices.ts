@@ -1,10 +1,14 @@
 import { formatMoney } from '../../../core/currencies.ts'
-import type { ExceptionKind } from '../../../core/invoice/exceptions.ts'
+import { position } from '../../../core/invoice/position.ts'
+import { type TakenBack, takenBackBy } from '../../../core/invoice/taken-back.ts'
 import type { Session } from '../../../db/database.ts'
-import { browseInvoices, takingsBack } from '../../../db/queries/dashboard-invoices.ts'
+import { browseInvoices, everTakenBack } from '../../../db/queries/dashboard-invoices.ts'
 import type { InvoiceFilter } from '../../../db/queries/invoices.ts'
 import type { Page, PageRequest } from '../../../db/queries/paging.ts'
 import type { Row } from '../../../db/schema/tables.ts'
+import { loadRecords } from '../../payments/records/invoice.ts'
+import { cashflowsOf } from '../../payments/records/position.ts'
+import type { InvoiceView } from '../../payments/records/present-invoice.ts'
 
 /** As much of an invoice as a list shows. */
 export type InvoiceLine = Pick<
@@ -22,7 +26,7 @@ export type InvoiceLine = Pick<
 > & {
   amount: string
   /** Its money has been lost or disputed, whatever its status says. */
-  takenBack?: ExceptionKind
+  takenBack?: TakenBack
 }
 
 export async function listInvoiceLines(
@@ -38,14 +42,30 @@ export async function linesOf(
   session: Session,
   invoices: readonly Row<'invoices'>[],
 ): Promise<InvoiceLine[]> {
-  const open = await takingsBack(
+  const troubled = await everTakenBack(
     session,
     invoices.map(({ id }) => id),
   )
-  return invoices.map((invoice) => ({
-    ...lineOf(invoice),
-    takenBack: open.find(({ invoiceId }) => invoiceId === invoice.id)?.kind,
-  }))
+  const records = await loadRecords(
+    session,
+    invoices.filter(({ id }) => troubled.includes(id)),
+  )
+  return invoices.map((invoice) => {
+    const record = records.find((record) => record.invoice.id === invoice.id)
+    if (!record) return lineOf(invoice)
+    const { isCovered } = position(cashflowsOf(record), { onlyConfirmed: true })
+    return { ...lineOf(invoice), takenBack: takenBackBy(record.exceptions, isCovered) }
+  })
+}
+
+export function takenBackFrom({
+  exceptions,
+  transfers,
+  amount,
+  amountReceived,
+}: InvoiceView): TakenBack | undefined {
+  const isConfirmed = !transfers.some(({ counted, status }) => counted && status === 'confirming')
+  return takenBackBy(exceptions, isConfirmed && Number(amountReceived) >= Number(amount))
 }
 
 export function lineOf(invoice: Row<'invoices'>): InvoiceLine {

@@ -25,6 +25,8 @@ export type Checkout = {
   now: number
   /** The deadline has passed, and the chains are still being read up to it. */
   isChecking: boolean
+  /** It was cancelled because too little had been paid by its deadline. */
+  hasLapsed: boolean
   /** When the amounts shown stop being good: at the deadline, or at the end of a quote. */
   validUntil: number | undefined
   /** When the time to pay ends, if it does. */
@@ -49,7 +51,7 @@ export async function readCheckout(
     await markViewed(context, id, locale)
     record = await readRecord(context, id)
   }
-  const { merchantId, expiresAt, quotes, offers } = record.invoice
+  const { status, earnest, merchantId, expiresAt, quotes, offers } = record.invoice
   const { places, show } = scaleOf(record.invoice)
   const { paid, fromBalance } = positionOf(record)
   const branding = await readBranding(context, context.db, merchantId)
@@ -72,6 +74,12 @@ export async function readCheckout(
     deadline: isAsking && isTimed ? expiresAt : undefined,
     amountPaid: show(paid.minus(fromBalance).floorUnits(places)),
     isChecking: isTimed && !isAsking,
+    hasLapsed:
+      status === 'cancelled' &&
+      now > expiresAt &&
+      earnest !== null &&
+      paid.isPositive() &&
+      paid.isBelow(earnest),
     validUntil: isAsking && ends.length > 0 ? Math.min(...ends) : undefined,
   }
 }

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util'
 import { formatMoney } from '../../../core/currencies.ts'
-import { hasEnded, wantsMoney } from '../../../core/invoice/machine.ts'
+import { canExpire, hasEnded } from '../../../core/invoice/machine.ts'
 import { Ratio } from '../../../core/ratio.ts'
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../../core/time.ts'
 import type { Session } from '../../../db/database.ts'
@@ -72,7 +72,8 @@ export async function findRepeat(
   return holds.find(({ invoice }) => {
     const { status, amountMinorUnits, currency, customerEmail, customerName, customerAddress } =
       invoice
-    const isCurrent = now <= invoice.expiresAt && (amountMinorUnits === 0n || wantsMoney(status))
+    const isUnused = canExpire(status) || amountMinorUnits === 0n
+    const isCurrent = isUnused ? now <= invoice.expiresAt : isOpen({ invoice })
     const amount = formatMoney(amountMinorUnits, currency)
     return (
       isCurrent &&
@@ -116,7 +117,7 @@ function hasLapsed({ invoice: { status, expiresAt }, hasTransfers }: Hold, now: 
   return status === 'expired' || (isPartPaid && expiresAt < now)
 }
 
-function isOpen({ invoice: { status } }: Hold): boolean {
+function isOpen({ invoice: { status } }: Pick<Hold, 'invoice'>): boolean {
   return status !== 'paid' && !hasEnded(status)
 }
 

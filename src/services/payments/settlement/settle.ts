@@ -54,10 +54,7 @@ export async function settle(
     if (step.on === 'refund') money = await markRefunded(work, record)
     else money = await transitionInvoice(work, record, { actor: SYSTEM, ...step }, money)
   }
-  // A reorg can take a part payment below the earnest after the deadline's job has ended.
-  const { id, status, expiresAt } = record.invoice
-  if (status === 'partial' && changedIds.length > 0 && hasDeadline(record.invoice, money.paid))
-    await scheduleTimeout(work, id, expiresAt)
+  await reopenIfBelowEarnest(work, record, money, changedIds)
   await cancelUncovered(work, record)
   await syncTransactions(work, record)
   await syncTopUpHolds(work, record)
@@ -109,6 +106,20 @@ export async function transitionInvoice(
   })
   await announceUpdated(work, record, outdated)
   return after
+}
+
+/** A reorg that brings the deadline back gives the time to pay again, as one that takes everything does. */
+async function reopenIfBelowEarnest(
+  work: Work,
+  record: InvoiceRecord,
+  { paid }: Position,
+  changedIds: readonly string[],
+): Promise<void> {
+  if (record.invoice.status !== 'partial' || !hasDeadline(record.invoice, paid)) return
+  if (!record.transfers.some(({ id, state }) => state === 'reorged' && changedIds.includes(id)))
+    return
+  record.invoice = await amend(work, 'invoices', record.invoice, restartWindow(record, work.now))
+  await scheduleTimeout(work, record.invoice.id, record.invoice.expiresAt)
 }
 
 /** Anyone can type any address into a payment link, so only a payment earns it a mail. */

@@ -94,6 +94,7 @@ test.each(DATABASES)(
         expect.objectContaining({ kind: 'refund_due', resolved: false }),
       ]),
     })
+    expect((await view({ url })).html).toContain('Expired')
     expect((await s.tw.merchant.invoice(earnest)).paymentOptions).not.toEqual([])
     expect(await s.read(link)).toMatchObject({ held: 1, left: 1 })
   },
@@ -163,3 +164,21 @@ test.each([
     })
   },
 )
+
+test('a reorg that takes a part payment below a tenth gives the buyer the time to pay again', async () => {
+  const s = await startSelling(chain)
+  const link = await s.createLink({ maxPayments: 2 })
+  const cookie = (await view(link)).headers.get('set-cookie').split(';')[0]
+  const order = await submit(link, {}, { cookie })
+  await pay(s, order, 0.5)
+  await pay(s, order, 5)
+  await s.pass(16)
+  expect((await submit(link, {}, { cookie })).id).toBe(order.id)
+
+  await chain.reorgFrom((await s.tw.merchant.invoice(order)).transfers[1].blockNumber)
+  await s.pass(0)
+  await s.pass(14)
+  expect(await s.tw.merchant.invoice(order)).toMatchObject({ status: 'partial', amountDue: '9.50' })
+  await s.pass(2)
+  expect((await s.tw.merchant.invoice(order)).status).toBe('cancelled')
+})

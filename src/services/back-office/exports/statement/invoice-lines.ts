@@ -15,7 +15,7 @@ import { type InvoiceRecord, moneyOf } from '../../../payments/records/invoice.t
 import { cashflowsOf, payoutOf } from '../../../payments/records/position.ts'
 import type { StatementLine } from './line.ts'
 
-type Arrival = { payment: Payment; at: number }
+type Arrival = { payment: Payment; at: number; lostAt: number }
 
 /**
  * What paid a sale's price, and when. Each part is valued as things stood when it came, so that no
@@ -89,17 +89,40 @@ function sharesOf(record: InvoiceRecord, paidAt: number): (Share & { at: number 
     (refund) => earlier.includes(refund.id) && hasGone(refund),
   )
 
-  return [...new Set(arrivals.map(({ at }) => at))].flatMap((at) => {
-    const known = arrivals.filter((arrival) => arrival.at <= at)
+  const booked: (Share & { at: number })[] = []
+  for (const at of new Set(arrivals.map(({ at }) => at))) {
+    const known = arrivals.filter(
+      (arrival) => arrival.at === at || (arrival.at < at && at < arrival.lostAt),
+    )
     const payments = known.map(({ payment }): Payment => ({ ...payment, state: 'confirmed' }))
     const undisputed = { disputedMinorUnits: 0n, inquiredMinorUnits: 0n }
     const { funds, total } = position({ ...cashflows, ...undisputed, terms, payments, refunds })
     const isNew = ({ lot }: Share): boolean =>
       known.some((arrival) => arrival.at === at && arrival.payment.id === lot.payment.id)
-    return split(funds, total)
-      .filter((share) => isNew(share) && share.towardsPrice.isPositive())
-      .map((share) => ({ ...share, at }))
-  })
+    const shares = split(funds, total)
+    // New money first makes good what was booked and has since been lost.
+    let lost = sumOf(booked).minus(sumOf(shares.filter((share) => !isNew(share))))
+    for (const share of shares.filter(isNew)) {
+      const rest = lost.isPositive() ? without(share, lost) : share
+      lost = lost.minus(share.towardsPrice)
+      if (rest.towardsPrice.isPositive()) booked.push({ ...rest, at })
+    }
+  }
+  return booked
+}
+
+function sumOf(shares: readonly Share[]): Ratio {
+  return shares.reduce((sum, { towardsPrice }) => sum.plus(towardsPrice), Ratio.ZERO)
+}
+
+function without(share: Share, value: Ratio): Share {
+  const { lot, towardsPrice, excessBaseUnits } = share
+  const baseUnits = lot.quote ? baseUnitsWorth(value, lot.payment.decimals, lot.quote) : 0n
+  return {
+    ...share,
+    towardsPrice: towardsPrice.minus(value),
+    excessBaseUnits: excessBaseUnits + baseUnits,
+  }
 }
 
 /** Each payment that counts, with when it began to: at the sale, or once confirmed and accepted. */
@@ -120,7 +143,11 @@ function arrivalsOf(
     const accepting = record.exceptions.find(
       (e) => e.transferId === id && e.resolution === 'accepted',
     )
-    return { payment, at: Math.max(paidAt, confirmedAt, accepting?.resolvedAt ?? 0) }
+    const loss = record.exceptions.findLast(
+      (e) => e.transferId === id && e.kind === 'reorg_after_paid',
+    )
+    const lostAt = state === 'reorged' ? (loss?.createdAt ?? paidAt) : Number.POSITIVE_INFINITY
+    return { payment, at: Math.max(paidAt, confirmedAt, accepting?.resolvedAt ?? 0), lostAt }
   })
   return arrivals.sort((a, b) => a.at - b.at)
 }
