@@ -1,4 +1,5 @@
 import type { Chain } from '../../../core/chain.ts'
+import { unknownChain } from '../../../core/errors.ts'
 import { openOperatorTransactions } from '../../../db/queries/money-out.ts'
 import { inTransaction } from '../../kernel/context.ts'
 import type { AppContext } from '../../rails/all.ts'
@@ -32,6 +33,7 @@ export async function planWalletSweep(
   chainId: string,
   merchantId?: string,
 ): Promise<WalletSweep> {
+  if (!context.chains.has(chainId)) throw unknownChain(context.chains)
   const isOwn = (row: { merchantId: string | null }): boolean =>
     !merchantId || row.merchantId === merchantId
   const open = (await openOperatorTransactions(context.db, chainId)).reverse()

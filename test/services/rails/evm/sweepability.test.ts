@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest'
 import { findRow } from '../../../../src/db/queries/rows.ts'
 import { DETERMINISTIC_DEPLOYER, FACTORY_DEPLOYMENT } from '../../../../src/gateways/evm/factory.ts'
-import { planWalletSweep } from '../../../../src/services/back-office/dashboard/funds.ts'
+import { planWalletSweep } from '../../../../src/services/back-office/dashboard/wallet-sweep.ts'
 import { planRecovery } from '../../../../src/services/rails/evm/recoveries/plan.ts'
 import { sweepIfEconomical } from '../../../../src/services/rails/evm/sweeps/automatic.ts'
 import { reportingOutages } from '../../../../src/watcher/outages.ts'
