@@ -88,7 +88,8 @@ async function readRequest(
   const { merchant: chosen, ...query } = Object.fromEntries(given)
   const only = await onlyMerchant(context.db)
   const merchantId = principal.role === 'merchant' ? principal.id : checkedId(chosen) || only?.id
-  const merchant = merchantId ? await loadMerchant(context.db, merchantId) : undefined
+  const merchant =
+    merchantId && merchantId !== only?.id ? await loadMerchant(context.db, merchantId) : only
   const request: DashboardRequest = {
     context,
     principal,

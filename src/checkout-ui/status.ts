@@ -1,5 +1,5 @@
-import type { ExceptionKind } from '../core/invoice/exceptions.ts'
 import { type InvoiceStatus, wantsMoney } from '../core/invoice/machine.ts'
+import { hasCrypto, hasOpenException } from '../services/payments/records/invoice-facts.ts'
 import type { StatusProps } from './parts.tsx'
 import { showsCard, type View } from './view.ts'
 
@@ -34,24 +34,18 @@ export function statusOf(view: View): StatusProps {
     !checkout.isChecking &&
     !checkout.card &&
     invoice.paymentOptions.length === 0
-  const stalled = isOpen(view, 'late_payment') ? messages.onRecord : messages.unavailable
+  const stalled = hasOpenException(invoice, 'late_payment')
+    ? messages.onRecord
+    : messages.unavailable
   const message = {
     ...messages,
     pending: isStalled ? stalled : covered + (isByCard ? messages.pendingByCard : messages.pending),
     partial: isStalled ? stalled : messages.partial(money(checkout.amountPaid), due),
-    expired: showsMoney(view) ? messages.onRecord : messages.expired(checkout.branding.name),
-    refunded: isOpen(view, 'refund_due') ? messages.refundUndone : messages.refunded,
+    expired: hasCrypto(invoice) ? messages.onRecord : messages.expired(checkout.branding.name),
+    refunded: hasOpenException(invoice, 'refund_due') ? messages.refundUndone : messages.refunded,
   }[status]
   const look = status === 'pending' && isByCard ? { icon: 'card' as const } : {}
   return { ...LOOKS[status], ...look, words: [labels[status], message] }
-}
-
-function isOpen({ checkout: { invoice } }: View, kind: ExceptionKind): boolean {
-  return invoice.exceptions.some((exception) => exception.kind === kind && !exception.resolved)
-}
-
-function showsMoney({ checkout: { invoice } }: View): boolean {
-  return invoice.transfers.some(({ status }) => status === 'confirming' || status === 'confirmed')
 }
 
 /** Plain explanations of whatever has not gone as the customer would expect. */
@@ -68,11 +62,12 @@ export function explanations(view: View): string[] {
       Number(invoice.amountRefunded) > 0 &&
       notes.refunded(money(invoice.amountRefunded)),
     wasReorged && invoice.paymentOptions.length > 0 && notes.reorged,
-    isOpen(view, 'overpaid') && `${notes.overpaid(money(invoice.amountOverpaid))} ${contact}`,
-    isOpen(view, 'late_payment') && `${notes.late} ${contact}`,
-    isOpen(view, 'unexpected_asset') && `${notes.unexpectedAsset} ${contact}`,
-    isOpen(view, 'dispute') && notes.dispute,
-    isOpen(view, 'refund_due') && `${notes.refundDue} ${contact}`,
-    isOpen(view, 'reorg_after_paid') && `${notes.reorgedAfterPaid} ${contact}`,
+    hasOpenException(invoice, 'overpaid') &&
+      `${notes.overpaid(money(invoice.amountOverpaid))} ${contact}`,
+    hasOpenException(invoice, 'late_payment') && `${notes.late} ${contact}`,
+    hasOpenException(invoice, 'unexpected_asset') && `${notes.unexpectedAsset} ${contact}`,
+    hasOpenException(invoice, 'dispute') && notes.dispute,
+    hasOpenException(invoice, 'refund_due') && `${notes.refundDue} ${contact}`,
+    hasOpenException(invoice, 'reorg_after_paid') && `${notes.reorgedAfterPaid} ${contact}`,
   ].filter((note) => note !== false)
 }

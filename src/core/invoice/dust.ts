@@ -1,8 +1,8 @@
 import type { Asset } from '../chain.ts'
-import { currencyPlaces } from '../currencies.ts'
 import { type Rates, rateBetween } from '../rates.ts'
 import { Ratio } from '../ratio.ts'
 import type { Terms } from './cashflows.ts'
+import { minorUnitOf } from './surplus.ts'
 import { totalOf } from './treatments.ts'
 
 const DUST_USD = Ratio.parse('0.01')
@@ -13,7 +13,7 @@ const LARGEST_SHARE = Ratio.parse('0.01')
 /** With no rate to the dollar, the currency's smallest unit stands in for a cent. */
 export function currencyDustLimit(rates: Rates, currency: string): Ratio {
   const dollar = rateBetween(rates, 'USD', currency)
-  return dollar?.times(DUST_USD) ?? Ratio.fromUnits(1n, currencyPlaces(currency))
+  return dollar?.times(DUST_USD) ?? minorUnitOf(currency)
 }
 
 /**

@@ -19,7 +19,7 @@ export function dustOf({ dustLimit, currency }: Terms): Ratio {
   return isCurrency(currency) ? dustLimit.min(minorUnitOf(currency)) : dustLimit
 }
 
-function minorUnitOf(currency: string): Ratio {
+export function minorUnitOf(currency: string): Ratio {
   return Ratio.fromUnits(1n, currencyPlaces(currency))
 }
 

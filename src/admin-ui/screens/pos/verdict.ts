@@ -1,7 +1,7 @@
-import type { ExceptionKind } from '../../../core/invoice/exceptions.ts'
 import { canExpire, hasEnded, wantsMoney } from '../../../core/invoice/machine.ts'
 import { takenBackFrom } from '../../../services/back-office/dashboard/invoices.ts'
 import type { Sale } from '../../../services/back-office/dashboard/point-of-sale.ts'
+import { hasCrypto, hasOpenException } from '../../../services/payments/records/invoice-facts.ts'
 import type { InvoiceView } from '../../../services/payments/records/present-invoice.ts'
 import { grouped } from '../../parts/values.tsx'
 import { HEADLINES, type Headline } from './headlines.ts'
@@ -53,9 +53,9 @@ function notesOn({ invoice, unwatched, isChecking, card }: Sale): string[] {
     unwatched.length > 0 &&
       `Tillwatch cannot read ${unwatched.join(' or ')} just now. A payment there will show only once it can.`,
     wantsMoney(status) && invoice.cardPayment?.status === 'failed' && 'The card was declined.',
-    isOpen(invoice, 'overpaid') &&
+    hasOpenException(invoice, 'overpaid') &&
       `The customer sent ${money(invoice, amountOverpaid)} too much. An owner can refund it.`,
-    isOpen(invoice, 'unexpected_asset') &&
+    hasOpenException(invoice, 'unexpected_asset') &&
       'An asset arrived that this sale does not take. An owner decides what to do with it.',
     isUnpaid &&
       hasMoney(invoice) &&
@@ -73,17 +73,10 @@ function money({ currency }: InvoiceView, amount: string): string {
   return `${grouped(amount)} ${currency}`
 }
 
-function isOpen({ exceptions }: InvoiceView, kind: ExceptionKind): boolean {
-  return exceptions.some((exception) => exception.kind === kind && !exception.resolved)
-}
-
 function hasDropped({ transfers }: InvoiceView): boolean {
   return transfers.some(({ status }) => status === 'reorged')
 }
 
-function hasMoney({ transfers, cardPayment }: InvoiceView): boolean {
-  const hasCrypto = transfers.some(
-    ({ status }) => status === 'confirming' || status === 'confirmed',
-  )
-  return hasCrypto || cardPayment?.status === 'succeeded'
+function hasMoney(invoice: InvoiceView): boolean {
+  return hasCrypto(invoice) || invoice.cardPayment?.status === 'succeeded'
 }

@@ -1,7 +1,6 @@
-import { currencyPlaces } from '../../../core/currencies.ts'
 import { notFound } from '../../../core/errors.ts'
 import { isId } from '../../../core/ids.ts'
-import { Ratio } from '../../../core/ratio.ts'
+import { totalOf } from '../../../core/invoice/treatments.ts'
 import { findRow, lockRow } from '../../../db/queries/rows.ts'
 import { type Branding, readBranding } from '../../accounts/branding.ts'
 import { loadMerchant } from '../../accounts/merchants.ts'
@@ -61,8 +60,7 @@ export async function buy(
     cancelUrl: linkUrl(context, link),
     expiresInSeconds: hasStock ? HOLD_MS / 1000 : undefined,
   })
-  const price = Ratio.fromUnits(draft.terms.amountMinorUnits, currencyPlaces(currency))
-  if (hasStock) draft.terms.earnest = price.times(EARNEST_SHARE)
+  if (hasStock) draft.terms.earnest = totalOf(draft.terms).times(EARNEST_SHARE)
 
   const outcome = await inTransaction(context, async (work) => {
     // The link's lock puts its buyers in a queue, so no two of them get the same item.

@@ -112,7 +112,7 @@ function sharesOf(record: InvoiceRecord, paidAt: number): (Share & { at: number 
 }
 
 function sumOf(shares: readonly Share[]): Ratio {
-  return shares.reduce((sum, { towardsPrice }) => sum.plus(towardsPrice), Ratio.ZERO)
+  return Ratio.sum(shares.map(({ towardsPrice }) => towardsPrice))
 }
 
 function without(share: Share, value: Ratio): Share {
